@@ -1,0 +1,106 @@
+//! Reads the cases of a transcript file.
+
+use std::ops::Range;
+
+use crate::error::{Context, Result, bail};
+use crate::settings::parse_version;
+
+pub(super) struct Case<'a> {
+    pub(super) name: &'a str,
+    /// The number of the `==` line, from 1.
+    pub(super) line: usize,
+    versions: Range<(u32, u32)>,
+    pub(super) script: String,
+    pub(super) expected: Vec<&'a str>,
+    /// Where `expected` stands among the file's lines, from 0.
+    pub(super) expected_at: Range<usize>,
+}
+
+impl Case<'_> {
+    pub(super) fn applies_to(&self, version: (u32, u32)) -> bool {
+        self.versions.contains(&version)
+    }
+}
+
+pub(super) fn parse<'a>(lines: &[&'a str]) -> Result<Vec<Case<'a>>> {
+    let starts: Vec<_> = (0..lines.len()).filter(|&i| is_heading(lines[i])).collect();
+    let Some(&first) = starts.first() else {
+        bail!("it has no cases; a case starts with a line `== NAME`");
+    };
+    let is_stray = |line: &&str| !line.trim().is_empty() && !line.starts_with('#');
+    if let Some(index) = lines[..first].iter().position(is_stray) {
+        bail!(
+            "line {}: only `#` comments may come before the first case",
+            index + 1
+        );
+    }
+    let ends = starts.iter().copied().skip(1).chain([lines.len()]);
+    let spans = starts.iter().zip(ends);
+    spans
+        .map(|(&start, end)| {
+            parse_case(&lines[start..end], start).context(format_args!("line {}", start + 1))
+        })
+        .collect()
+}
+
+fn parse_case<'a>(lines: &[&'a str], start: usize) -> Result<Case<'a>> {
+    let name = lines[0]["== ".len()..].trim();
+    let script: Vec<_> = lines[1..]
+        .iter()
+        .map_while(|line| script_line(line))
+        .collect();
+    if script.is_empty() {
+        bail!("the case has no script; its lines start with `$ `");
+    }
+    let output_start = 1 + script.len();
+    let expected = without_trailing_blanks(&lines[output_start..]);
+    Ok(Case {
+        name,
+        line: start + 1,
+        versions: versions(name)?,
+        script: script.join("\n"),
+        expected: expected.to_vec(),
+        expected_at: start + output_start..start + output_start + expected.len(),
+    })
+}
+
+/// Reads the limits at the end of a name, such as `[bash >= 5.1] [bash < 5.3]`.
+fn versions(name: &str) -> Result<Range<(u32, u32)>> {
+    let mut versions = (0, 0)..(u32::MAX, 0);
+    let mut rest = name;
+    while let Some((before, limit)) = rest.strip_suffix(']').and_then(|r| r.rsplit_once("[bash")) {
+        let bound = |operator| parse_version(limit.trim().strip_prefix(operator)?.trim());
+        match (bound(">="), bound("<")) {
+            (Some(lowest), _) => versions.start = lowest,
+            (_, Some(too_high)) => versions.end = too_high,
+            _ => bail!("write `[bash >= 5.1]` or `[bash < 5.1]`, not `[bash{limit}]`"),
+        }
+        rest = before.trim_end();
+    }
+    if versions.is_empty() {
+        bail!("no version of bash is within these limits");
+    }
+    Ok(versions)
+}
+
+fn is_heading(line: &str) -> bool {
+    line.starts_with("== ")
+}
+
+fn script_line(line: &str) -> Option<&str> {
+    line.strip_prefix("$ ").or((line == "$").then_some(""))
+}
+
+pub(super) fn without_trailing_blanks<'a, 'b>(lines: &'a [&'b str]) -> &'a [&'b str] {
+    let last = lines.iter().rposition(|line| !line.is_empty());
+    &lines[..last.map_or(0, |last| last + 1)]
+}
+
+/// Spells a line of output so that it is not read back as a heading or as script.
+pub(super) fn escape(line: &str, is_first: bool) -> String {
+    if is_heading(line) || (is_first && script_line(line).is_some()) {
+        format!("[..]{line}")
+    } else {
+        line.to_owned()
+    }
+}
