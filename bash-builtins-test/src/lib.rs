@@ -43,6 +43,7 @@ pub use terminal::Terminal;
 /// Shared with `cargo-builtin`, which pins this crate's version. Not public API.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::library::build::label;
     pub use crate::quote::{enable_command, quote};
-    pub use crate::settings::find_program;
+    pub use crate::settings::{find_program, parse_version};
 }

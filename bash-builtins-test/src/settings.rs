@@ -67,7 +67,7 @@ fn probe(program: &Path) -> Result<Shell> {
 }
 
 /// Reads `MAJOR.MINOR`.
-pub(crate) fn parse_version(text: &str) -> Option<(u32, u32)> {
+pub fn parse_version(text: &str) -> Option<(u32, u32)> {
     let (major, minor) = text.split_once('.')?;
     Some((major.parse().ok()?, minor.parse().ok()?))
 }

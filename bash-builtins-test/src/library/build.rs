@@ -160,12 +160,7 @@ impl Build {
     pub fn build(&self) -> std::result::Result<Library, Error> {
         let manifest = self.manifest()?;
         let workspace = self.metadata(&manifest)?;
-        let selection = select(
-            &workspace,
-            &manifest,
-            self.package.as_deref(),
-            self.example.as_deref(),
-        )?;
+        let selection = self.select(&workspace, &manifest)?;
         let target_dir = match &self.target_dir {
             Some(folder) => std::path::absolute(folder).context("bad target directory")?,
             None => workspace.target_directory.clone().into(),
@@ -176,6 +171,11 @@ impl Build {
             .snapshot(&artifact)
             .context(format_args!("cannot copy {}", artifact.display()))?;
         Library::read(copy, selection.1.src_path.as_str(), Some(claim))
+    }
+
+    fn select<'a>(&self, workspace: &'a Metadata, manifest: &Path) -> Result<Selection<'a>> {
+        let (package, example) = (self.package.as_deref(), self.example.as_deref());
+        select(workspace, manifest, package, example)
     }
 
     fn manifest(&self) -> Result<PathBuf> {
@@ -244,6 +244,17 @@ impl Build {
             None => bail!("cargo built no shared library for `{}`", target.name),
         }
     }
+}
+
+/// Names what `build` would build, as `PACKAGE` or `PACKAGE/EXAMPLE`.
+pub fn label(build: &Build) -> Result<String> {
+    let manifest = build.manifest()?;
+    let workspace = build.metadata(&manifest)?;
+    let (package, _) = build.select(&workspace, &manifest)?;
+    Ok(match &build.example {
+        Some(example) => format!("{}/{example}", package.name),
+        None => package.name.to_string(),
+    })
 }
 
 fn output_of(cargo: &mut Command) -> Result<Vec<u8>> {

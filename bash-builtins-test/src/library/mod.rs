@@ -1,6 +1,6 @@
 //! A built library, and the ways to get one.
 
-mod build;
+pub(crate) mod build;
 mod selection;
 mod snapshot;
 mod symbols;
