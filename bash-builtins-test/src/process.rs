@@ -78,9 +78,16 @@ impl Leader {
         Ok(status.map(Ending::from))
     }
 
-    /// Whether it is blocked in a system call. `None` where the system does not tell.
-    pub(crate) fn is_asleep(&self) -> Option<bool> {
-        Some(stat_field(Pid::from_child(&self.0), STATE)? == "S")
+    /// Whether it is blocked on something that may be its input. `None` where the
+    /// system does not tell.
+    pub(crate) fn awaits_input(&self) -> Option<bool> {
+        // A completion or a bound key waits in these for the commands that it runs.
+        const OTHER_WAITS: [&str; 4] = ["do_wait", "pipe_", "nanosleep", "futex"];
+        if stat_field(Pid::from_child(&self.0), STATE)? != "S" {
+            return Some(false);
+        }
+        let channel = fs::read_to_string(format!("/proc/{}/wchan", self.0.id())).ok()?;
+        (channel != "0").then(|| !OTHER_WAITS.iter().any(|wait| channel.contains(wait)))
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) struct Device {
     emulator: vt100::Parser,
     stripper: vte::Parser,
     received: usize,
-    last_activity: Instant,
+    last_news: Instant,
     pub(super) log: Log,
     pub(super) ending: Option<Ending>,
     /// Readline has drawn all that it will, and waits for a key.
@@ -47,7 +47,7 @@ impl Device {
             emulator: vt100::Parser::new(rows, columns, 0),
             stripper: vte::Parser::new(),
             received: 0,
-            last_activity: Instant::now(),
+            last_news: Instant::now(),
             log: Log::default(),
             ending: None,
             is_idle: false,
@@ -75,9 +75,7 @@ impl Device {
         self.send_queued()?;
         // The order matters. A shell that is blocked after it took the last key
         // has already written its answer, so the read below gets all of it.
-        let is_blocked = self.has_sent_all()
-            && !self.has_unread_keys()
-            && (self.leader.is_asleep()).unwrap_or_else(|| self.last_activity.elapsed() > QUIET);
+        let is_blocked = self.has_sent_all() && !self.has_unread_keys() && self.awaits_input();
         self.ending = self.leader.ending()?;
 
         let mut output = Vec::new();
@@ -86,7 +84,7 @@ impl Device {
             self.emulator.process(&output);
             self.stripper.advance(&mut self.log, &output);
             self.received += output.len();
-            self.last_activity = Instant::now();
+            self.last_news = Instant::now();
         }
         if self.received > OUTPUT_LIMIT {
             self.ending = Some(Ending::Flood);
@@ -106,8 +104,16 @@ impl Device {
             Err(Errno::AGAIN | Errno::INTR | Errno::IO) => {}
             Err(error) => return Err(error).context("cannot write to the terminal"),
         }
-        self.last_activity = Instant::now();
+        self.last_news = Instant::now();
         Ok(())
+    }
+
+    fn awaits_input(&mut self) -> bool {
+        let Some(answer) = self.leader.awaits_input() else {
+            return self.last_news.elapsed() > QUIET;
+        };
+        self.last_news = Instant::now();
+        answer
     }
 
     fn has_unread_keys(&self) -> bool {

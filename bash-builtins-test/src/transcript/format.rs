@@ -54,6 +54,13 @@ fn parse_case<'a>(lines: &[&'a str], start: usize) -> Result<Case<'a>> {
     }
     let output_start = 1 + script.len();
     let expected = without_trailing_blanks(&lines[output_start..]);
+    // Taken for output, such a line would never run, and an update would delete it.
+    if let Some(line) = expected.iter().find(|line| script_line(line).is_some()) {
+        bail!(
+            "`{line}` comes after output, but a case has one script and then its output; \
+             if the line is output, start it with `[..]`"
+        );
+    }
     Ok(Case {
         name,
         line: start + 1,
@@ -97,8 +104,8 @@ pub(super) fn without_trailing_blanks<'a, 'b>(lines: &'a [&'b str]) -> &'a [&'b 
 }
 
 /// Spells a line of output so that it is not read back as a heading or as script.
-pub(super) fn escape(line: &str, is_first: bool) -> String {
-    if is_heading(line) || (is_first && script_line(line).is_some()) {
+pub(super) fn escape(line: &str) -> String {
+    if is_heading(line) || script_line(line).is_some() {
         format!("[..]{line}")
     } else {
         line.to_owned()

@@ -144,11 +144,7 @@ fn differences(case: &Case, outputs: &Outputs) -> String {
 /// The new expected lines, if they hold on every bash.
 fn agreed_output(case: &Case, outputs: &Outputs) -> Result<Vec<String>> {
     let fitted = pattern::keep_wildcards(&case.expected, &outputs[0].1);
-    let escaped = fitted
-        .iter()
-        .enumerate()
-        .map(|(i, line)| format::escape(line, i == 0));
-    let output: Vec<_> = escaped.collect();
+    let output: Vec<_> = fitted.into_iter().map(format::escape).collect();
     if !outputs
         .iter()
         .all(|(_, lines)| pattern::all_match(&output, lines))

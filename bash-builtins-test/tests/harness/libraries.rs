@@ -22,6 +22,46 @@ fn all_builtins_load_in_every_mode() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn names_need_not_be_identifiers() {
+    let scratch = Scratch::new();
+    let names = ["$(x)", "-n", ":args", "json::get"];
+    let mut source = String::from("static int three(void *words) { return 3; }\n");
+    for (index, name) in names.iter().enumerate() {
+        source += &format!(
+            "struct {{ char *name; int (*call)(void *); int flags; void *rest[3]; }} \
+             b{index} = {{ \"{name}\", three, 1 }};\n"
+        );
+    }
+    scratch.write("odd.c", &source);
+    let run = |program: &str, arguments: &[&str]| {
+        let mut command = std::process::Command::new(program);
+        let status = command
+            .args(arguments)
+            .current_dir(scratch.path(""))
+            .status();
+        assert!(status.unwrap().success());
+    };
+    run("cc", &["-c", "-fPIC", "odd.c"]);
+    for (index, name) in names.iter().enumerate() {
+        run(
+            "objcopy",
+            &[&format!("--redefine-sym=b{index}={name}_struct"), "odd.o"],
+        );
+    }
+    run("cc", &["-shared", "odd.o", "-o", "odd.so"]);
+
+    let library = Library::at(scratch.path("odd.so"));
+    assert_eq!(library.builtins(), names);
+    let script = "for name in '$(x)' -n :args json::get; do $name; printf $?; done";
+    Bash::bare()
+        .load(&library)
+        .run(script)
+        .stdout("3333")
+        .stderr("");
+}
+
+#[test]
 fn one_builtin_that_does_not_load_fails_the_test() {
     let scratch = Scratch::with_crate();
     let bash = Bash::bare().load(&scratch.build().build().unwrap());

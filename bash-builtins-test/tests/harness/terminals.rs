@@ -81,6 +81,17 @@ fn bound_keys_edit_the_line() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_slow_completion_is_no_prompt() {
+    let setup = "slow() { sleep 0.1; COMPREPLY=($(sleep 0.1; echo word)); }; complete -F slow a";
+    Bash::bare().setup(setup).terminal(|term| {
+        term.send("a \t");
+        term.wait_for_prompt();
+        assert_eq!(term.screen(), "$ a word");
+    });
+}
+
+#[test]
 fn a_time_out_shows_the_screen() {
     let bash = Bash::bare().timeout(Duration::from_secs(2));
     let message = failure(|| {

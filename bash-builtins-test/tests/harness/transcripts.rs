@@ -64,6 +64,7 @@ fn malformed_files_are_errors() {
         ("# only a comment\n", "no cases"),
         ("$ echo a\n== a\n$ :\n", "line 1: only `#` comments"),
         ("\n== a\necho a\n", "line 2: the case has no script"),
+        ("== a\n$ echo a\na\n$ echo b\nb\n", "comes after output"),
         ("== a [bash > 5]\n$ :\n", "not `[bash > 5]`"),
         ("== a [bash >= 5.2] [bash < 5.1]\n$ :\n", "no version"),
     ] {
