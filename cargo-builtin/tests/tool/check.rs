@@ -1,0 +1,97 @@
+//! Each verdict is compared with what the loader really does.
+
+use crate::support::{Outcome, Project, bashes, patched};
+
+const BUILT: &str = "built/debug/libtally.so";
+
+fn load(project: &Project, bash: &str, file: &str) -> Outcome {
+    let code = r#"enable -f "./$1" bump"#;
+    Outcome::of(project.command(bash).args(["-c", code, "bash", file]))
+}
+
+#[test]
+fn a_sound_library_passes_on_every_bash() {
+    let project = Project::tally();
+    for bash in &bashes() {
+        // Bash itself does not load the maths library.
+        (project
+            .tool(&["check", "--bash", bash, "-F", "maths"])
+            .succeeds())
+        .says("builtins: bump maths peek-at\n")
+        .says("glibc: the library needs 2.")
+        .says("ok: ");
+        load(&project, bash, BUILT).succeeds();
+    }
+}
+
+#[test]
+fn an_undefined_symbol_is_named() {
+    let project = Project::tally();
+    for bash in &bashes() {
+        let outcome = project.tool(&["check", "--bash", bash, "-F", "undefined"]);
+        let outcome = outcome.fails_with("missing symbol: not_in_any_bash\n");
+        assert_eq!(outcome.stdout.matches("missing").count(), 1, "{outcome:?}");
+        load(&project, bash, BUILT).fails_with("not_in_any_bash");
+    }
+}
+
+#[test]
+fn a_newer_glibc_and_a_missing_library_are_named() {
+    let project = Project::tally();
+    project.tool(&["check"]).succeeds();
+    let built = project.path(BUILT);
+    project.write("future.so", patched(&built, "GLIBC_2.", "GLIBC_9."));
+    project.write("lonely.so", patched(&built, "libgcc_s.so", "libgone_.so"));
+    for bash in &bashes() {
+        (project.tool(&["check", "--bash", bash, "future.so"]))
+            .fails_with("missing version: GLIBC_9.")
+            .says("the library needs 9.");
+        load(&project, bash, "future.so").fails_with("GLIBC_9.");
+        (project.tool(&["check", "--bash", bash, "lonely.so"]))
+            .fails_with("missing library: libgone_.so");
+        load(&project, bash, "lonely.so").fails_with("libgone_.so");
+    }
+}
+
+#[test]
+fn a_library_on_the_run_path_is_found() {
+    let project = Project::empty();
+    project.write("helper.c", "int helper(void) { return 0; }");
+    project.write(
+        "main.c",
+        "int helper(void);\nstatic int call(void *words) { return helper(); }\n\
+         struct { char *name; int (*call)(void *); int flags; void *rest[3]; }\n\
+         bump_struct = { \"bump\", call, 1 };",
+    );
+    let build = "mkdir private && cc -shared -fPIC helper.c -o private/libhelper.so && \
+        cc -shared -fPIC main.c -Lprivate -lhelper '-Wl,-rpath,$ORIGIN/private' -o main.so";
+    Outcome::of(project.command("sh").args(["-c", build])).succeeds();
+    project.tool(&["check", "main.so"]).succeeds();
+    load(&project, "bash", "main.so").succeeds();
+}
+
+#[test]
+fn another_architecture_is_named() {
+    const MACHINE: usize = 18;
+    let project = Project::tally();
+    project.tool(&["check"]).succeeds();
+    let mut bytes = std::fs::read(project.path(BUILT)).unwrap();
+    bytes[MACHINE..][..2].copy_from_slice(&43_u16.to_ne_bytes()); // SPARC V9
+    project.write("foreign.so", bytes);
+    project
+        .tool(&["check", "foreign.so"])
+        .fails_with("wrong architecture");
+}
+
+#[test]
+fn launchers_work_and_other_programs_do_not() {
+    let project = Project::tally();
+    project.write("launcher", "#!/bin/sh\nexec bash \"$@\"\n");
+    project.tool(&["check", "--bash", "./launcher"]).succeeds();
+    project
+        .tool(&["check", "--bash", "true"])
+        .fails_with("is not a working bash");
+    project
+        .tool(&["check", "Cargo.toml"])
+        .fails_with("is no shared library");
+}
