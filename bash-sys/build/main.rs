@@ -1,0 +1,22 @@
+//! Compiles the C half of the crate, and the table through which Rust reaches
+//! bash's symbols.
+
+mod symbol_table;
+
+use std::path::PathBuf;
+use std::{env, fs};
+
+fn main() {
+    println!("cargo::rerun-if-changed=c");
+    let out_dir: PathBuf = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR").into();
+
+    // One translation unit: a single run of the compiler, and one object, so
+    // that its constructor is linked whenever any part of it is.
+    let mut source: String = symbol_table::source();
+    for part in ["thread.c", "guard.c", "write.c"] {
+        source += &format!("#include \"{part}\"\n");
+    }
+    let unit: PathBuf = out_dir.join("bash_sys.c");
+    fs::write(&unit, source).expect("OUT_DIR is writable");
+    cc::Build::new().file(unit).include("c").compile("bash_sys");
+}

@@ -1,0 +1,45 @@
+//! Writes the C source of one weak pointer for each symbol of bash.
+//!
+//! Stable Rust has no weak references, and a strong one would keep a user's
+//! `cargo test` from linking, or an old bash from getting a clear message.
+
+macro_rules! bash_interface {
+    (
+        functions { $(fn $function:ident $parameters:tt $(-> $result:ty)?;)* }
+        formatters { $(fn $formatter:ident;)* }
+        variables { $(static $variable:ident: $type:ty;)* }
+        optional_functions { $(fn $optional:ident $o_parameters:tt $(-> $o_result:ty)?;)* }
+        optional_variables { $(static $o_variable:ident: $o_type:ty;)* }
+        markers { $($marker:ident;)* }
+    ) => {
+        const REQUIRED: &[&str] = &[
+            $(stringify!($function),)* $(stringify!($formatter),)* $(stringify!($variable),)*
+        ];
+        const OPTIONAL: &[&str] = &[
+            $(stringify!($optional),)* $(stringify!($o_variable),)* $(stringify!($marker),)*
+        ];
+    };
+}
+
+include!("../src/interface.rs");
+
+pub fn source() -> String {
+    let mut source = String::from(
+        r#"#define _GNU_SOURCE
+#undef _FORTIFY_SOURCE /* Its longjmp check misjudges bash's buffers. */
+#define TEXT(x) #x
+#define LABEL(prefix, name) TEXT(prefix) #name
+#define SYMBOL(name) \
+  extern char bash_##name[] __asm__(LABEL(__USER_LABEL_PREFIX__, name)) __attribute__((weak)); \
+  void *const bash_sys_##name = bash_##name;
+"#,
+    );
+    for name in REQUIRED.iter().chain(OPTIONAL) {
+        source += &format!("SYMBOL({name})\n");
+    }
+    source += "const char *bash_sys_missing_symbol(void) {\n";
+    for name in REQUIRED {
+        source += &format!("  if (!bash_{name}) return \"{name}\";\n");
+    }
+    source + "  return 0;\n}\n"
+}

@@ -1,0 +1,204 @@
+/* Catches the longjmps of bash, so that Rust frames can unwind first.
+
+   Arming bash's three jump buffers is not enough. Before some jumps bash runs
+   its whole unwind-protect list, where an enclosing eval has left an entry that
+   overwrites top_level: the jump would bypass the guard. So each guard puts a
+   sentinel on that list, which finishes the unwinding, notes where the jump
+   would then go, and arms the guard again. */
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#define BASH(type, name) (*(type *)bash_sys_##name)
+#define CALL(name, ...) ((void (*)(__VA_ARGS__))bash_sys_##name)
+#define COPY(to, from) memcpy(to, from, sizeof(sigjmp_buf))
+
+enum { DISCARD = 2, EXITPROG = 3 };
+enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, TARGETS };
+
+/* Above the descriptors that scripts use. */
+enum { FIRST_SPARE_FD = 64 };
+enum { NO_FD = -1, WAS_CLOSED = -2 };
+
+struct jump {
+  int target;
+  int code;
+  /* Descriptors 1 and 2 as bash left them after undoing redirections. */
+  int outer_streams[2];
+};
+
+struct guard {
+  struct guard *outer;
+  uintptr_t id;
+  unsigned forks;
+  sigjmp_buf saved[TARGETS];
+  sigjmp_buf armed_top_level;
+  char *command_name;
+  int unwound;
+  int replaced_stdout;
+  int redirected_streams[2];
+};
+
+static char frame_tag[] = "bash-sys guard";
+static struct guard *innermost;
+static uintptr_t last_id;
+static unsigned sentinels;
+static unsigned forks;
+static sigjmp_buf return_catch_of_parent;
+
+static void note_fork(void) {
+  forks++;
+  COPY(return_catch_of_parent, bash_sys_return_catch);
+}
+
+__attribute__((constructor)) static void watch_forks(void) {
+  if (bash_sys_return_catch)
+    pthread_atfork(NULL, NULL, note_fork);
+}
+
+static sigjmp_buf *buffer(int target) {
+  return target == TOP_LEVEL      ? bash_sys_top_level
+         : target == RETURN_CATCH ? bash_sys_return_catch
+                                  : bash_sys_subshell_top_level;
+}
+
+static int set_aside(int fd) {
+  if (fcntl(fd, F_GETFD) < 0)
+    return WAS_CLOSED;
+  int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
+  return copy >= 0 ? copy : fcntl(fd, F_DUPFD_CLOEXEC, 3);
+}
+
+static void put_back(int copy, int fd) {
+  if (copy == WAS_CLOSED) {
+    close(fd);
+  } else if (copy != NO_FD) {
+    dup2(copy, fd);
+    close(copy);
+  }
+}
+
+static void restore_stdout(struct guard *guard) {
+  if (guard->replaced_stdout != NO_FD)
+    fflush(stdout);
+  put_back(guard->replaced_stdout, 1);
+  guard->replaced_stdout = NO_FD;
+}
+
+static void sentinel(void *id) {
+  struct guard *guard = innermost;
+  sentinels--;
+  while (guard && guard->id != (uintptr_t)id)
+    guard = guard->outer;
+  if (!guard || guard->forks != forks)
+    return;
+
+  guard->unwound = 1;
+  restore_stdout(guard);
+  for (int i = 0; i < 2; i++)
+    guard->redirected_streams[i] = set_aside(i + 1);
+
+  COPY(bash_sys_top_level, guard->saved[TOP_LEVEL]);
+  CALL(run_unwind_protects, void)();
+  COPY(guard->saved[TOP_LEVEL], bash_sys_top_level);
+  COPY(bash_sys_top_level, guard->armed_top_level);
+
+  /* The interrupted unwinder may be looking for this tag, and warns without. */
+  static char unwinder_tag[] = "parse_and_execute top";
+  CALL(begin_unwind_frame, char *)(unwinder_tag);
+}
+
+static void disarm(struct guard *guard) {
+  innermost = guard->outer;
+  for (int target = 0; target < TARGETS; target++)
+    if (target != RETURN_CATCH || !guard->unwound)
+      COPY(buffer(target), guard->saved[target]);
+}
+
+static void finish(struct guard *guard, int close_frame) {
+  if (close_frame && !guard->unwound)
+    CALL(run_unwind_frame, char *)(frame_tag);
+  restore_stdout(guard);
+  /* A nested command leaves it null or dangling, and unwinding frees it. */
+  BASH(char *, this_command_name) = guard->unwound ? NULL : guard->command_name;
+}
+
+static int land(struct guard *guard, int target, int code, struct jump *jump) {
+  disarm(guard);
+  /* The Rust frames above are the parent's: their destructors are not ours. */
+  if (guard->forks != forks)
+    siglongjmp(*buffer(target), code);
+
+  /* When the shell ends, the EXIT trap must still see the callee's locals. */
+  finish(guard, target == RETURN_CATCH || (target == TOP_LEVEL && code == DISCARD));
+
+  *jump = (struct jump){target, code, {NO_FD, NO_FD}};
+  for (int i = 0; guard->unwound && i < 2; i++) {
+    jump->outer_streams[i] = set_aside(i + 1);
+    if (jump->outer_streams[i] != NO_FD)
+      put_back(guard->redirected_streams[i], i + 1);
+  }
+  return 1;
+}
+
+/* Standard C allows sigsetjmp in few positions; as a `switch` operand it could
+   not yield the code, and every supported compiler accepts this form. */
+#define ARM(target)                                                            \
+  if ((code = sigsetjmp(*buffer(target), 0)) != 0)                             \
+  return land(&guard, target, code, jump)
+
+int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
+                   struct jump *jump) {
+  struct guard guard;
+  int code;
+
+  guard.outer = innermost;
+  guard.id = ++last_id;
+  guard.forks = forks;
+  guard.command_name = BASH(char *, this_command_name);
+  guard.unwound = 0;
+  guard.replaced_stdout = NO_FD;
+  for (int target = 0; target < TARGETS; target++)
+    COPY(guard.saved[target], buffer(target));
+  innermost = &guard;
+
+  if (new_stdout != NO_FD && (guard.replaced_stdout = set_aside(1)) != NO_FD)
+    dup2(new_stdout, 1);
+
+  CALL(begin_unwind_frame, char *)(frame_tag);
+  CALL(unwind_protect_mem, void *, int)(bash_sys_return_catch, sizeof(sigjmp_buf));
+  CALL(add_unwind_protect, void (*)(void *), void *)(sentinel, (void *)guard.id);
+  sentinels++;
+
+  ARM(TOP_LEVEL);
+  ARM(RETURN_CATCH);
+  ARM(SUBSHELL_TOP_LEVEL);
+  COPY(guard.armed_top_level, bash_sys_top_level);
+
+  body(data);
+
+  disarm(&guard);
+  finish(&guard, 1);
+  return 0;
+}
+
+void bash_sys_resume(const struct jump *jump) {
+  for (int i = 0; i < 2; i++)
+    put_back(jump->outer_streams[i], i + 1);
+
+  /* In `f() { builtin | cat; }` bash forks without arming return_catch again,
+     and a `return` would run the rest of the script a second time. */
+  if (jump->target == RETURN_CATCH && forks > 0 &&
+      memcmp(bash_sys_return_catch, return_catch_of_parent, sizeof(sigjmp_buf)) == 0) {
+    BASH(int, last_command_exit_value) = BASH(int, return_catch_value);
+    siglongjmp(*buffer(TOP_LEVEL), EXITPROG);
+  }
+  siglongjmp(*buffer(jump->target), jump->code);
+}
+
+int bash_sys_guard_is_registered(void) { return sentinels > 0; }

@@ -1,0 +1,14 @@
+/* Remembers the thread that loaded the library. The symbol table comes first in
+   the translation unit, and declares each symbol of bash as bash_NAME. */
+
+#include <pthread.h>
+
+static pthread_t loading_thread;
+
+__attribute__((constructor)) static void remember_thread(void) {
+  loading_thread = pthread_self();
+}
+
+int bash_sys_on_loading_thread(void) {
+  return pthread_equal(pthread_self(), loading_thread);
+}

@@ -1,0 +1,205 @@
+//! One behaviour over the differences between versions and configurations.
+
+use crate::constants::{SEVAL_NOFREE, SEVAL_NOHIST, SEVAL_NOOPTIMIZE};
+use crate::symbols::*;
+use crate::types::{ARRAY, BUCKET_CONTENTS, HASH_TABLE, arrayind_t};
+use crate::version::release;
+use std::ffi::{CStr, c_char, c_int};
+use std::ptr;
+
+/// Whether bash replaces `malloc` by its own, which is not thread-safe.
+pub fn has_own_malloc() -> bool {
+    present::sh_xmalloc()
+}
+
+/// Whether an indexed array takes memory for every index up to its highest.
+#[inline]
+pub fn has_dense_arrays() -> bool {
+    present::array_resize()
+}
+
+/// Whether `READLINE_POINT` counts characters, rather than bytes.
+pub fn readline_point_counts_characters() -> bool {
+    release() >= (5, 0, 0)
+}
+
+/// A quick test before [`is_special_variable`], on the first byte of a name.
+#[inline]
+pub fn may_start_special_variable(initial: u8) -> bool {
+    matches!(initial, b'A'..=b'Z' | b'h' | b'i')
+}
+
+/// Whether bash caches something that it derives from this variable, so that a
+/// change must be followed by [`variable_changed`].
+pub fn is_special_variable(name: &[u8]) -> bool {
+    // A bash that is newer than the list may have more of them.
+    is_known_special_variable(name)
+        || (release() >= (5, 4, 0) && name.first().is_some_and(u8::is_ascii_uppercase))
+}
+
+/// Whether the variable is special in some bash up to 5.3.
+#[rustfmt::skip]
+pub fn is_known_special_variable(name: &[u8]) -> bool {
+    matches!(
+        name,
+        b"BASH_COMPAT" | b"BASH_XTRACEFD" | b"CHILD_MAX" | b"COLUMNS" | b"COMP_WORDBREAKS"
+            | b"EXECIGNORE" | b"FUNCNEST" | b"GLOBIGNORE" | b"GLOBSORT" | b"HISTCONTROL"
+            | b"HISTFILESIZE" | b"HISTIGNORE" | b"HISTSIZE" | b"HISTTIMEFORMAT" | b"HOME"
+            | b"HOSTFILE" | b"IFS" | b"IGNOREEOF" | b"LANG" | b"LC_ALL" | b"LC_COLLATE"
+            | b"LC_CTYPE" | b"LC_MESSAGES" | b"LC_NUMERIC" | b"LC_TIME" | b"LINES" | b"MAIL"
+            | b"MAILCHECK" | b"MAILPATH" | b"OPTERR" | b"OPTIND" | b"PATH" | b"POSIXLY_CORRECT"
+            | b"PS0" | b"TERM" | b"TERMCAP" | b"TERMINFO" | b"TEXTDOMAIN" | b"TEXTDOMAINDIR"
+            | b"TZ" | b"histchars" | b"ignoreeof"
+    )
+}
+
+/// Makes bash derive anew what it caches from a variable.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply. It can jump.
+pub unsafe fn variable_changed(name: &CStr) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        stupidly_hack_special_variables(name.as_ptr());
+        // Bash holds on to this value from the prompt until the line is read.
+        if name == c"PS0" && *interactive_shell() != 0 {
+            *ps0_prompt() = get_string_value(name.as_ptr());
+        }
+    }
+}
+
+/// Whether an element of `trap_list` is the address that bash puts there, instead
+/// of a string, while it runs the SIGCHLD trap.
+pub fn is_trap_marker(code: *const c_char) -> bool {
+    code.cast() == trap_marker()
+}
+
+/// Evaluates arithmetic. `None` means that bash has reported an error.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply. It can jump.
+pub unsafe fn evaluate_arithmetic(expression: *const c_char) -> Option<i64> {
+    let mut valid: c_int = 0;
+    // SAFETY: each branch passes what that version's prototype takes.
+    let value: i64 = unsafe {
+        if release() >= (5, 0, 0) {
+            evalexp(expression, 0, &mut valid)
+        } else {
+            evalexp_without_flags(expression, &mut valid)
+        }
+    };
+    (valid != 0).then_some(value)
+}
+
+/// What the string given to [`evaluate_code`] must end in. Without it, the first
+/// releases of 5.2 would replace a subshell by the last command.
+pub fn code_suffix() -> &'static [u8] {
+    if ((5, 2, 0)..(5, 2, 15)).contains(&release()) {
+        b"\n\n"
+    } else {
+        b""
+    }
+}
+
+/// Runs shell code as `eval` does. The caller keeps the string.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply. It can jump.
+pub unsafe fn evaluate_code(code: *mut c_char) -> c_int {
+    let mut flags: c_int = SEVAL_NOHIST | SEVAL_NOFREE;
+    if release() >= (5, 2, 15) {
+        flags |= SEVAL_NOOPTIMIZE;
+    }
+    // SAFETY: the caller's promise.
+    unsafe { evalstring(code, c"eval".as_ptr(), flags) }
+}
+
+/// The first fields of `ARRAY` before 5.2.
+#[repr(C)]
+struct OldArrayHead {
+    kind: c_int,
+    max_index: arrayind_t,
+    num_elements: c_int,
+}
+
+/// The first fields of `ARRAY` from 5.2, in both implementations.
+#[repr(C)]
+struct ArrayHead {
+    max_index: arrayind_t,
+    num_elements: arrayind_t,
+}
+
+/// The number of elements, and the highest index (-1 if there is none).
+///
+/// # Safety
+///
+/// `array` must be a live array of bash.
+#[inline]
+pub unsafe fn array_extent(array: *const ARRAY) -> (usize, arrayind_t) {
+    // SAFETY: each branch reads that version's layout.
+    let (length, last) = unsafe {
+        if release() >= (5, 2, 0) {
+            let head: &ArrayHead = &*array.cast();
+            (head.num_elements as usize, head.max_index)
+        } else {
+            let head: &OldArrayHead = &*array.cast();
+            (head.num_elements as usize, head.max_index)
+        }
+    };
+    (length, if length == 0 { -1 } else { last })
+}
+
+/// A table like that of `declare -A`, which lists its keys in the same order.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply.
+pub unsafe fn assoc_create() -> *mut HASH_TABLE {
+    // SAFETY: the size is a power of two, or 0 for the default.
+    unsafe { hash_create(if release() >= (5, 1, 0) { 1024 } else { 0 }) }
+}
+
+/// Makes room for another key. Bash does that itself from 5.1; before, filling
+/// a table takes quadratic time.
+///
+/// # Safety
+///
+/// `table` must be a live table that nobody is walking.
+#[inline]
+pub unsafe fn assoc_reserve(table: *mut HASH_TABLE) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if (*table).nentries / 2 >= (*table).nbuckets && release() < (5, 1, 0) {
+            grow(&mut *table);
+        }
+    }
+}
+
+#[cold]
+unsafe fn grow(table: &mut HASH_TABLE) {
+    let Some(buckets) = table.nbuckets.checked_mul(4) else {
+        return;
+    };
+    let count = buckets as usize;
+    // SAFETY: the new block holds `count` chains, and every entry moves to the
+    // one that bash picks for it: its hash, masked by the power of two.
+    unsafe {
+        let chains: *mut *mut BUCKET_CONTENTS = xmalloc(count * size_of::<usize>()).cast();
+        ptr::write_bytes(chains, 0, count);
+        for old in 0..table.nbuckets as usize {
+            let mut entry: *mut BUCKET_CONTENTS = *table.bucket_array.add(old);
+            while !entry.is_null() {
+                let chain = chains.add((*entry).khash as usize & (count - 1));
+                let next = std::mem::replace(&mut (*entry).next, *chain);
+                *chain = entry;
+                entry = next;
+            }
+        }
+        xfree(table.bucket_array.cast());
+        table.bucket_array = chains;
+    }
+    table.nbuckets = buckets;
+}
