@@ -1,0 +1,80 @@
+//! Reads the attributes that the macros share.
+
+use syn::{Attribute, Error, Expr, ExprLit, Lit, LitChar, Meta, Result};
+
+/// The one attribute of this name, if there is one.
+pub fn single<'a>(attributes: &'a [Attribute], name: &str) -> Result<Option<&'a Attribute>> {
+    let mut found = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident(name));
+    let first: Option<&Attribute> = found.next();
+    match found.next() {
+        Some(second) => Err(Error::new_spanned(
+            second,
+            format!("more than one #[{name}]: keep one"),
+        )),
+        None => Ok(first),
+    }
+}
+
+/// Looks through the invisible group that `macro_rules!` puts around a fragment.
+pub fn ungroup(mut expression: &Expr) -> &Expr {
+    while let Expr::Group(group) = expression {
+        expression = &group.expr;
+    }
+    expression
+}
+
+/// The letters that are taken.
+#[derive(Default)]
+pub struct Letters(Vec<u8>);
+
+impl Letters {
+    /// Reads `#[opt = 'x']`.
+    pub fn claim(&mut self, attribute: &Attribute) -> Result<u8> {
+        let Meta::NameValue(pair) = &attribute.meta else {
+            let message: &str = "invalid #[opt] attribute: write #[opt = 'x']";
+            return Err(Error::new_spanned(attribute, message));
+        };
+        let literal: &LitChar = match ungroup(&pair.value) {
+            Expr::Lit(ExprLit {
+                lit: Lit::Char(literal),
+                ..
+            }) => literal,
+            other => {
+                let message: &str = "#[opt = '…'] requires a character, in single quotes";
+                return Err(Error::new_spanned(other, message));
+            }
+        };
+        let letter: char = literal.value();
+        if !letter.is_ascii_alphanumeric() {
+            let message: &str = "#[opt] requires an ASCII alphanumeric character: a-z, A-Z or 0-9";
+            return Err(Error::new_spanned(literal, message));
+        }
+        if self.0.contains(&(letter as u8)) {
+            let message: String = format!("duplicated option '{letter}': choose another letter");
+            return Err(Error::new_spanned(literal, message));
+        }
+        self.0.push(letter as u8);
+        Ok(letter as u8)
+    }
+}
+
+/// Reads `#[NAME(crate = path)]` on a type.
+pub fn crate_override(attributes: &[Attribute], name: &str) -> Result<Option<syn::Path>> {
+    let Some(attribute) = single(attributes, name)? else {
+        return Ok(None);
+    };
+    let mut path: Option<syn::Path> = None;
+    let parsed: Result<()> = attribute.parse_nested_meta(|key| match key.path.is_ident("crate") {
+        true => key
+            .value()?
+            .call(syn::Path::parse_mod_style)
+            .map(|found| path = Some(found)),
+        false => Err(key.error("unknown key")),
+    });
+    let message: String = format!("on the enum itself, write only #[{name}(crate = path)]");
+    parsed
+        .map(|()| path)
+        .map_err(|_| Error::new_spanned(attribute, message))
+}

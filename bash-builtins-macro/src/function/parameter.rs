@@ -1,0 +1,232 @@
+//! Decides what each parameter means, by how it is written.
+
+use super::item::Input;
+use crate::attributes::{self, Letters};
+use proc_macro2::TokenTree;
+use syn::ext::IdentExt;
+use syn::{Attribute, Error, Expr, ExprLit, ExprUnary, GenericArgument, Lit, Meta, PathArguments};
+use syn::{Result, Type, UnOp};
+
+pub enum Role<'a> {
+    Injected,
+    ByHand,
+    Argument(Argument<'a>),
+}
+
+/// An option or an operand.
+pub struct Argument<'a> {
+    pub name: String,
+    pub letter: Option<u8>,
+    pub shape: Shape,
+    /// The type of one word.
+    pub word: &'a Type,
+}
+
+#[derive(PartialEq)]
+pub enum Shape {
+    Flag,
+    Required,
+    Optional,
+    Defaulted(String),
+    Repeated,
+}
+
+pub fn roles(inputs: &[Input]) -> Result<Vec<Role<'_>>> {
+    let mut letters: Letters = Letters::default();
+    let mut roles: Vec<Role<'_>> = Vec::new();
+    for input in inputs {
+        let role: Role<'_> = role_of(input, &mut letters)?;
+        if let Some(conflict) = roles.iter().find_map(|earlier| conflict(earlier, &role)) {
+            return Err(Error::new_spanned(&input.ty, conflict));
+        }
+        roles.push(role);
+    }
+    Ok(roles)
+}
+
+fn conflict(earlier: &Role<'_>, later: &Role<'_>) -> Option<String> {
+    match (earlier, later) {
+        (Role::Injected, _) | (_, Role::Injected) => None,
+        (Role::ByHand, _) | (_, Role::ByHand) => {
+            Some("`&mut Args` takes every word: use either it, or options and operands".into())
+        }
+        (Role::Argument(earlier), Role::Argument(later)) => {
+            let name: &str = &earlier.name;
+            match (&earlier.shape, &later.shape) {
+                _ if earlier.letter.or(later.letter).is_some() => None,
+                (Shape::Repeated, _) => Some(format!(
+                    "`{name}` takes the remaining operands: make it the last one"
+                )),
+                (Shape::Optional | Shape::Defaulted(_), Shape::Required) => Some(format!(
+                    "a required operand cannot follow the optional `{name}`: put it first"
+                )),
+                _ => None,
+            }
+        }
+    }
+}
+
+fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
+    if let Some(cfg) = input
+        .attributes
+        .iter()
+        .find(|attribute| attribute.path().is_ident("cfg"))
+    {
+        return Err(Error::new_spanned(
+            cfg,
+            "#[cfg] is not supported on a parameter: put it on the function",
+        ));
+    }
+    let opt: Option<&Attribute> = attributes::single(&input.attributes, "opt")?;
+    let default: Option<&Attribute> = attributes::single(&input.attributes, "default")?;
+    if let Some(role) = special_role(&input.ty)? {
+        return match opt.or(default) {
+            Some(attribute) => Err(Error::new_spanned(
+                attribute,
+                "this parameter is no argument of the command: remove the attribute",
+            )),
+            None => Ok(role),
+        };
+    }
+
+    let letter: Option<u8> = opt.map(|opt| letters.claim(opt)).transpose()?;
+    let ty: &Type = &input.ty;
+    let (mut shape, word): (Shape, &Type) = match (inner(ty, "Option"), inner(ty, "Vec")) {
+        (Some(word), _) => (Shape::Optional, word),
+        (_, Some(word)) => (Shape::Repeated, word),
+        _ if letter.is_some() && is_named(ty, "bool") => (Shape::Flag, ty),
+        _ => (Shape::Required, ty),
+    };
+    if inner(word, "Option").is_some() {
+        return Err(Error::new_spanned(
+            word,
+            "a value is always there when its word is: remove this `Option`",
+        ));
+    }
+    if let Some(default) = default {
+        if shape != Shape::Required {
+            let message: &str = "#[default] needs a plain value, not a flag, an `Option` or a `Vec`: remove one of the two";
+            return Err(Error::new_spanned(default, message));
+        }
+        shape = Shape::Defaulted(default_word(default)?);
+    }
+    if letter.is_some() && shape == Shape::Required {
+        let message: &str = "an option may be absent: write `Option<..>`, `Vec<..>` or `bool`, or add #[default = ...]";
+        return Err(Error::new_spanned(ty, message));
+    }
+    Ok(Role::Argument(Argument {
+        name: name_of(&input.pattern)?,
+        letter,
+        shape,
+        word,
+    }))
+}
+
+fn special_role(ty: &Type) -> Result<Option<Role<'_>>> {
+    let is_state =
+        |ty: &Type| is_named(ty, "State") && has_arguments(ty) || is_named(ty, "StateMut");
+    let (target, is_mutable): (&Type, Option<bool>) = match bare(ty) {
+        Type::Reference(reference) => (&reference.elem, Some(reference.mutability.is_some())),
+        Type::ImplTrait(_) => {
+            return Err(Error::new_spanned(
+                ty,
+                "a builtin cannot be generic: write the type out",
+            ));
+        }
+        other => (other, None),
+    };
+    let wrong = |fix: &str| Err(Error::new_spanned(ty, format!("write {fix}")));
+    match is_mutable {
+        Some(false) if is_named(target, "Shell") => Ok(Some(Role::Injected)),
+        Some(true) if is_named(target, "Shell") => wrong("`&Shell`"),
+        Some(true) if is_named(target, "Args") => Ok(Some(Role::ByHand)),
+        Some(false) if is_named(target, "Args") => wrong("`&mut Args`"),
+        Some(_) if is_state(target) => wrong("`State<T>` or `StateMut<T>`, without `&`"),
+        // `Shell` or `Args` by value may well be the user's own choice or parser.
+        None if is_state(inner(ty, "Option").unwrap_or(ty)) => Ok(Some(Role::Injected)),
+        _ => Ok(None),
+    }
+}
+
+fn bare(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => bare(&group.elem),
+        Type::Paren(paren) => bare(&paren.elem),
+        other => other,
+    }
+}
+
+fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
+    match bare(ty) {
+        Type::Path(path) => path.path.segments.last(),
+        _ => None,
+    }
+}
+
+fn is_named(ty: &Type, name: &str) -> bool {
+    last_segment(ty).is_some_and(|segment| segment.ident == name)
+}
+
+fn has_arguments(ty: &Type) -> bool {
+    last_segment(ty).is_some_and(|segment| !segment.arguments.is_none())
+}
+
+/// The `T` of `wrapper<T>`.
+fn inner<'a>(ty: &'a Type, wrapper: &str) -> Option<&'a Type> {
+    let segment = last_segment(ty).filter(|segment| segment.ident == wrapper)?;
+    match &segment.arguments {
+        PathArguments::AngleBracketed(list) => match list.args.first()? {
+            GenericArgument::Type(inner) => Some(inner),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn name_of(pattern: &[TokenTree]) -> Result<String> {
+    let pattern: Vec<TokenTree> = match pattern.last() {
+        // `Parsed(address)`, or a name from `macro_rules!`.
+        Some(TokenTree::Group(group)) => group.stream().into_iter().collect(),
+        _ => pattern.to_vec(),
+    };
+    match &pattern[..] {
+        [TokenTree::Ident(name)] | [TokenTree::Ident(_), TokenTree::Ident(name)] if name != "_" => {
+            Ok(name.unraw().to_string().trim_matches('_').to_owned())
+        }
+        _ => {
+            let message: &str =
+                "the usage line needs a name for this parameter: write `name: Type`";
+            Err(Error::new_spanned(quote::quote!(#(#pattern)*), message))
+        }
+    }
+}
+
+fn default_word(attribute: &Attribute) -> Result<String> {
+    let word: Option<String> = match &attribute.meta {
+        Meta::NameValue(pair) => literal_word(&pair.value),
+        _ => None,
+    };
+    let message: &str =
+        "a default is a literal without NUL: write #[default = 10] or #[default = \"word\"]";
+    word.filter(|word| !word.contains('\0'))
+        .ok_or_else(|| Error::new_spanned(attribute, message))
+}
+
+fn literal_word(expression: &Expr) -> Option<String> {
+    match attributes::ungroup(expression) {
+        Expr::Unary(ExprUnary {
+            op: UnOp::Neg(_),
+            expr,
+            ..
+        }) => Some(format!("-{}", literal_word(expr)?)),
+        Expr::Lit(ExprLit { lit, .. }) => match lit {
+            Lit::Str(text) => Some(text.value()),
+            Lit::Char(character) => Some(character.value().into()),
+            Lit::Int(number) => Some(number.base10_digits().into()),
+            Lit::Float(number) => Some(number.base10_digits().into()),
+            Lit::Bool(truth) => Some(truth.value.to_string()),
+            _ => None,
+        },
+        _ => None,
+    }
+}

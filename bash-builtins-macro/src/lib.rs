@@ -1,0 +1,45 @@
+//! The macros of `bash-builtins`, which re-exports and documents them.
+//!
+//! They only name symbols and call that crate.
+
+#![forbid(unsafe_code)]
+
+mod attributes;
+mod choice;
+mod crate_path;
+mod export;
+mod function;
+mod metadata;
+mod options;
+
+use proc_macro::TokenStream;
+
+fn finish(expansion: syn::Result<proc_macro2::TokenStream>) -> TokenStream {
+    expansion
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn builtin_metadata(input: TokenStream) -> TokenStream {
+    finish(metadata::expand(input.into()))
+}
+
+#[allow(missing_docs)]
+#[proc_macro_attribute]
+pub fn builtin(keys: TokenStream, item: TokenStream) -> TokenStream {
+    finish(function::expand(keys.into(), item.into()))
+}
+
+#[allow(missing_docs)]
+#[proc_macro_derive(BuiltinOptions, attributes(opt))]
+pub fn derive_builtin_options(input: TokenStream) -> TokenStream {
+    finish(syn::parse(input).and_then(options::expand))
+}
+
+#[allow(missing_docs)]
+#[proc_macro_derive(Choice, attributes(choice))]
+pub fn derive_choice(input: TokenStream) -> TokenStream {
+    finish(syn::parse(input).and_then(choice::expand))
+}

@@ -1,0 +1,117 @@
+//! `builtin_metadata!`.
+
+use crate::export;
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::{ParseStream, Parser};
+use syn::spanned::Spanned;
+use syn::{Error, ExprPath, LitStr, Result, Token};
+
+#[derive(Default)]
+struct Keys {
+    name: Option<LitStr>,
+    create: Option<ExprPath>,
+    try_create: Option<ExprPath>,
+    short_doc: Option<LitStr>,
+    long_doc: Option<LitStr>,
+}
+
+pub fn expand(input: TokenStream) -> Result<TokenStream> {
+    let (krate, keys) = parse.parse2(input)?;
+    let missing = |message: &str| Error::new(Span::call_site(), message);
+
+    let name: LitStr = keys
+        .name
+        .ok_or_else(|| missing("`name` argument is required: add `name = \"...\"`"))?;
+    export::check_name(&name.value(), name.span())?;
+    let private: TokenStream = quote!(#krate::__private);
+    let made: TokenStream = match (keys.create, keys.try_create) {
+        (Some(create), None) => {
+            quote_spanned!(create.span()=> #private::Ok::<_, #private::Infallible>(#create()))
+        }
+        (None, Some(try_create)) => quote_spanned!(try_create.span()=> #try_create()),
+        (Some(_), Some(second)) => {
+            let message: &str = "only one of `create` or `try_create` is allowed: remove one";
+            return Err(Error::new_spanned(second, message));
+        }
+        (None, None) => {
+            return Err(missing(
+                "one of `create` or `try_create` is required: add `create = Type::new`",
+            ));
+        }
+    };
+    let usage: String = text(keys.short_doc)?;
+    let help: String = remove_margin(&text(keys.long_doc)?);
+    let constructor: TokenStream = quote!(|_| #private::instantiate_trait(#made, #usage, #help));
+    Ok(export::export(&krate, &name.value(), constructor))
+}
+
+/// `[$crate] key = value, ...`
+fn parse(input: ParseStream<'_>) -> Result<(TokenStream, Keys)> {
+    let krate;
+    syn::bracketed!(krate in input);
+    let mut keys: Keys = Keys::default();
+    while !input.is_empty() {
+        let key: Ident = input.call(Ident::parse_any)?;
+        let expected = |what: &str| {
+            let message: String = format!("`{key}` takes {what}");
+            move |error: Error| Error::new(error.span(), message)
+        };
+        let literal = || {
+            input
+                .parse()
+                .map(Some)
+                .map_err(expected("a string literal"))
+        };
+        let path = || {
+            input
+                .parse()
+                .map(Some)
+                .map_err(expected("the path of a function, such as `Type::new`"))
+        };
+        input.parse::<Token![=]>()?;
+        match key.to_string().as_str() {
+            "name" => keys.name = literal()?,
+            "short_doc" => keys.short_doc = literal()?,
+            "long_doc" => keys.long_doc = literal()?,
+            "create" => keys.create = path()?,
+            "try_create" => keys.try_create = path()?,
+            _ => {
+                let message: &str =
+                    "expected one of: `name`, `create`, `try_create`, `short_doc`, `long_doc`";
+                return Err(Error::new(key.span(), message));
+            }
+        }
+        if !input.is_empty() {
+            input.parse::<Token![,]>()?;
+        }
+    }
+    Ok((krate.parse()?, keys))
+}
+
+fn text(literal: Option<LitStr>) -> Result<String> {
+    match literal {
+        Some(literal) if literal.value().contains('\0') => Err(Error::new(
+            literal.span(),
+            "this text must not contain nul bytes: remove the `\\0`",
+        )),
+        literal => Ok(literal.map(|literal| literal.value()).unwrap_or_default()),
+    }
+}
+
+/// Removes the spaces that all lines start with, and indents every line but the
+/// first as bash indents that one.
+fn remove_margin(text: &str) -> String {
+    let text: &str = text.trim_start_matches('\n').trim_end();
+    let written = text.lines().filter(|line| !line.trim().is_empty());
+    let margin: usize = written
+        .map(|line| line.len() - line.trim_start_matches(' ').len())
+        .min()
+        .unwrap_or(0);
+    let lines = text.lines().map(|line| line.get(margin..).unwrap_or(""));
+    lines
+        .skip_while(|line| line.is_empty())
+        .collect::<Vec<&str>>()
+        .join("\n    ")
+}
