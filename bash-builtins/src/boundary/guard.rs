@@ -1,0 +1,99 @@
+//! The one way out: every call into bash that can jump passes through [`call`].
+
+use super::frame::{self, PENDING, Role};
+use super::thread::Shell;
+use super::{output, read_ahead, signals};
+use crate::fault::{Fallible, Fault};
+use std::os::fd::RawFd;
+use std::ptr;
+
+/// Leaves output, input and signals as bash expects to find them.
+#[inline]
+pub(crate) fn settle(sh: &Shell) {
+    output::flush_all(sh);
+    read_ahead::give_back(sh);
+    signals::release_sigint(sh);
+}
+
+/// Calls bash, and turns a jump into [`Fault::Jump`].
+///
+/// # Safety
+///
+/// `body` must not panic, and must own nothing with a destructor.
+#[inline]
+pub(crate) unsafe fn call<T: Copy>(sh: &Shell, body: impl FnOnce() -> T + Copy) -> Fallible<T> {
+    // SAFETY: the caller's promise.
+    unsafe { call_with_stdout(sh, None, body) }
+}
+
+/// [`call`], with standard output sent to `stdout` meanwhile.
+///
+/// # Safety
+///
+/// As for [`call`].
+pub(crate) unsafe fn call_with_stdout<T: Copy>(
+    sh: &Shell,
+    stdout: Option<RawFd>,
+    body: impl FnOnce() -> T + Copy,
+) -> Fallible<T> {
+    prepare(sh)?;
+    let outcome = frame::nest(sh, Role::Outside, ptr::null_mut(), || {
+        // SAFETY: the caller's promise; `caught` sees to it that a jump resumes.
+        unsafe { bash_sys::guard::catch(stdout, body) }
+    });
+    outcome.map_err(|jump| caught(sh, jump))
+}
+
+fn prepare(sh: &Shell) -> Fallible<()> {
+    frame::ensure_usable(sh)?;
+    settle(sh);
+    // Bash would die in the call, before any destructor.
+    if signals::is_terminating(sh) {
+        return Err(signals::interrupted(sh));
+    }
+    Ok(())
+}
+
+#[cold]
+fn caught(sh: &Shell, jump: bash_sys::guard::Jump) -> Fault {
+    if frame::current(sh).role == Role::Outside {
+        // SAFETY: the caller is a hand-written `struct builtin`. No entry would
+        // resume the jump later, and its author expects what C code gets.
+        unsafe { bash_sys::guard::resume(jump) }
+    }
+    PENDING.on(sh).set(Some(jump));
+    Fault::Jump
+}
+
+/// Fails if the user or the system wants the builtin to stop. Otherwise it runs
+/// the traps that are due.
+pub(crate) fn check_signals(sh: &Shell) -> Fallible<()> {
+    frame::ensure_usable(sh)?;
+    signals::catch_sigint(sh);
+    if signals::stop_requested(sh) || frame::current(sh).interrupted {
+        // Bash acts on it, a trap included, once the destructors have run.
+        return Err(signals::interrupted(sh));
+    }
+    // SAFETY: the first only reads flags; the second is guarded.
+    unsafe {
+        if bash_sys::first_pending_trap() > 0 && frame::ensure_code_may_run(sh).is_ok() {
+            call(sh, || bash_sys::run_pending_traps())?;
+            signals::catch_sigint(sh);
+        }
+    }
+    Ok(())
+}
+
+/// Repeats a blocking system call until it is done, or the builtin must stop.
+pub(crate) fn interruptible<T>(
+    sh: &Shell,
+    mut attempt: impl FnMut() -> std::io::Result<T>,
+) -> std::io::Result<T> {
+    loop {
+        check_signals(sh)?;
+        match attempt() {
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What bash's signal handlers have noted.
+
+use super::frame::{self, Role};
+use super::thread::{Shell, ShellLocal};
+use crate::fault::Fault;
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::{mem, ptr};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sigint {
+    Unknown,
+    /// Bash handles or ignores it.
+    Theirs,
+    Caught,
+}
+
+static SIGINT: ShellLocal<Cell<Sigint>> = ShellLocal::new(Cell::new(Sigint::Unknown));
+
+#[inline]
+pub(crate) fn is_terminating(_: &Shell) -> bool {
+    // SAFETY: a flag of bash. The read is volatile because a handler sets it.
+    unsafe { bash_sys::terminating_signal().read_volatile() != 0 }
+}
+
+/// Whether Ctrl-C, trapped or not, or a fatal signal is waiting for bash.
+#[inline]
+pub(crate) fn stop_requested(sh: &Shell) -> bool {
+    // SAFETY: as above; `pending_traps` has an element for each signal.
+    unsafe {
+        let trapped: *mut c_int = bash_sys::pending_traps().cast();
+        is_terminating(sh)
+            || bash_sys::interrupt_state().read_volatile() != 0
+            || trapped.add(libc::SIGINT as usize).read_volatile() != 0
+    }
+}
+
+/// Notes that the builtin was told to stop.
+pub(crate) fn interrupted(sh: &Shell) -> Fault {
+    frame::update(sh, |frame| frame.interrupted = true);
+    Fault::Interrupted
+}
+
+/// In a script, SIGINT kills the shell on the spot. From here until bash runs
+/// again it is deferred, as bash does under an EXIT trap, so that destructors
+/// run. A second one still kills, should the builtin stop looking.
+#[inline]
+pub(crate) fn catch_sigint(sh: &Shell) {
+    extern "C" fn defer(signal: c_int) {
+        // SAFETY: a store to the flag that bash's own handler sets.
+        unsafe { bash_sys::terminating_signal().write_volatile(signal) }
+    }
+
+    if SIGINT.on(sh).get() != Sigint::Unknown || frame::current(sh).role == Role::Outside {
+        return;
+    }
+    // SAFETY: zeros are a valid `sigaction`. `release_sigint` takes the handler
+    // away before bash runs, and so before the library can be unmapped.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(libc::SIGINT, ptr::null(), &mut action);
+        if action.sa_sigaction != libc::SIG_DFL {
+            return SIGINT.on(sh).set(Sigint::Theirs);
+        }
+        action.sa_sigaction = defer as extern "C" fn(c_int) as libc::sighandler_t;
+        action.sa_flags = libc::SA_RESETHAND as _;
+        libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
+    }
+    SIGINT.on(sh).set(Sigint::Caught);
+}
+
+#[inline]
+pub(super) fn release_sigint(sh: &Shell) {
+    if SIGINT.on(sh).replace(Sigint::Unknown) == Sigint::Caught {
+        // SAFETY: it restores what `catch_sigint` found.
+        unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+    }
+}
+
+/// Blocks every signal on this thread while it lives.
+pub(crate) struct AllBlocked(libc::sigset_t);
+
+impl AllBlocked {
+    pub(crate) fn new() -> AllBlocked {
+        // SAFETY: each set is written by libc before it is read.
+        unsafe {
+            let (mut all, mut before): (libc::sigset_t, libc::sigset_t) = mem::zeroed();
+            libc::sigfillset(&mut all);
+            libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
+            AllBlocked(before)
+        }
+    }
+}
+
+impl Drop for AllBlocked {
+    fn drop(&mut self) {
+        // SAFETY: the mask that `new` saved.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, ptr::null_mut()) };
+    }
+}

@@ -1,0 +1,295 @@
+//! The error of a builtin, and the typed error that travels inside it.
+
+use crate::status::Status;
+use std::error::Error as StdError;
+use std::ffi::c_int;
+use std::{fmt, io};
+
+/// The result of a builtin, and of an operation on the shell.
+///
+/// ```
+/// fn parse(text: &str) -> bash_builtins::Result<u8> {
+///     Ok(text.parse()?)
+/// }
+/// assert!(parse("256").is_err());
+/// ```
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a builtin failed. `?` makes one from any standard error.
+///
+/// ```
+/// use bash_builtins::Error;
+///
+/// let error: Error = "x".parse::<u8>().unwrap_err().into();
+/// assert_eq!(error.to_string(), "invalid digit found in string");
+/// assert_eq!(Error::ExitCode(3).to_string(), "exit code 3");
+/// ```
+#[derive(Debug)]
+pub enum Error {
+    /// The command line is wrong. It prints nothing, and gives status 2.
+    Usage,
+    /// It prints nothing, and gives this status.
+    ///
+    /// What `$?` cannot hold becomes 1, except that 257 and 258 give 2, and a
+    /// negative number wraps as in `return -1`.
+    ExitCode(c_int),
+    /// It prints the message, and gives status 1. Failures of the SDK itself are
+    /// a [`ShellError`] in here.
+    GenericError(Box<dyn StdError>),
+}
+
+impl Error {
+    /// An error from a message, a boxed error or an `anyhow::Error`.
+    ///
+    /// ```
+    /// let error = bash_builtins::Error::new("no such row");
+    /// assert_eq!(error.to_string(), "no such row");
+    /// ```
+    pub fn new(error: impl Into<Box<dyn StdError>>) -> Error {
+        Error::GenericError(error.into())
+    }
+
+    /// What kind of failure of the SDK this is, if it is one.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::ErrorKind;
+    ///
+    /// let error = sh.var("not a name").set(1).unwrap_err();
+    /// assert_eq!(error.kind(), Some(ErrorKind::InvalidName));
+    /// # Ok(()) }
+    /// ```
+    pub fn kind(&self) -> Option<ErrorKind> {
+        self.as_shell_error().map(ShellError::kind)
+    }
+
+    #[doc(hidden)]
+    pub fn print_on_return(&self) -> bool {
+        matches!(self, Error::GenericError(_))
+            && self
+                .as_shell_error()
+                .is_none_or(|error| error.silent_status.is_none())
+    }
+
+    #[doc(hidden)]
+    pub fn exit_code(&self) -> c_int {
+        match self {
+            Error::Usage => bash_sys::EX_USAGE,
+            Error::ExitCode(code) => *code,
+            Error::GenericError(_) => {
+                let silent = self.as_shell_error().and_then(|error| error.silent_status);
+                silent.unwrap_or(Status::FAILURE).into()
+            }
+        }
+    }
+
+    fn as_shell_error(&self) -> Option<&ShellError> {
+        let Error::GenericError(error) = self else {
+            return None;
+        };
+        match error.downcast_ref::<io::Error>() {
+            Some(wrapper) => wrapper.get_ref()?.downcast_ref(),
+            None => error.downcast_ref(),
+        }
+    }
+
+    /// The message, followed by those of its causes.
+    pub(crate) fn with_causes(&self) -> String {
+        let mut text: String = self.to_string();
+        let mut cause: Option<&dyn StdError> = match self {
+            Error::GenericError(error) => error.source(),
+            _ => None,
+        };
+        // The bound ends a chain that leads back to itself.
+        for _ in 0..64 {
+            let Some(error) = cause else { break };
+            let message: String = error.to_string();
+            // Some errors repeat their cause in their own message.
+            if !text.ends_with(&message) {
+                text = format!("{text}: {message}");
+            }
+            cause = error.source();
+        }
+        text
+    }
+
+    /// Says what the error is about, and keeps its kind.
+    pub(crate) fn about(self, subject: fmt::Arguments<'_>, default: ErrorKind) -> Error {
+        if !self.print_on_return() {
+            return self;
+        }
+        let kind: ErrorKind = self.kind().unwrap_or(default);
+        kind.error(format_args!("{subject}: {}", self.with_causes()))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Usage => formatter.write_str("usage error"),
+            Error::ExitCode(code) => write!(formatter, "exit code {code}"),
+            Error::GenericError(error) => error.fmt(formatter),
+        }
+    }
+}
+
+impl<E: StdError + 'static> From<E> for Error {
+    fn from(error: E) -> Error {
+        Error::GenericError(Box::new(error))
+    }
+}
+
+impl From<Error> for Box<dyn StdError> {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::GenericError(error) => error,
+            other => Box::new(ShellError::from(other)),
+        }
+    }
+}
+
+impl From<Error> for Box<dyn StdError + Send + Sync> {
+    fn from(error: Error) -> Self {
+        Box::new(ShellError::from(error))
+    }
+}
+
+#[cfg(feature = "anyhow")]
+impl From<Error> for anyhow::Error {
+    fn from(error: Error) -> Self {
+        anyhow::Error::new(ShellError::from(error))
+    }
+}
+
+/// The kinds of [`ShellError`].
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::ErrorKind;
+///
+/// sh.eval("readonly fixed=1")?;
+/// assert_eq!(sh.var("fixed").set(2).unwrap_err().kind(), Some(ErrorKind::Readonly));
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A name is malformed, or a reference leads nowhere.
+    InvalidName,
+    /// Bash cannot hold a value, a key or an index.
+    InvalidValue,
+    /// A value does not convert to the type that was asked for.
+    Conversion,
+    /// The variable cannot be changed.
+    Readonly,
+    /// The variable is another kind of array.
+    WrongKind,
+    /// There is no such function, builtin, option, signal or state.
+    NotFound,
+    /// An outer call is using it.
+    Busy,
+    /// A panic left it in an unknown state.
+    Poisoned,
+    /// It cannot be done here: on this thread, in a getter, or in this bash.
+    Unavailable,
+    /// The shell is on its way out of the builtin, after `exit`, `return`,
+    /// `set -e` or a fatal error. Return: it goes on even if this is ignored.
+    Jump,
+    /// Ctrl-C was pressed, or a fatal signal arrived.
+    Interrupted,
+    /// Bash has refused, and has printed why.
+    Failed,
+    /// The error is not the SDK's own.
+    Other,
+}
+
+impl ErrorKind {
+    #[cold]
+    pub(crate) fn error(self, message: fmt::Arguments<'_>) -> Error {
+        ShellError::new(self, fmt::format(message)).into()
+    }
+}
+
+/// A failure of the SDK, found by downcasting [`Error::GenericError`].
+///
+/// Unlike [`Error`], it is a standard error that is `Send` and `Sync`, so
+/// converting to it opens the way to other error types.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::{ErrorKind, ShellError};
+///
+/// let error = ShellError::from(sh.call("missing", ["x"]).unwrap_err());
+/// assert_eq!(error.kind(), ErrorKind::NotFound);
+/// assert_eq!(error.to_string(), "missing: not a function");
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+pub struct ShellError {
+    kind: ErrorKind,
+    message: String,
+    /// Set when there is nothing left to print.
+    silent_status: Option<Status>,
+}
+
+impl ShellError {
+    pub(crate) fn new(kind: ErrorKind, message: String) -> ShellError {
+        let silent_status: Option<Status> = match kind {
+            ErrorKind::Interrupted => Some(Status::INTERRUPTED),
+            ErrorKind::Jump | ErrorKind::Failed => Some(Status::FAILURE),
+            _ => None,
+        };
+        ShellError {
+            kind,
+            message,
+            silent_status,
+        }
+    }
+
+    /// What went wrong.
+    ///
+    /// ```
+    /// use bash_builtins::{Error, ErrorKind, ShellError};
+    ///
+    /// assert_eq!(ShellError::from(Error::new("mine")).kind(), ErrorKind::Other);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+}
+
+impl From<Error> for ShellError {
+    fn from(error: Error) -> ShellError {
+        ShellError {
+            kind: error.kind().unwrap_or(ErrorKind::Other),
+            message: error.with_causes(),
+            silent_status: (!error.print_on_return()).then(|| Status::from_raw(error.exit_code())),
+        }
+    }
+}
+
+impl fmt::Display for ShellError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl StdError for ShellError {}
+
+/// The system's text for an `errno`, as bash prints it: with no number after it.
+pub(crate) fn describe_errno(errno: c_int) -> String {
+    let mut text: String = io::Error::from_raw_os_error(errno).to_string();
+    text.truncate(text.rfind(" (os error").unwrap_or(text.len()));
+    text
+}
+
+/// An I/O error that reads `SUBJECT: REASON`, as those of bash do.
+pub(crate) fn io_error_about(subject: fmt::Arguments<'_>, error: io::Error) -> io::Error {
+    match error.raw_os_error() {
+        Some(errno) => io::Error::new(
+            error.kind(),
+            format!("{subject}: {}", describe_errno(errno)),
+        ),
+        None => error,
+    }
+}

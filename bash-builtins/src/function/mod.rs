@@ -1,0 +1,13 @@
+//! A builtin as a function: what the code that `#[builtin]` generates calls.
+
+// What is `pub` here is so for that code alone, through `__private`.
+#![allow(missing_docs)]
+
+pub(crate) mod choice;
+#[cfg(feature = "clap")]
+pub(crate) mod clap_parser;
+pub(crate) mod command_line;
+mod help;
+pub(crate) mod instance;
+pub(crate) mod outcome;
+pub(crate) mod signature;

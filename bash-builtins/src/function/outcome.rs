@@ -1,0 +1,52 @@
+//! What a function may return.
+
+use crate::error::{Error, Result};
+use crate::status::Status;
+use std::any::Any;
+use std::error::Error as StdError;
+
+#[diagnostic::on_unimplemented(
+    message = "a builtin cannot return `{Self}`",
+    note = "return `()`, `bool`, `Status`, or a `Result` of one of them"
+)]
+pub trait Outcome {
+    fn into_status(self) -> Result<Status>;
+}
+
+macro_rules! plain_outcome {
+    ($($type:ty),*) => {$(
+        impl Outcome for $type {
+            #[inline]
+            fn into_status(self) -> Result<Status> {
+                Ok(self.into())
+            }
+        }
+    )*};
+}
+
+plain_outcome!((), bool, Status);
+
+impl<T: Outcome, E: Into<Box<dyn StdError>> + 'static> Outcome for std::result::Result<T, E> {
+    #[inline]
+    fn into_status(self) -> Result<Status> {
+        self.map_err(adopt)?.into_status()
+    }
+}
+
+/// Keeps the status of our own error, also after its trip through anyhow.
+#[cold]
+fn adopt<E: Into<Box<dyn StdError>> + 'static>(error: E) -> Error {
+    let mut error: Option<E> = Some(error);
+    let any: &mut dyn Any = &mut error;
+    if let Some(ours) = any.downcast_mut::<Option<Error>>().and_then(Option::take) {
+        return ours;
+    }
+    #[cfg(feature = "anyhow")]
+    if let Some(foreign) = any
+        .downcast_mut::<Option<anyhow::Error>>()
+        .and_then(Option::take)
+    {
+        return Error::GenericError(foreign.reallocate_into_boxed_dyn_error_without_backtrace());
+    }
+    error.map_or(Error::ExitCode(1), Error::new)
+}

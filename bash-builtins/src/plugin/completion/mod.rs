@@ -1,0 +1,21 @@
+//! Completion by rules, for any command.
+//!
+//! A [`Rule`] is a [`Predicate`] and an [`Action`]. At Tab, every rule whose
+//! predicate holds contributes candidates; those that continue the word are
+//! inserted, quoted. If no rule holds, the completion function that was there
+//! before takes over, or else bash's default.
+//!
+//! A builtin completes its own signature with `#[builtin(complete)]`.
+
+mod action;
+mod context;
+pub(crate) mod grammar;
+mod predicate;
+mod rule;
+mod spec;
+mod words;
+
+pub use action::Action;
+pub use context::Context;
+pub use predicate::Predicate;
+pub use rule::Rule;

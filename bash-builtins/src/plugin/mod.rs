@@ -1,0 +1,9 @@
+//! What a library adds to an interactive shell.
+
+pub mod completion;
+pub mod hooks;
+pub mod keys;
+mod names;
+mod prompt;
+mod registered;
+mod replaced;

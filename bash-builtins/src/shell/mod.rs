@@ -1,0 +1,10 @@
+//! The methods of [`Shell`](crate::Shell) that run code or reach its state.
+
+pub(crate) mod callback;
+pub(crate) mod code;
+mod expand;
+mod history;
+mod quote;
+mod settings;
+pub(crate) mod situation;
+mod waiting;
