@@ -78,15 +78,17 @@ impl Leader {
         Ok(status.map(Ending::from))
     }
 
-    /// Whether it is blocked on something that may be its input. `None` where the
-    /// system does not tell.
+    /// Whether the owner of its terminal, which may be a nested shell, is blocked on
+    /// something that may be input. `None` where the system does not tell.
     pub(crate) fn awaits_input(&self) -> Option<bool> {
         // A completion or a bound key waits in these for the commands that it runs.
         const OTHER_WAITS: [&str; 4] = ["do_wait", "pipe_", "nanosleep", "futex"];
-        if stat_field(Pid::from_child(&self.0), STATE)? != "S" {
+        let owner = stat_field(Pid::from_child(&self.0), FOREGROUND_GROUP)?;
+        let owner = Pid::from_raw(owner.parse().ok().filter(|&group| group > 0)?)?;
+        if stat_field(owner, STATE)? != "S" {
             return Some(false);
         }
-        let channel = fs::read_to_string(format!("/proc/{}/wchan", self.0.id())).ok()?;
+        let channel = fs::read_to_string(format!("/proc/{}/wchan", owner.as_raw_nonzero())).ok()?;
         (channel != "0").then(|| !OTHER_WAITS.iter().any(|wait| channel.contains(wait)))
     }
 }
@@ -107,6 +109,7 @@ impl Drop for Leader {
 
 const STATE: usize = 0;
 const SESSION: usize = 3;
+const FOREGROUND_GROUP: usize = 5;
 
 /// A field of Linux's `/proc/PID/stat`, counted from the end of the command's name.
 fn stat_field(process: Pid, index: usize) -> Option<String> {

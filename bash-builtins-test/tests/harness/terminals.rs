@@ -92,6 +92,16 @@ fn a_slow_completion_is_no_prompt() {
 }
 
 #[test]
+fn a_nested_shell_has_prompts_too() {
+    let rc = "PS1='inner> '; bind 'set enable-bracketed-paste on'";
+    Bash::bare().file("rc", rc).terminal(|term| {
+        term.run("bash --rcfile rc");
+        term.expect_line("inner>");
+        assert_eq!(term.run("echo $SHLVL"), "2\n");
+    });
+}
+
+#[test]
 fn a_time_out_shows_the_screen() {
     let bash = Bash::bare().timeout(Duration::from_secs(2));
     let message = failure(|| {
