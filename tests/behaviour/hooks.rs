@@ -1,0 +1,202 @@
+//! Hooks and prompt segments, in a real terminal.
+
+use crate::support::{knowing, plugin};
+
+#[test]
+fn events_come_in_order_and_once() {
+    plugin("before after cd exit")
+        .setup("cd /; HISTCONTROL=ignorespace")
+        .terminal(|term| {
+            term.run(":");
+            assert_eq!(
+                term.run("echo x | (exit 3)"),
+                "a before \"echo x | (exit 3)\" true\na after \"echo x | (exit 3)\" 3\n"
+            );
+            assert_eq!(term.run(""), "");
+            assert_eq!(
+                term.run(" cd usr"),
+                "a before \" cd usr\" false\na after \" cd usr\" 0\na from / to /usr\n"
+            );
+            assert_eq!(term.run(r#": "${PS0@P}""#).lines().count(), 2);
+            term.send("if true\rthen :; fi\r");
+            term.expect(
+                "a before \"if true; then :; fi\" true\na after \"if true; then :; fi\" 0\n",
+            );
+            term.send("exit 4\r");
+            term.expect("a exit\n");
+            assert_eq!(term.wait_for_exit(), 4);
+        });
+}
+
+#[test]
+fn the_users_status_and_prompt_commands_are_undisturbed() {
+    const REPORT: &str = r#"'echo "seen $? $_ ${PIPESTATUS[*]}"'"#;
+    for user in [
+        format!("PROMPT_COMMAND={REPORT}"),
+        format!("PROMPT_COMMAND=({REPORT} 'n=1')"),
+    ] {
+        let setup = format!(
+            "{user}; PS0='ps0 '; trap 'echo err' ERR; saved=$(declare -p PROMPT_COMMAND PS0; trap -p)"
+        );
+        let bash = knowing(&["plugin_a"])
+            .setup(setup)
+            .setup("FEATURES=(code); enable -f \"$PLUGIN_A\" plugin_a");
+        bash.setup("BEFORE='true | true; : b' AT_PROMPT='true | true | true; : p'").terminal(|term| {
+            assert_eq!(term.run(": last; (exit 2) | (exit 3) && :"), "ps0 seen 3 last 2 3\n");
+            assert_eq!(term.run(r#"echo "$? $_ ${PIPESTATUS[*]}""#), "ps0 3 last 2 3\nseen 0 3 last 2 3 0\n");
+            let same = r#"enable -d plugin_a; [[ $(declare -p PROMPT_COMMAND PS0; trap -p) == "$saved" ]]; : $?"#;
+            term.run(same);
+            assert_eq!(term.run(""), "seen 0 0 0\n");
+        });
+    }
+}
+
+#[test]
+fn it_survives_what_users_do_to_prompt_command() {
+    plugin("after").terminal(|term| {
+        let changes = [
+            r#"PROMPT_COMMAND="$PROMPT_COMMAND;:""#,
+            r#"PROMPT_COMMAND="true; $PROMPT_COMMAND""#,
+            r#"PROMPT_COMMAND=(true "${PROMPT_COMMAND[@]}")"#,
+            "unset PROMPT_COMMAND",
+            "PS0=; enable -n plugin_a",
+            "shopt -u promptvars",
+            "shopt -s promptvars; set -u",
+        ];
+        for change in changes {
+            term.run(change);
+            term.run(":");
+            assert_eq!(
+                term.run("(exit 3)"),
+                "a after \"(exit 3)\" 3\n",
+                "after {change}"
+            );
+        }
+    });
+}
+
+#[test]
+fn two_libraries_unload_in_either_order() {
+    for (first, second) in [("a", "b"), ("b", "a")] {
+        let bash = knowing(&["plugin_a", "plugin_b"]).setup("PROMPT_COMMAND=:; FEATURES=(after)");
+        bash.setup(r#"enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#)
+            .terminal(|term| {
+                assert_eq!(
+                    term.run("false"),
+                    "a after \"false\" 1\nb after \"false\" 1\n"
+                );
+                term.run(format!("enable -d plugin_{first}"));
+                assert_eq!(term.run("false"), format!("{second} after \"false\" 1\n"));
+                term.run(format!("enable -d plugin_{second}"));
+                let left = r#"show PROMPT_COMMAND PS0; compgen -v __bash; mapped "$PLUGIN_A""#;
+                assert_eq!(
+                    term.run(left),
+                    "declare -- PROMPT_COMMAND=\":\"\nPS0: none\nunmapped\n"
+                );
+            });
+    }
+}
+
+#[test]
+fn a_panic_is_reported_once_and_an_error_each_time() {
+    plugin("code").terminal(|term| {
+        assert_eq!(
+            term.run("AT_PROMPT=fail"),
+            "bash: BeforePrompt hook: as asked\n"
+        );
+        assert_eq!(term.run(":"), "bash: BeforePrompt hook: as asked\n");
+        assert!(
+            term.run("AT_PROMPT=panic")
+                .ends_with("bash: BeforePrompt hook: switched off after a panic\n")
+        );
+        assert_eq!(term.run("BEFORE='echo alive'"), "");
+        assert_eq!(term.run(":"), "alive\n");
+    });
+}
+
+#[test]
+fn a_hook_may_unload_its_library_fork_or_jump() {
+    for hook in ["AT_PROMPT", "BEFORE"] {
+        plugin("code after")
+            .setup("declare -i n; divide() { n=1/0; }")
+            .terminal(|term| {
+                for code in [
+                    "(exit 1); : $(:) | cat",
+                    "divide",
+                    "break 9",
+                    "enable -d plugin_a",
+                ] {
+                    term.run(format!("{hook}='{hook}=:; {code}'"));
+                    term.run(":");
+                    assert!(
+                        term.run("echo alive").starts_with("alive\n"),
+                        "{hook}: {code}"
+                    );
+                }
+                assert_eq!(
+                    term.run("show PROMPT_COMMAND PS0; compgen -v __bash"),
+                    "PROMPT_COMMAND: none\nPS0: none\n"
+                );
+            });
+        plugin("code").terminal(|term| {
+            term.send(format!("{hook}='exit 6'\r:\r"));
+            assert_eq!(term.wait_for_exit(), 6);
+        });
+    }
+}
+
+#[test]
+fn a_failed_load_undoes_everything() {
+    let bash = knowing(&["plugin_a"]).setup("complete -W x deploy; state() { complete -p; bind -p; bind -X | grep for; compgen -v -A function __; show PS0 PROMPT_COMMAND SEGMENT; }");
+    bash.terminal(|term| {
+        term.run(
+            "state >before; FEATURES=(after exit segment 'key C-t' complete complete-any fail)",
+        );
+        assert!(
+            term.run(r#"enable -f "$PLUGIN_A" plugin_a"#)
+                .contains("plugin_a: error: as asked")
+        );
+        assert_eq!(
+            term.run(r#"state | diff before -; mapped "$PLUGIN_A""#),
+            "unmapped\n"
+        );
+    });
+}
+
+#[test]
+fn a_segment_stays_text_and_its_colours_take_no_room() {
+    let setup = r#"mkdir '$(touch ran)\u' $'a\e]0;x\a'; cd '$(touch ran)\u'; PS1='${SEGMENT}> '"#;
+    plugin("segment").setup(setup).terminal(|term| {
+        term.expect_line(r"$(touch ran)\u>");
+        // Readline moves by its own count of the prompt when the line wraps.
+        term.send(format!("{}\x01", "x".repeat(70)));
+        term.wait_for_prompt();
+        assert_eq!(term.cursor().1, r"$(touch ran)\u> ".len());
+        assert_eq!(term.screen().lines().next().unwrap().len(), 80);
+        term.send("\x0b");
+        assert_eq!(term.run("ls; cd ../a*"), "");
+        term.expect_line("a?]0;x?>");
+    });
+}
+
+#[test]
+fn cmdtime_times_lists_completes_and_recalls() {
+    let setup = r#"CMDTIME_THRESHOLD=250; PS1='${CMDTIME_PROMPT}$ '; HISTCONTROL=ignorespace; enable -f "$CMDTIME" cmdtime"#;
+    knowing(&["cmdtime"]).setup(setup).terminal(|term| {
+        term.run("cmdtime -c");
+        term.run("sleep 1.5");
+        assert!(
+            term.screen().trim_end().ends_with("s $"),
+            "{}",
+            term.screen()
+        );
+        assert_eq!(term.run("((CMDTIME >= 1500)) && echo slow"), "slow\n");
+        term.run("CMDTIME_THRESHOLD=100000");
+        term.run(" sleep 1.6");
+        assert!(term.run("cmdtime -n 1 -u ms").ends_with("ms  sleep 1.5\n"));
+        term.send("cmdtime -u a\t");
+        term.expect_line("$ cmdtime -u auto");
+        term.send("\x18t");
+        term.expect_line("$ sleep 1.5");
+    });
+}

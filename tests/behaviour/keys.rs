@@ -1,0 +1,98 @@
+//! Key bindings, with real keys.
+
+use crate::support::{knowing, plugin};
+
+#[test]
+fn each_notation_binds_its_key() {
+    let keys = [
+        ("C-l", "\x0c"),
+        ("A-<tab>", "\x1b\t"),
+        ("C-x C-r", "\x18\x12"),
+        ("C-A-e", "\x1b\x05"),
+        ("<f5>", "\x1b[15~"),
+        ("C-<left>", "\x1b[1;5D"),
+        ("S-<tab>", "\x1b[Z"),
+        ("Meta-Rubout", "\x1b\x7f"),
+        (r"\C-xq", "\x18q"),
+        (r"\M-j", "\x1bj"),
+        (r#""\e[A""#, "\x1b[A"),
+    ];
+    let features: String = keys
+        .iter()
+        .map(|(key, _)| format!("'key {key}' "))
+        .collect();
+    plugin(&features).terminal(|term| {
+        for (number, (_, sent)) in keys.iter().enumerate() {
+            term.send(format!("\x15{number:02}{sent}"));
+            term.expect_line(format!("$ {number:02}<a2é>"));
+        }
+    });
+}
+
+#[test]
+fn the_cursor_is_right_among_multibyte_characters() {
+    plugin("'key C-t'").terminal(|term| {
+        term.send("ééxé\x02\x02\x14|");
+        term.expect_line("$ éé<a4é>|xé");
+    });
+}
+
+#[test]
+fn it_binds_in_vi_mode() {
+    knowing(&["plugin_a"])
+        .setup("set -o vi; FEATURES=('key C-t'); enable -f \"$PLUGIN_A\" plugin_a")
+        .terminal(|term| {
+            term.send("x\x14");
+            term.expect_line("$ x<a1é>");
+        });
+}
+
+#[test]
+fn two_libraries_give_back_each_kind_of_binding_in_either_order() {
+    let user = r#"bind '"\C-xm": "ma\"cro"'; bind -x '"\C-xc": READLINE_LINE="co\"de"'; FEATURES=('key C-t' 'key C-x m' 'key C-x c' 'key C-x n')"#;
+    for (first, second) in [("a", "b"), ("b", "a")] {
+        knowing(&["plugin_a", "plugin_b"])
+            .setup(user)
+            .terminal(|term| {
+                term.run("{ bind -p; bind -s; } >before");
+                term.run(r#"enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#);
+                term.run(format!("enable -d plugin_{first}"));
+                term.send("\x18c");
+                term.expect_line(format!("$ <{second}0é>"));
+                term.send("\x15");
+                term.run(format!("enable -d plugin_{second}"));
+                assert_eq!(
+                    term.run("{ bind -p; bind -s; } | diff before -; compgen -v __bash"),
+                    ""
+                );
+                term.send("\x18m\x14");
+                term.expect_line("$ ma\"cor");
+                term.send("\x18c");
+                term.expect_line("$ co\"de");
+            });
+    }
+}
+
+#[test]
+fn a_binding_that_the_user_has_made_since_stays() {
+    plugin("'key C-t'").terminal(|term| {
+        term.run(r#"bind '"\C-t": "mine"'; enable -d plugin_a"#);
+        term.send("\x14");
+        term.expect_line("$ mine");
+    });
+}
+
+#[test]
+fn a_handler_may_panic_or_unload_its_library() {
+    plugin("'key C-t' 'key C-o'").terminal(|term| {
+        term.run("AT_KEY=panic; false");
+        term.send("\x14");
+        term.expect("key C-t: switched off after a panic");
+        term.send("\x14");
+        assert_eq!(term.run("echo $?; AT_KEY='enable -d plugin_a'"), "1\n");
+        term.send("\x0f");
+        term.expect_line("$ <a0é>");
+        term.send("\x15");
+        assert_eq!(term.run("type -t plugin_a || echo gone"), "gone\n");
+    });
+}

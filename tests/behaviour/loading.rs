@@ -1,0 +1,95 @@
+//! Loading that depends on the files, the allocator or the locale.
+
+use crate::support::{knowing, loading};
+use bash_builtins_test::{Bash, Mode};
+
+const HAS_OWN_MALLOC: &str =
+    r#"grep -q sh_xmalloc "$(grep -o '/.*/bash$' /proc/$$/maps | head -1)""#;
+
+#[test]
+fn a_file_that_was_rebuilt_runs_its_new_code() {
+    // The same path, first with one library's code and then with another's.
+    knowing(&["plugin_a", "plugin_b"])
+        .run(
+            r#"FEATURES=(on-ping after complete); cp "$PLUGIN_A" lib.so
+            enable -f ./lib.so plugin_a; enable -f ./lib.so plugin_a; plugin_a 'ping 1'; enable -d plugin_a
+            rm lib.so; cp "$PLUGIN_B" lib.so; enable -f ./lib.so plugin_b; plugin_b 'ping 2'"#,
+        )
+        .stdout("a sum 1\nb sum 2\n");
+}
+
+#[test]
+fn an_allocator_that_would_misalign_is_refused() {
+    let script = format!(
+        r#"{HAS_OWN_MALLOC} && echo own
+        enable -f "$PROBE_SYSTEM" probe && declare -A h=([k]=v) && probe find h"#
+    );
+    for run in knowing(&["probe_system"]).run(script).iter() {
+        if run.version() < (5, 1) && run.stdout().starts_with("own") {
+            assert!(
+                run.stderr().contains("bash_builtins::Allocator"),
+                "{}",
+                run.stderr()
+            );
+            assert_eq!(run.status(), 1);
+        } else {
+            assert!(
+                run.stdout().ends_with("{\"k\": \"v\"}\n"),
+                "{}",
+                run.stderr()
+            );
+        }
+    }
+}
+
+#[test]
+fn another_allocator_works_for_everything_that_bash_frees() {
+    loading(&["probe_mimalloc"])
+        .run("probe set s 1; probe aset a 1 x; probe hset h k v; probe count D; echo $s ${a[1]} ${h[k]} $D; unset s a h D")
+        .stdout("1 x v 1\n")
+        .status(0);
+}
+
+/// A catalogue with only a header, which gettext gives for the empty string.
+fn catalogue() -> Vec<u8> {
+    let header = b"Content-Type: text/plain; charset=UTF-8\nProject-Id-Version: CATALOGUE\n\0";
+    let fields: [u32; 11] = [
+        0x9504_12de,
+        0,
+        1,
+        28,
+        36,
+        0,
+        44,
+        0,
+        44,
+        header.len() as u32 - 1,
+        45,
+    ];
+    [fields.map(u32::to_ne_bytes).as_flattened(), b"\0", header].concat()
+}
+
+#[test]
+fn help_without_docs_prints_no_catalogue_header() {
+    // Bash's own domain is found through a relative LANGUAGE, in a locale that is
+    // C.UTF-8 under another name, since gettext does not translate in C itself.
+    let setup = r#"
+        mkdir locales && cp -r /usr/lib/locale/C.utf8 locales/xx_XX.UTF-8
+        export LOCPATH=$PWD/locales LANGUAGE=../../../../../../../../..$PWD/xx; /bin/true
+        LC_ALL=xx_XX.UTF-8"#;
+    let bash = loading(&["probe"])
+        .file("xx/LC_MESSAGES/bash.mo", catalogue())
+        .setup(setup);
+    bash.run(r#"TEXTDOMAIN=bash; eval 'printf %s $""'; { help plain; help -s plain; help -m plain; plain -x; } 2>&1"#)
+        .iter()
+        .for_each(|run| assert_eq!(run.stdout().matches("CATALOGUE").count(), 0, "{}", run.stdout()));
+}
+
+#[test]
+fn a_script_on_standard_input_shares_it() {
+    let script = "io line 0\nthis is data\necho code\nwhile io line 0; do :; done\nlast\n";
+    let bash: Bash = loading(&["shell"]).mode(Mode::Stdin);
+    bash.run(script)
+        .stdout("got this is data\ncode\ngot last\n")
+        .stderr("");
+}

@@ -1,0 +1,11 @@
+//! What builtins do in a real bash. Most cases are in `transcripts/`.
+
+mod against_c;
+mod completion;
+mod hooks;
+mod keys;
+mod loading;
+mod properties;
+mod signals;
+mod support;
+mod transcripts;

@@ -1,0 +1,85 @@
+//! Ctrl-C, in a real terminal and in scripts.
+
+use crate::support::loading;
+
+const WAYS: [&str; 7] = ["read", "open", "sleep", "poll", "eval", "child", "workers"];
+
+#[test]
+fn ctrl_c_stops_a_builtin_at_the_prompt() {
+    loading(&["shell"])
+        .setup("mkfifo fifo full; exec 7<>full")
+        .terminal(|term| {
+            let writes = ["write >full", "write >/dev/null"];
+            for how in WAYS.iter().chain(&writes) {
+                term.send(format!("block {how}; echo not' 'abandoned\r"));
+                term.expect("blocking\n");
+                term.send("\x03");
+                term.expect("dropped\n");
+                term.wait_for_prompt();
+                assert_eq!(term.run("echo $?"), "130\n", "{how}");
+                assert!(!term.screen().contains("not abandoned"), "{how}");
+                assert!(
+                    !term.screen().contains("block:"),
+                    "{how}:\n{}",
+                    term.screen()
+                );
+            }
+        });
+}
+
+/// Sends the signal once `block` has said that it has started.
+fn signalled(signal: &str, how: &str) -> String {
+    format!(
+        "mkfifo fifo input; exec 7<>input
+        {{ until [[ -s started ]]; do sleep 0.01; done; kill -{signal} $$; }} &
+        block {how} <input"
+    )
+}
+
+#[test]
+fn a_script_dies_of_sigint_after_the_destructors() {
+    for how in WAYS.iter().filter(|&&how| how != "eval") {
+        let script = format!("{}; echo survived", signalled("INT", how));
+        loading(&["shell"])
+            .run(script)
+            .stdout("")
+            .stderr("blocking\ndropped\n")
+            .status(130);
+    }
+}
+
+#[test]
+fn a_trap_of_sigint_runs_after_the_builtin_has_stopped() {
+    let script = format!(
+        "trap 'echo trap >&2' INT; {}; echo $?",
+        signalled("INT", "sleep")
+    );
+    loading(&["shell"])
+        .run(script)
+        .stderr("blocking\ndropped\ntrap\n")
+        .stdout("130\n");
+}
+
+#[test]
+fn the_exit_trap_runs_after_the_destructors() {
+    let script = format!(
+        "trap 'echo trap >&2' EXIT; {}; echo survived",
+        signalled("TERM", "read")
+    );
+    loading(&["shell"])
+        .run(script)
+        .stderr("blocking\ndropped\ntrap\n")
+        .stdout("")
+        .status(143);
+}
+
+#[test]
+fn a_child_of_an_interactive_shell_can_be_terminated() {
+    loading(&["shell"]).terminal(|term| {
+        assert_eq!(
+            term.run("child late 'kill $$; sleep 9'"),
+            "signal: 15 (SIGTERM)\n"
+        );
+        assert_eq!(term.run("sh where"), "true false\n");
+    });
+}

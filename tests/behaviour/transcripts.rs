@@ -1,0 +1,34 @@
+use crate::support::{knowing, loading, transcript};
+use bash_builtins_test::Library;
+
+macro_rules! transcripts {
+    ($($name:ident: $bash:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            transcript($bash, stringify!($name));
+        }
+    )*};
+}
+
+transcripts! {
+    corrected: loading(&["probe"])
+        .env("PROBE_MIMALLOC", Library::example("probe_mimalloc").path())
+        .setup("exec 2>/dev/null");
+    examples: knowing(&["counter", "greet", "loadfail", "lockfile", "serial", "sizes", "tally", "cmdtime"]);
+    arguments: loading(&["probe"]);
+    citizen: loading(&["probe", "counter"]);
+    free_functions: loading(&["probe"]);
+    dynamic_variables: loading(&["probe", "shell"]);
+    output: loading(&["probe", "shell"]);
+    panics: loading(&["probe"]);
+    life_cycle: knowing(&["life", "probe"]);
+    handwritten: loading(&["handwritten", "shell"]);
+    variables: loading(&["shell"]);
+    shell_code: loading(&["shell", "probe"]);
+    shell_state: loading(&["shell"]);
+    input: loading(&["shell"]);
+    children: loading(&["shell"]);
+    functions: knowing(&["functions"]).setup("enable -f \"$FUNCTIONS\" copy net::check give-status with_anyhow with_box descend tool");
+    state: knowing(&["functions"]);
+    plugins_in_scripts: knowing(&["plugin_a"]);
+}

@@ -1,0 +1,4 @@
+//! The probe, on whatever `malloc` the process has.
+
+mod builtins;
+mod dynamic;
