@@ -1,14 +1,17 @@
-//! Keeps Rust's allocations away from bash's own `malloc`.
+//! Makes bash's own `malloc` fit for Rust.
 
-use std::alloc::{self, GlobalAlloc, Layout};
+use bash_sys::compat::has_own_malloc;
+use std::alloc::{self, GlobalAlloc, Layout, System};
 use std::hint::black_box;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
 /// A global allocator that is right in every bash.
 ///
 /// A bash built from source replaces `malloc` for the whole process, by one that
-/// is not thread-safe and, before 5.1, aligns to only 8 bytes, which crashes a
-/// `HashMap`. This goes to the C library's allocator directly. Any other
-/// allocator that does not call `malloc` does as well.
+/// before 5.1 aligns to only 8 bytes, which crashes a `HashMap`. There, this
+/// aligns each block itself; in any other bash it is the system's allocator. One
+/// that gets its memory from `mmap`, such as mimalloc, does as well.
 ///
 /// ```
 /// #[global_allocator]
@@ -17,101 +20,72 @@ use std::hint::black_box;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Allocator;
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod glibc {
-    use std::alloc::{GlobalAlloc, Layout};
+/// Bash's `malloc`, with the start of each of its blocks stored before ours.
+///
+/// Going to glibc's allocator instead would corrupt the heap: both move the
+/// program break, and bash shrinks it as if it were alone.
+struct Realigned;
 
-    unsafe extern "C" {
-        safe fn __libc_malloc(size: usize) -> *mut u8;
-        safe fn __libc_calloc(count: usize, size: usize) -> *mut u8;
-        safe fn __libc_memalign(alignment: usize, size: usize) -> *mut u8;
-        fn __libc_realloc(block: *mut u8, size: usize) -> *mut u8;
-        fn __libc_free(block: *mut u8);
+/// That `malloc` is not thread-safe. This at least keeps Rust's calls apart.
+fn alone<T>(call: impl FnOnce() -> T) -> T {
+    static IN_USE: AtomicBool = AtomicBool::new(false);
+    while IN_USE.swap(true, Acquire) {
+        std::thread::yield_now();
     }
+    let result: T = call();
+    IN_USE.store(false, Release);
+    result
+}
 
-    const NATURAL_ALIGNMENT: usize = 2 * size_of::<usize>();
-
-    pub(super) struct Backend;
-
-    // SAFETY: these are glibc's allocator under the names that bash does not
-    // replace. It gives the natural alignment unless it is asked for more.
-    unsafe impl GlobalAlloc for Backend {
-        #[inline]
-        unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-            match layout.align() {
-                ..=NATURAL_ALIGNMENT => __libc_malloc(layout.size()),
-                alignment => __libc_memalign(alignment, layout.size()),
+// SAFETY: bash's block is aligned for a pointer, and is one alignment longer than
+// ours, which so has room for its size, and for that pointer before it.
+unsafe impl GlobalAlloc for Realigned {
+    #[cold]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let alignment: usize = layout.align().max(size_of::<*mut u8>());
+        // SAFETY: as above; a layout's size and alignment do not overflow together.
+        unsafe {
+            // The compiler would assume that `malloc` aligns to 16.
+            let start: *mut u8 =
+                black_box(alone(|| libc::malloc(layout.size() + alignment))).cast();
+            if start.is_null() {
+                return start;
             }
-        }
-
-        #[inline]
-        unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-            if layout.align() <= NATURAL_ALIGNMENT {
-                return __libc_calloc(1, layout.size());
-            }
-            let block: *mut u8 = __libc_memalign(layout.align(), layout.size());
-            if !block.is_null() {
-                // SAFETY: the block has that size.
-                unsafe { block.write_bytes(0, layout.size()) };
-            }
+            let block: *mut u8 = start.add(alignment - start.addr() % alignment);
+            block.cast::<*mut u8>().sub(1).write(start);
             block
         }
+    }
 
-        #[inline]
-        unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
-            // SAFETY: the caller passes a block of this allocator.
-            unsafe { __libc_free(block) }
-        }
-
-        #[inline]
-        unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-            // SAFETY: the caller passes a block of this allocator, and no more is
-            // copied than both blocks hold.
-            unsafe {
-                if layout.align() <= NATURAL_ALIGNMENT {
-                    return __libc_realloc(block, size);
-                }
-                let moved: *mut u8 = __libc_memalign(layout.align(), size);
-                if !moved.is_null() {
-                    moved.copy_from_nonoverlapping(block, layout.size().min(size));
-                    __libc_free(block);
-                }
-                moved
-            }
-        }
+    #[cold]
+    unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
+        // SAFETY: the caller passes a block from `alloc`.
+        alone(|| unsafe { libc::free(block.cast::<*mut u8>().sub(1).read().cast()) });
     }
 }
 
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-use glibc::Backend;
-// Elsewhere bash's default is the system's `malloc`.
-#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-use std::alloc::System as Backend;
+macro_rules! forward {
+    ($($method:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[inline]
+        unsafe fn $method(&self, $($parameter: $type),*) $(-> $result)? {
+            // SAFETY: the caller's promise.
+            unsafe {
+                match has_own_malloc() {
+                    true => Realigned.$method($($parameter),*),
+                    false => System.$method($($parameter),*),
+                }
+            }
+        }
+    )*};
+}
 
-// SAFETY: every call goes to one allocator unchanged.
+// SAFETY: within one process, every call goes to the same allocator unchanged.
 unsafe impl GlobalAlloc for Allocator {
-    #[inline]
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        unsafe { Backend.alloc(layout) }
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        unsafe { Backend.alloc_zeroed(layout) }
-    }
-
-    #[inline]
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
-        unsafe { Backend.dealloc(block, layout) }
-    }
-
-    #[inline]
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        unsafe { Backend.realloc(block, layout, size) }
+    forward! {
+        alloc(layout: Layout) -> *mut u8;
+        alloc_zeroed(layout: Layout) -> *mut u8;
+        dealloc(block: *mut u8, layout: Layout);
+        realloc(block: *mut u8, layout: Layout, size: usize) -> *mut u8;
     }
 }
 
