@@ -1,6 +1,6 @@
 //! One behaviour over the differences between versions and configurations.
 
-use crate::constants::{SEVAL_NOFREE, SEVAL_NOHIST, SEVAL_NOOPTIMIZE};
+use crate::constants::*;
 use crate::symbols::*;
 use crate::types::{ARRAY, BUCKET_CONTENTS, HASH_TABLE, arrayind_t};
 use crate::version::release;
@@ -8,6 +8,7 @@ use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 
 /// Whether bash replaces `malloc` by its own, which is not thread-safe.
+#[inline]
 pub fn has_own_malloc() -> bool {
     present::sh_xmalloc()
 }
@@ -21,6 +22,22 @@ pub fn has_dense_arrays() -> bool {
 /// Whether `READLINE_POINT` counts characters, rather than bytes.
 pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
+}
+
+/// While bash expands `PS0` for a command line: its number, as `\#` has shown it in
+/// the prompt. `None` if a command is running instead, though 4.4 cannot tell, and
+/// gives the number of that one.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply.
+pub unsafe fn number_of_starting_command() -> Option<c_int> {
+    // SAFETY: plain variables of bash.
+    let (number, is_executing) = unsafe { (*current_command_number(), *executing() != 0) };
+    if release() < (5, 0, 0) {
+        return Some(number - 1);
+    }
+    (!is_executing).then_some(number)
 }
 
 /// A quick test before [`is_special_variable`], on the first byte of a name.
@@ -93,13 +110,26 @@ pub unsafe fn evaluate_arithmetic(expression: *const c_char) -> Option<i64> {
     (valid != 0).then_some(value)
 }
 
-/// What the string given to [`evaluate_code`] must end in. Without it, the first
-/// releases of 5.2 would replace a subshell by the last command.
-pub fn code_suffix() -> &'static [u8] {
-    if ((5, 2, 0)..(5, 2, 15)).contains(&release()) {
-        b"\n\n"
-    } else {
-        b""
+/// Runs `body`, which runs shell code, so that the code cannot end the builtin by
+/// replacing the process. Inside `( )`, early releases of 5.2 `exec` the last
+/// command of a sourced file, and the very first do so in `eval` too.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply.
+#[inline]
+pub unsafe fn keeping_process<T>(body: impl FnOnce() -> T) -> T {
+    let flags: *mut c_int = subshell_environment();
+    // SAFETY: a plain variable of bash. It still says that this is a subshell.
+    unsafe {
+        let before: c_int = *flags;
+        if before & SUBSHELL_PAREN == 0 || !((5, 2, 0)..(5, 2, 37)).contains(&release()) {
+            return body();
+        }
+        *flags = before & !SUBSHELL_PAREN | SUBSHELL_FORK;
+        let result: T = body();
+        *flags = before;
+        result
     }
 }
 

@@ -48,6 +48,11 @@ pub const SEVAL_NOFREE: c_int = 0x8;
 /// Never replaces the process by the last command. From 5.2.15.
 pub const SEVAL_NOOPTIMIZE: c_int = 0x400;
 
+/// The process is a subshell in parentheses.
+pub const SUBSHELL_PAREN: c_int = 0x2;
+/// The process was forked for a simple command.
+pub const SUBSHELL_FORK: c_int = 0x8;
+
 /// A signal's name may start with `SIG`.
 pub const DSIG_SIGPREFIX: c_int = 0x1;
 /// A signal's name may be in either case.

@@ -14,6 +14,8 @@
 
 pub mod compat;
 mod constants;
+#[cfg(feature = "bindgen")]
+pub mod generated;
 pub mod guard;
 mod symbols;
 mod types;

@@ -7,11 +7,17 @@ use crate::fault::{Fallible, Fault};
 use std::os::fd::RawFd;
 use std::ptr;
 
-/// Leaves output, input and signals as bash expects to find them.
+/// Leaves no output and no input in a buffer.
 #[inline]
-pub(crate) fn settle(sh: &Shell) {
+pub(crate) fn settle_streams(sh: &Shell) {
     output::flush_all(sh);
     read_ahead::give_back(sh);
+}
+
+/// Leaves output, input and signals as bash expects to find them.
+#[inline]
+pub(super) fn settle(sh: &Shell) {
+    settle_streams(sh);
     signals::release_sigint(sh);
 }
 

@@ -2,7 +2,7 @@
 
 use super::monitor;
 use crate::boundary::thread::Shell;
-use crate::boundary::{frame, guard};
+use crate::boundary::{frame, guard, signals};
 use crate::error::{Result, io_error_about};
 use crate::io::Reader;
 use crate::io::descriptor::{self, Spare, checked};
@@ -31,6 +31,7 @@ impl Shell {
         frame::ensure_code_may_run(self)?;
         // SAFETY: it brings `environ` up to date, and may run getters for that.
         unsafe { guard::call(self, || bash_sys::maybe_make_export_env())? };
+        signals::catch_sigint(self);
         let name: String = command.get_program().to_string_lossy().into_owned();
         Child::start(self, command, &name)
             .map_err(|error| io_error_about(format_args!("{name}"), error).into())
@@ -133,7 +134,7 @@ impl Child {
     /// ```
     pub fn wait(&mut self) -> Result<ExitStatus> {
         self.stdin = None;
-        guard::settle(self.sh);
+        guard::settle_streams(self.sh);
         self.take_status()
     }
 

@@ -162,7 +162,7 @@ struct Crew<'a> {
 /// Runs `job` on up to `most` threads. They are made by hand because `std::thread`
 /// leaves a thread-local with a destructor behind, which keeps the library mapped.
 fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Result<()> {
-    guard::settle(sh);
+    guard::settle_streams(sh);
     guard::check_signals(sh)?;
     let crew = Crew {
         worker: Worker {

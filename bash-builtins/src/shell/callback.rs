@@ -84,9 +84,11 @@ impl Shell {
         unsafe { *bash_sys::current_command_number() }
     }
 
-    pub(crate) fn is_between_commands(&self) -> bool {
-        // SAFETY: a plain variable of bash.
-        unsafe { *bash_sys::executing() == 0 }
+    /// During the expansion of `PS0`, the [number](Self::command_number) of the
+    /// command line that is starting.
+    pub(crate) fn starting_command(&self) -> Option<c_int> {
+        // SAFETY: it reads plain variables of bash.
+        unsafe { bash_sys::compat::number_of_starting_command() }
     }
 
     /// The command line that was read last, and whether it is in the history.

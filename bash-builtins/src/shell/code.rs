@@ -47,11 +47,13 @@ pub(super) unsafe fn run<T: Copy>(
     frame::ensure_code_may_run(sh)?;
     // SAFETY: the caller's promise; the two helpers own nothing.
     unsafe {
-        guard::call_with_stdout(sh, stdout, move || {
-            let scope: *mut VAR_CONTEXT = lend_temporaries();
-            let result: T = body();
-            take_back_temporaries(scope);
-            result
+        compat::keeping_process(|| {
+            guard::call_with_stdout(sh, stdout, move || {
+                let scope: *mut VAR_CONTEXT = lend_temporaries();
+                let result: T = body();
+                take_back_temporaries(scope);
+                result
+            })
         })
     }
 }
@@ -121,7 +123,7 @@ impl Shell {
     }
 
     fn evaluate(&self, code: &[u8], stdout: Option<RawFd>) -> Result<Status> {
-        let mut code: Vec<u8> = [Text::new(code)?.bytes(), compat::code_suffix(), b"\0"].concat();
+        let mut code: Vec<u8> = Text::new(code)?.to_c_string().into_bytes_with_nul();
         let code: *mut c_char = code.as_mut_ptr().cast();
         // SAFETY: the string is ours, and outlives the call.
         Ok(Status::from_raw(unsafe {

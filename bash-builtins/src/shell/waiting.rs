@@ -34,7 +34,7 @@ impl Shell {
     /// ```
     pub fn sleep(&self, duration: Duration) -> Result<()> {
         // So that what was printed before the wait can be seen during it.
-        guard::settle(self);
+        guard::settle_streams(self);
         let start: Instant = Instant::now();
         loop {
             let rest = || duration.saturating_sub(start.elapsed());

@@ -37,7 +37,7 @@ pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -
 
     slot.make_array(sh, kind);
     if mode == Mode::Replace {
-        slot.clear();
+        slot.clear(sh);
     }
     slot.touch();
     write::announce(sh, place, slot)?;

@@ -95,7 +95,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
     }
 
     if kind != Kind::Scalar && slot.kind() == kind && slot.storage().is_some() {
-        slot.clear();
+        slot.clear(sh);
     } else {
         slot.install_empty(sh, kind);
     }

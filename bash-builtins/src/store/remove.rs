@@ -147,7 +147,7 @@ unsafe fn retire(sh: &Shell, slot: Slot, home: *mut VAR_CONTEXT) {
         bucket.as_mut().data = copy.cast();
     }
     slot.detach();
-    slot.clear();
+    slot.clear(sh);
     slot.outdate_export();
     slot.change_attributes(0, bash_sys::att_invisible);
 

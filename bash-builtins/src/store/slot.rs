@@ -133,11 +133,12 @@ impl Slot {
     }
 
     /// Empties the value, but keeps an array where it is: bash may be holding it.
-    pub(super) fn clear(self) {
+    pub(super) fn clear(self, sh: &Shell) {
         match self.storage() {
             Some(Contents::Indexed(array)) => array.clear(),
             Some(Contents::Associative(table)) => table.clear(),
-            Some(Contents::Scalar(_)) => self.install(ptr::null_mut(), 0),
+            // Not null: after a setter has run, `${name:=}` copies the value unchecked.
+            Some(Contents::Scalar(_)) => self.install_text(sh, Text::EMPTY),
             None => {}
         }
     }

@@ -12,6 +12,7 @@ use crate::plugin::registered::{Registry, shown};
 use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
 use std::ffi::{OsString, c_int};
+use std::mem;
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -30,6 +31,8 @@ static HOOKS: Registry<Subscription, Code> = Registry::new();
 struct Progress {
     /// Commands up to this number have had their `AfterCommand`.
     finished: c_int,
+    /// The same for `BeforeCommand`.
+    announced: c_int,
     running: Option<(BeforeCommand, Instant)>,
     directory: Option<PathBuf>,
 }
@@ -127,6 +130,7 @@ fn attach(sh: &Shell) -> Result<()> {
     let directory: Option<PathBuf> = sh.current_dir().ok();
     let progress = Progress {
         finished: sh.command_number(),
+        announced: sh.command_number() - 1,
         running: None,
         directory,
     };
@@ -180,11 +184,10 @@ fn last_command(sh: &Shell) -> BeforeCommand {
     }
 }
 
-fn finish_command(sh: &Shell) {
-    let number: c_int = sh.command_number();
+/// `number` is that of the next command.
+fn finish_command(sh: &Shell, number: c_int) {
     let running = with_progress(sh, |progress| {
-        (std::mem::replace(&mut progress.finished, number) != number)
-            .then(|| progress.running.take())
+        (mem::replace(&mut progress.finished, number) != number).then(|| progress.running.take())
     });
     let (command, duration) = match running {
         Some(Some((command, start))) => (command, start.elapsed()),
@@ -203,12 +206,17 @@ fn finish_command(sh: &Shell) {
 
 fn before_command(sh: &Shell, _: &[u8]) {
     // `${PS0@P}` expands it too.
-    if !sh.is_between_commands() {
+    let is_new = |&number: &c_int| {
+        with_progress(sh, |progress| {
+            Some(mem::replace(&mut progress.announced, number) != number)
+        }) == Some(true)
+    };
+    let Some(number) = sh.starting_command().filter(is_new) else {
         return;
-    }
+    };
     let command: BeforeCommand = last_command(sh);
     // Between lines that were pasted together, there is no prompt.
-    finish_command(sh);
+    finish_command(sh, number);
     send(sh, &command);
     repair(sh);
     with_progress(sh, |progress| {
@@ -220,7 +228,7 @@ fn at_prompt(sh: &Shell, word: &[u8]) {
     if word.is_empty() {
         return;
     }
-    finish_command(sh);
+    finish_command(sh, sh.command_number());
     if let Ok(to) = sh.current_dir()
         && let Some(from) = with_progress(sh, |progress| progress.directory.replace(to.clone()))
         && from != to

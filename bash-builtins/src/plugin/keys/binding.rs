@@ -134,7 +134,7 @@ impl Key {
                 .split(|&byte| byte == b'\n')
                 .filter_map(|line| self.action_in(line));
             match (actions.next(), list) {
-                (None, _) => {}
+                (None, _) | (Some(b"\"\""), b"-X") => {}
                 (Some(quoted), b"-X") => {
                     let command: Option<Vec<u8>> =
                         split_quoted(quoted).and_then(|(text, _)| notation::unescape(text));
@@ -160,6 +160,8 @@ impl Key {
         };
         let key: String = notation::escape(&self.bytes);
         let line = |right: &[&[u8]]| [format!("\"{key}\": ").as_bytes(), &right.concat()].concat();
+        // Before 5.1, `-r` leaves the command in bash's list, so it is emptied first.
+        bind(&[b"-x", &line(&[b"\"\""])])?;
         bind(&[b"-r", key.as_bytes()])?;
         match action {
             // Bash takes off quotes around the command, and leaves what is inside.
