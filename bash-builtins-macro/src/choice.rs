@@ -1,41 +1,60 @@
 //! `#[derive(Choice)]`.
 
 use crate::{attributes, crate_path};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Expr, ExprLit, Fields, Lit, Meta, Result, Variant};
 
-pub fn expand(input: DeriveInput) -> Result<TokenStream> {
-    let variants: Vec<&Variant> = match &input.data {
-        Data::Enum(data) => data.variants.iter().collect(),
-        _ => Vec::new(),
-    };
-    let Some((last, others)) = variants.split_last() else {
-        let message: &str = "expected an enum, with a variant for each choice";
-        return Err(Error::new(input.ident.span(), message));
-    };
-    let mut words: Vec<String> = Vec::new();
-    for variant in &variants {
-        let word: String = word_of(variant)?;
-        if words.contains(&word) {
-            let message: String =
-                format!("duplicated choice `{word}`: rename it with #[choice = \"...\"]");
-            return Err(Error::new(variant.ident.span(), message));
-        }
-        words.push(word);
-    }
-
-    let krate: TokenStream =
-        crate_path::resolve(attributes::crate_override(&input.attrs, "choice")?);
+/// The trait is implemented beside any errors, so that no others follow from them.
+pub fn expand(input: DeriveInput) -> TokenStream {
+    let mut errors: Vec<Error> = Vec::new();
+    let krate: TokenStream = crate_path::of_type(&input, "choice", &mut errors);
     let private: TokenStream = quote!(#krate::__private);
-    let (name, last) = (&input.ident, &last.ident);
-    let positions = 0..others.len();
-    let others = others.iter().map(|variant| &variant.ident);
-    Ok(quote! {
+
+    let mut words: Vec<String> = Vec::new();
+    let mut names: Vec<&Ident> = Vec::new();
+    let all: Result<Vec<&Variant>> = variants(&input);
+    for variant in all.map_err(|error| errors.push(error)).unwrap_or_default() {
+        match word_of(variant) {
+            Ok(word) if words.contains(&word) => errors.push(Error::new(
+                variant.ident.span(),
+                format!("duplicated choice `{word}`: rename it with #[choice = \"...\"]"),
+            )),
+            Ok(word) => {
+                words.push(word);
+                names.push(&variant.ident);
+            }
+            Err(error) => errors.push(error),
+        }
+    }
+    let body: TokenStream = match names.split_last() {
+        Some((last, others)) => {
+            let positions = 0..others.len();
+            quote! {
+                #private::Ok(match #private::choose(__word, &[#(#words),*])? {
+                    #(#positions => Self::#others,)*
+                    _ => Self::#last,
+                })
+            }
+        }
+        // There is an error then, so this is never compiled.
+        None => quote!(::core::unreachable!()),
+    };
+
+    let name: &Ident = &input.ident;
+    let parameters = input.generics.params.iter();
+    let (_, arguments, _) = input.generics.split_for_impl();
+    let errors = errors.iter().map(Error::to_compile_error);
+    quote! {
+        #(#errors)*
+
         #[automatically_derived]
         #[allow(deprecated)]
-        impl<'__word> #krate::convert::FromWordPointer<'__word> for #name {
+        impl<'__word, #(#parameters),*> #krate::convert::FromWordPointer<'__word> for #name #arguments
+        where
+            Self: '__word,
+        {
             type Err = #private::NoSuchChoice;
 
             const HINT: #private::Hint = #private::Hint::OneOf(&[#(#words),*]);
@@ -43,13 +62,24 @@ pub fn expand(input: DeriveInput) -> Result<TokenStream> {
             fn from_cstr(
                 __word: &'__word #private::CStr,
             ) -> #private::Result<Self, #private::NoSuchChoice> {
-                #private::Ok(match #private::choose(__word, &[#(#words),*])? {
-                    #(#positions => Self::#others,)*
-                    _ => Self::#last,
-                })
+                #body
             }
         }
-    })
+    }
+}
+
+fn variants(input: &DeriveInput) -> Result<Vec<&Variant>> {
+    if !input.generics.params.is_empty() {
+        let message: &str = "a choice cannot be generic: remove the parameters";
+        return Err(Error::new_spanned(&input.generics, message));
+    }
+    match &input.data {
+        Data::Enum(data) if !data.variants.is_empty() => Ok(data.variants.iter().collect()),
+        _ => Err(Error::new(
+            input.ident.span(),
+            "expected an enum, with a variant for each choice",
+        )),
+    }
 }
 
 fn word_of(variant: &Variant) -> Result<String> {
@@ -68,7 +98,13 @@ fn word_of(variant: &Variant) -> Result<String> {
             ..
         }) = attributes::ungroup(&pair.value)
     {
-        return Ok(word.value());
+        return match word.value().contains('\0') {
+            true => Err(Error::new(
+                word.span(),
+                "no word can hold a nul byte: remove the `\\0`",
+            )),
+            false => Ok(word.value()),
+        };
     }
     Err(Error::new_spanned(
         attribute,

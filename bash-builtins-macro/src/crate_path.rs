@@ -1,8 +1,10 @@
 //! Finds the name under which the user's crate knows `bash-builtins`.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use crate::attributes;
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::path::Path;
+use syn::{DeriveInput, Error, Result};
 
 const CRATE: &str = "bash_builtins";
 
@@ -19,6 +21,21 @@ pub fn resolve(given: Option<syn::Path>) -> TokenStream {
         (None, Some(path)) => path.into_token_stream(),
         (None, None) => quote!(::bash_builtins),
     }
+}
+
+/// The path for a derive, whose type may carry `#[ATTRIBUTE(crate = path)]`.
+pub fn of_type(input: &DeriveInput, attribute: &str, errors: &mut Vec<Error>) -> TokenStream {
+    let given: Result<Option<syn::Path>> = attributes::crate_override(&input.attrs, attribute);
+    resolve(given.map_err(|error| errors.push(error)).unwrap_or(None))
+}
+
+/// The same path, for an error that is to point at `span`.
+pub fn located(path: &TokenStream, span: Span) -> TokenStream {
+    let relocate = |mut tree: TokenTree| {
+        tree.set_span(tree.span().located_at(span));
+        tree
+    };
+    path.clone().into_iter().map(relocate).collect()
 }
 
 /// The compiler was given `--extern NAME=.../libbash_builtins-HASH.rlib`. Unlike

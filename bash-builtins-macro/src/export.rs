@@ -1,5 +1,6 @@
 //! The three symbols that bash looks for.
 
+use crate::symbol::Symbol;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::{Error, Result};
@@ -21,11 +22,13 @@ pub fn check_name(name: &str, span: Span) -> Result<()> {
 pub fn export(krate: &TokenStream, name: &str, constructor: TokenStream) -> TokenStream {
     let private: TokenStream = quote!(#krate::__private);
     let terminated: String = format!("{name}\0");
-    let [definition, load, unload]: [String; 3] =
-        ["struct", "builtin_load", "builtin_unload"].map(|suffix| format!("{name}_{suffix}"));
+    let symbols: [Symbol; 3] = ["struct", "builtin_load", "builtin_unload"]
+        .map(|suffix| Symbol::new(format!("{name}_{suffix}")));
+    let [definition, load, unload]: [TokenStream; 3] = symbols.each_ref().map(Symbol::attributes);
+    let aliases: [TokenStream; 3] = symbols.each_ref().map(Symbol::alias);
     quote! {
         const _: () = {
-            #[unsafe(export_name = #definition)]
+            #definition
             static __BASH_BUILTINS_DEFINITION: #private::Definition =
                 #private::Definition::new(#terminated, __bash_builtins_call, #constructor);
 
@@ -35,12 +38,13 @@ pub fn export(krate: &TokenStream, name: &str, constructor: TokenStream) -> Toke
                 unsafe { __BASH_BUILTINS_DEFINITION.call(__words) }
             }
 
-            #[unsafe(export_name = #load)]
+            #load
             unsafe extern "C" fn __bash_builtins_load(_: *mut #private::c_char) -> #private::c_int {
+                #(#aliases)*
                 unsafe { __BASH_BUILTINS_DEFINITION.load() }
             }
 
-            #[unsafe(export_name = #unload)]
+            #unload
             unsafe extern "C" fn __bash_builtins_unload(_: *mut #private::c_char) {
                 unsafe { __BASH_BUILTINS_DEFINITION.unload() }
             }

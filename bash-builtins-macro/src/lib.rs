@@ -11,6 +11,9 @@ mod export;
 mod function;
 mod metadata;
 mod options;
+mod pairs;
+mod symbol;
+mod types;
 
 use proc_macro::TokenStream;
 
@@ -29,17 +32,17 @@ pub fn builtin_metadata(input: TokenStream) -> TokenStream {
 #[allow(missing_docs)]
 #[proc_macro_attribute]
 pub fn builtin(keys: TokenStream, item: TokenStream) -> TokenStream {
-    finish(function::expand(keys.into(), item.into()))
+    function::expand(keys.into(), item.into()).into()
 }
 
 #[allow(missing_docs)]
 #[proc_macro_derive(BuiltinOptions, attributes(opt))]
 pub fn derive_builtin_options(input: TokenStream) -> TokenStream {
-    finish(syn::parse(input).and_then(options::expand))
+    finish(syn::parse(input).map(options::expand))
 }
 
 #[allow(missing_docs)]
 #[proc_macro_derive(Choice, attributes(choice))]
 pub fn derive_choice(input: TokenStream) -> TokenStream {
-    finish(syn::parse(input).and_then(choice::expand))
+    finish(syn::parse(input).map(choice::expand))
 }

@@ -1,12 +1,13 @@
 //! `builtin_metadata!`.
 
-use crate::export;
+use crate::{crate_path, export, pairs};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
-use syn::ext::IdentExt;
-use syn::parse::{ParseStream, Parser};
+use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
-use syn::{Error, ExprPath, LitStr, Result, Token};
+use syn::{Error, ExprPath, LitStr, Result};
+
+const EXPECTED: &str = "expected one of: `name`, `create`, `try_create`, `short_doc`, `long_doc`";
 
 #[derive(Default)]
 struct Keys {
@@ -25,12 +26,9 @@ pub fn expand(input: TokenStream) -> Result<TokenStream> {
         .name
         .ok_or_else(|| missing("`name` argument is required: add `name = \"...\"`"))?;
     export::check_name(&name.value(), name.span())?;
-    let private: TokenStream = quote!(#krate::__private);
-    let made: TokenStream = match (keys.create, keys.try_create) {
-        (Some(create), None) => {
-            quote_spanned!(create.span()=> #private::Ok::<_, #private::Infallible>(#create()))
-        }
-        (None, Some(try_create)) => quote_spanned!(try_create.span()=> #try_create()),
+    let (create, can_fail): (ExprPath, bool) = match (keys.create, keys.try_create) {
+        (Some(create), None) => (create, false),
+        (None, Some(try_create)) => (try_create, true),
         (Some(_), Some(second)) => {
             let message: &str = "only one of `create` or `try_create` is allowed: remove one";
             return Err(Error::new_spanned(second, message));
@@ -43,7 +41,25 @@ pub fn expand(input: TokenStream) -> Result<TokenStream> {
     };
     let usage: String = text(keys.short_doc)?;
     let help: String = remove_margin(&text(keys.long_doc)?);
-    let constructor: TokenStream = quote!(|_| #private::instantiate_trait(#made, #usage, #help));
+
+    // Errors about the constructor then point at its path, and name the signature.
+    let span: Span = create.span();
+    let private: TokenStream = crate_path::located(&quote!(#krate::__private), span);
+    let (output, made): (TokenStream, TokenStream) = match can_fail {
+        true => (
+            quote!(#private::Result<_, _>),
+            quote_spanned!(span=> __create()),
+        ),
+        false => (
+            quote!(_),
+            quote_spanned!(span=> #private::Ok::<_, #private::Infallible>(__create())),
+        ),
+    };
+    let body: TokenStream = quote_spanned! {span=>
+        let __create: fn() -> #output = #create;
+        #private::instantiate_trait(#made, #usage, #help)
+    };
+    let constructor: TokenStream = quote!(|_| { #body });
     Ok(export::export(&krate, &name.value(), constructor))
 }
 
@@ -53,39 +69,18 @@ fn parse(input: ParseStream<'_>) -> Result<(TokenStream, Keys)> {
     syn::bracketed!(krate in input);
     let mut keys: Keys = Keys::default();
     while !input.is_empty() {
-        let key: Ident = input.call(Ident::parse_any)?;
-        let expected = |what: &str| {
-            let message: String = format!("`{key}` takes {what}");
-            move |error: Error| Error::new(error.span(), message)
-        };
-        let literal = || {
-            input
-                .parse()
-                .map(Some)
-                .map_err(expected("a string literal"))
-        };
-        let path = || {
-            input
-                .parse()
-                .map(Some)
-                .map_err(expected("the path of a function, such as `Type::new`"))
-        };
-        input.parse::<Token![=]>()?;
+        let key: Ident = pairs::key(input, EXPECTED)?;
+        let literal = |example: &str| pairs::value(input, &key, example, Parse::parse);
+        let path = || pairs::value(input, &key, "Type::new", Parse::parse);
         match key.to_string().as_str() {
-            "name" => keys.name = literal()?,
-            "short_doc" => keys.short_doc = literal()?,
-            "long_doc" => keys.long_doc = literal()?,
+            "name" => keys.name = literal("\"my-tool\"")?,
+            "short_doc" => keys.short_doc = literal("\"name [-x] file\"")?,
+            "long_doc" => keys.long_doc = literal("\"What it does.\"")?,
             "create" => keys.create = path()?,
             "try_create" => keys.try_create = path()?,
-            _ => {
-                let message: &str =
-                    "expected one of: `name`, `create`, `try_create`, `short_doc`, `long_doc`";
-                return Err(Error::new(key.span(), message));
-            }
+            _ => return Err(Error::new(key.span(), EXPECTED)),
         }
-        if !input.is_empty() {
-            input.parse::<Token![,]>()?;
-        }
+        pairs::separator(input)?;
     }
     Ok((krate.parse()?, keys))
 }

@@ -3,12 +3,13 @@
 use super::item::{Function, Input};
 use super::keys::Keys;
 use super::parameter::{self, Argument, Role, Shape};
-use crate::{crate_path, export};
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use crate::crate_path::{self, located};
+use crate::export;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Attribute, Meta, Result};
+use syn::{Attribute, Meta, Result, ReturnType};
 
 /// The steps of a call, each in the order of the parameters.
 #[derive(Default)]
@@ -81,21 +82,19 @@ pub fn generate(keys: Keys, function: &Function) -> Result<TokenStream> {
     let mut setup: Vec<TokenStream> = Vec::new();
     if let Some(on_load) = &keys.on_load {
         let (span, shell) = (on_load.span(), quote!(__shell));
-        setup.push(outcome(
-            &krate,
-            span,
-            quote_spanned!(span=> #on_load(#shell)),
-        ));
+        // The annotation makes an error say which signature is wanted.
+        let call: TokenStream = quote_spanned!(span=> { let __setup: fn(&#krate::Shell) -> _ = #on_load; __setup(#shell) });
+        setup.push(outcome(&krate, span, call));
     }
     if keys.complete {
         setup.push(quote!(#private::complete_signature(__shell, __prepared)));
     }
     let callee: &Ident = &function.name;
-    let call: TokenStream = outcome(
-        &krate,
-        function.output.span(),
-        quote!(#callee(#(#locals),*)),
-    );
+    let output: Span = match &function.output {
+        ReturnType::Type(_, ty) => ty.span(),
+        ReturnType::Default => callee.span(),
+    };
+    let call: TokenStream = outcome(&krate, output, quote!(#callee(#(#locals),*)));
     let usage: TokenStream = optional(&private, keys.usage.map(|usage| quote!(#usage)));
     let doc: TokenStream = doc(&private, &function.attributes);
 
@@ -168,6 +167,11 @@ impl Steps {
             Shape::Required => (quote!(#operand::HINT), quote!(#operand::DELEGATE)),
             _ => (quote!(#from_word::HINT), quote!(#private::None)),
         };
+        if !matches!(shape, Shape::Flag | Shape::Required) {
+            // An unfit type first fails here, exactly as in the description, and the
+            // compiler then reports it once.
+            self.checks.push(quote!(let _ = #hint;));
+        }
         if *shape == Shape::Required && !is_alone {
             let message: &str =
                 "a `clap::Parser` takes every word: move the other options and operands into it";
@@ -227,15 +231,6 @@ impl Steps {
                 .push(quote!(let #local = #this.or_default::<#word>(#local)?;));
         }
     }
-}
-
-/// The same path, for an error that is to point at `span`.
-fn located(path: &TokenStream, span: Span) -> TokenStream {
-    let relocate = |mut tree: TokenTree| {
-        tree.set_span(tree.span().located_at(span));
-        tree
-    };
-    path.clone().into_iter().map(relocate).collect()
 }
 
 fn outcome(krate: &TokenStream, span: Span, call: TokenStream) -> TokenStream {

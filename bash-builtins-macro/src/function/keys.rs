@@ -1,7 +1,7 @@
 //! What stands between the parentheses of `#[builtin(...)]`.
 
+use crate::pairs::{self, value};
 use proc_macro2::Ident;
-use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, ExprPath, LitStr, Path, Result, Token};
 
@@ -21,9 +21,7 @@ impl Parse for Keys {
         let mut keys: Keys = Keys::default();
         let mut seen: Vec<Ident> = Vec::new();
         while !input.is_empty() {
-            let key: Ident = input
-                .call(Ident::parse_any)
-                .map_err(|error| Error::new(error.span(), EXPECTED))?;
+            let key: Ident = pairs::key(input, EXPECTED)?;
             if seen.contains(&key) {
                 return Err(Error::new(
                     key.span(),
@@ -49,25 +47,8 @@ impl Parse for Keys {
                 _ => return Err(Error::new(key.span(), EXPECTED)),
             }
             seen.push(key);
-            if !input.is_empty() {
-                input.parse::<Token![,]>()?;
-            }
+            pairs::separator(input)?;
         }
         Ok(keys)
     }
-}
-
-fn value<T>(
-    input: ParseStream<'_>,
-    key: &Ident,
-    example: &str,
-    parse: fn(ParseStream<'_>) -> Result<T>,
-) -> Result<Option<T>> {
-    let message: String = format!("write `{key} = {example}`");
-    input
-        .parse::<Token![=]>()
-        .map_err(|_| Error::new(key.span(), &message))?;
-    parse(input)
-        .map(Some)
-        .map_err(|error| Error::new(error.span(), message))
 }

@@ -4,17 +4,16 @@ mod generate;
 mod item;
 mod keys;
 mod parameter;
+mod strip;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::Result;
 
-pub fn expand(keys: TokenStream, item: TokenStream) -> Result<TokenStream> {
-    let function: item::Function = syn::parse2(item)?;
-    // The function is kept beside an error, so that no others follow from it.
-    let plain: TokenStream = function.without_our_attributes();
-    let export: TokenStream = syn::parse2(keys)
-        .and_then(|keys| generate::generate(keys, &function))
+/// The item is kept beside an error, so that no others follow from it.
+pub fn expand(keys: TokenStream, item: TokenStream) -> TokenStream {
+    let plain: TokenStream = strip::without_our_attributes(item.clone());
+    let export: TokenStream = syn::parse2(item)
+        .and_then(|function| generate::generate(syn::parse2(keys)?, &function))
         .unwrap_or_else(syn::Error::into_compile_error);
-    Ok(quote!(#plain #export))
+    quote!(#plain #export)
 }

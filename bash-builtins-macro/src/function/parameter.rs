@@ -2,9 +2,10 @@
 
 use super::item::Input;
 use crate::attributes::{self, Letters};
+use crate::types::{bare, check_borrow, has_arguments, inner, is_named};
 use proc_macro2::TokenTree;
 use syn::ext::IdentExt;
-use syn::{Attribute, Error, Expr, ExprLit, ExprUnary, GenericArgument, Lit, Meta, PathArguments};
+use syn::{Attribute, Error, Expr, ExprLit, ExprUnary, Lit, Meta};
 use syn::{Result, Type, UnOp};
 
 pub enum Role<'a> {
@@ -103,6 +104,7 @@ fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
             "a value is always there when its word is: remove this `Option`",
         ));
     }
+    check_borrow(word)?;
     if let Some(default) = default {
         if shape != Shape::Required {
             let message: &str = "#[default] needs a plain value, not a flag, an `Option` or a `Vec`: remove one of the two";
@@ -145,41 +147,6 @@ fn special_role(ty: &Type) -> Result<Option<Role<'_>>> {
         // `Shell` or `Args` by value may well be the user's own choice or parser.
         None if is_state(inner(ty, "Option").unwrap_or(ty)) => Ok(Some(Role::Injected)),
         _ => Ok(None),
-    }
-}
-
-fn bare(ty: &Type) -> &Type {
-    match ty {
-        Type::Group(group) => bare(&group.elem),
-        Type::Paren(paren) => bare(&paren.elem),
-        other => other,
-    }
-}
-
-fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
-    match bare(ty) {
-        Type::Path(path) => path.path.segments.last(),
-        _ => None,
-    }
-}
-
-fn is_named(ty: &Type, name: &str) -> bool {
-    last_segment(ty).is_some_and(|segment| segment.ident == name)
-}
-
-fn has_arguments(ty: &Type) -> bool {
-    last_segment(ty).is_some_and(|segment| !segment.arguments.is_none())
-}
-
-/// The `T` of `wrapper<T>`.
-fn inner<'a>(ty: &'a Type, wrapper: &str) -> Option<&'a Type> {
-    let segment = last_segment(ty).filter(|segment| segment.ident == wrapper)?;
-    match &segment.arguments {
-        PathArguments::AngleBracketed(list) => match list.args.first()? {
-            GenericArgument::Type(inner) => Some(inner),
-            _ => None,
-        },
-        _ => None,
     }
 }
 
