@@ -50,39 +50,34 @@ fn another_allocator_works_for_everything_that_bash_frees() {
         .status(0);
 }
 
-/// A catalogue with only a header, which gettext gives for the empty string.
+/// A gettext catalogue: its header, which is the translation of the empty string,
+/// and one message, which shows that it is in use.
 fn catalogue() -> Vec<u8> {
-    let header = b"Content-Type: text/plain; charset=UTF-8\nProject-Id-Version: CATALOGUE\n\0";
-    let fields: [u32; 11] = [
-        0x9504_12de,
-        0,
-        1,
-        28,
-        36,
-        0,
-        44,
-        0,
-        44,
-        header.len() as u32 - 1,
-        45,
-    ];
-    [fields.map(u32::to_ne_bytes).as_flattened(), b"\0", header].concat()
+    let header = "Content-Type: text/plain; charset=UTF-8\nProject-Id-Version: HEADER\n";
+    let texts = ["", "%s: usage: ", header, "%s: TRANSLATED: "];
+    let mut fields: Vec<u32> = vec![0x9504_12de, 0, 2, 28, 44, 0, 60];
+    let mut offset = 60;
+    for text in texts {
+        fields.extend([text.len() as u32, offset]);
+        offset += text.len() as u32 + 1;
+    }
+    let table = fields.into_iter().flat_map(u32::to_ne_bytes);
+    table.chain(texts.join("\0").bytes()).chain([0]).collect()
 }
 
 #[test]
 fn help_without_docs_prints_no_catalogue_header() {
-    // Bash's own domain is found through a relative LANGUAGE, in a locale that is
-    // C.UTF-8 under another name, since gettext does not translate in C itself.
-    let setup = r#"
+    // Gettext does not translate in C.UTF-8, so that locale gets another name. The
+    // relative LANGUAGE leads from bash's own folder of catalogues to ours.
+    let script = r#"
         mkdir locales && cp -r /usr/lib/locale/C.utf8 locales/xx_XX.UTF-8
-        export LOCPATH=$PWD/locales LANGUAGE=../../../../../../../../..$PWD/xx; /bin/true
-        LC_ALL=xx_XX.UTF-8"#;
-    let bash = loading(&["probe"])
-        .file("xx/LC_MESSAGES/bash.mo", catalogue())
-        .setup(setup);
-    bash.run(r#"TEXTDOMAIN=bash; eval 'printf %s $""'; { help plain; help -s plain; help -m plain; plain -x; } 2>&1"#)
-        .iter()
-        .for_each(|run| assert_eq!(run.stdout().matches("CATALOGUE").count(), 0, "{}", run.stdout()));
+        export LOCPATH=$PWD/locales LANGUAGE=../../../../../../../../../../../..$PWD/xx
+        /bin/true; LC_ALL=xx_XX.UTF-8
+        { help plain; help -s plain; help -m plain; plain --help; plain -x; } 2>&1"#;
+    let bash = loading(&["probe"]).file("xx/LC_MESSAGES/bash.mo", catalogue());
+    for run in bash.run(script).stdout_contains("TRANSLATED").iter() {
+        assert!(!run.stdout().contains("HEADER"), "{}", run.stdout());
+    }
 }
 
 #[test]

@@ -62,10 +62,9 @@ fn a_trap_of_sigint_runs_after_the_builtin_has_stopped() {
 
 #[test]
 fn the_exit_trap_runs_after_the_destructors() {
-    let script = format!(
-        "trap 'echo trap >&2' EXIT; {}; echo survived",
-        signalled("TERM", "read")
-    );
+    // The sender lingers, because bash acts on a fatal signal when a child ends.
+    let sender = signalled("TERM", "read").replace("$$;", "$$; exec sleep 60 >&- 2>&-;");
+    let script = format!("trap 'echo trap >&2' EXIT; {sender}; echo survived");
     loading(&["shell"])
         .run(script)
         .stderr("blocking\ndropped\ntrap\n")

@@ -103,7 +103,7 @@ pub(crate) fn misaligns() -> bool {
                 if !block.is_null() {
                     alloc::dealloc(block, layout);
                 }
-                block.addr() % 16 != 0
+                !block.addr().is_multiple_of(16)
             }
         })
 }

@@ -2,7 +2,7 @@
 
 use super::frame::{self, DEPTH, Frame, PENDING, Role};
 use super::thread::Shell;
-use super::{guard, message, panic};
+use super::{guard, message, panic, signals};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
 use bash_sys::builtin;
@@ -37,6 +37,9 @@ pub(crate) unsafe fn enter(
         status
     });
     DEPTH.on(sh).update(|depth| depth - 1);
+    if signals::is_terminating(sh) {
+        signals::hand_over_sigint(sh);
+    }
 
     if let Some(jump) = PENDING.on(sh).take() {
         // SAFETY: it was caught within this call, whose frames are now gone.

@@ -5,6 +5,7 @@ use super::thread::{Shell, ShellLocal};
 use crate::fault::Fault;
 use std::cell::Cell;
 use std::ffi::c_int;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{mem, ptr};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,10 +18,13 @@ enum Sigint {
 
 static SIGINT: ShellLocal<Cell<Sigint>> = ShellLocal::new(Cell::new(Sigint::Unknown));
 
+/// Not bash's own flag, on which its SIGCHLD handler would act at once.
+static SIGINT_DEFERRED: AtomicBool = AtomicBool::new(false);
+
 #[inline]
 pub(crate) fn is_terminating(_: &Shell) -> bool {
     // SAFETY: a flag of bash. The read is volatile because a handler sets it.
-    unsafe { bash_sys::terminating_signal().read_volatile() != 0 }
+    SIGINT_DEFERRED.load(Relaxed) || unsafe { bash_sys::terminating_signal().read_volatile() != 0 }
 }
 
 /// Whether Ctrl-C, trapped or not, or a fatal signal is waiting for bash.
@@ -46,9 +50,8 @@ pub(crate) fn interrupted(sh: &Shell) -> Fault {
 /// run. A second one still kills, should the builtin stop looking.
 #[inline]
 pub(crate) fn catch_sigint(sh: &Shell) {
-    extern "C" fn defer(signal: c_int) {
-        // SAFETY: a store to the flag that bash's own handler sets.
-        unsafe { bash_sys::terminating_signal().write_volatile(signal) }
+    extern "C" fn defer(_: c_int) {
+        SIGINT_DEFERRED.store(true, Relaxed);
     }
 
     if SIGINT.on(sh).get() != Sigint::Unknown || frame::current(sh).role == Role::Outside {
@@ -74,6 +77,15 @@ pub(super) fn release_sigint(sh: &Shell) {
     if SIGINT.on(sh).replace(Sigint::Unknown) == Sigint::Caught {
         // SAFETY: it restores what `catch_sigint` found.
         unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+    }
+}
+
+/// Lets bash die of a SIGINT that was deferred.
+#[cold]
+pub(super) fn hand_over_sigint(_: &Shell) {
+    if SIGINT_DEFERRED.swap(false, Relaxed) {
+        // SAFETY: a store to the flag that bash's own handler sets.
+        unsafe { bash_sys::terminating_signal().write_volatile(libc::SIGINT) }
     }
 }
 

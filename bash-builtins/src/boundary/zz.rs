@@ -1,0 +1,1 @@
+use crate::{State, store::{read::x as y}}; fn f(){ super::entry::g() }
