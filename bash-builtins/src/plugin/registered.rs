@@ -51,7 +51,9 @@ pub(super) fn shown<T>(sh: &Shell, result: Result<T>) -> Option<T> {
         .ok()
 }
 
-pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Vec<Rc<Registered<Key, Code>>>>>);
+type Handlers<Key, Code> = Vec<Rc<Registered<Key, Code>>>;
+
+pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Handlers<Key, Code>>>);
 
 impl<Key: 'static, Code: 'static> Registry<Key, Code> {
     pub(super) const fn new() -> Self {
@@ -89,7 +91,7 @@ impl<Key: 'static, Code: 'static> Registry<Key, Code> {
         &self,
         sh: &Shell,
         wanted: impl Fn(&Key) -> bool,
-    ) -> Vec<Rc<Registered<Key, Code>>> {
+    ) -> Handlers<Key, Code> {
         self.0
             .on(sh)
             .borrow()

@@ -1,12 +1,13 @@
 //! Dynamic variables from closures.
 
 use super::from_value::{FromValue, convert_key, convert_word};
+use super::handle::Var;
 use super::to_value::{Produced, ToValue, ValueWriter, Written};
 use crate::boundary::thread::Shell;
 use crate::error::Result;
 use crate::fault::Fault;
 use crate::store::arrays::{Key, Kind};
-use crate::store::dynamic::{Accessors, Behaviour, Fresh};
+use crate::store::dynamic::{self, Accessors, Behaviour, Fresh};
 use std::cell::RefCell;
 use std::ffi::CStr;
 use std::fmt;
@@ -14,7 +15,26 @@ use std::fmt;
 type Getter = Box<dyn FnMut(&Shell, ValueWriter<'_>) -> Result<Written>>;
 type Setter = Box<dyn FnMut(&Shell, &Assignment<'_>) -> Result<()>>;
 
-/// How a variable computes its value, for [`Var::bind`](super::Var::bind).
+impl Var<'_> {
+    /// Makes it dynamic, until it is unset or the library is unloaded.
+    ///
+    /// It fails for a readonly variable, and for those that configure bash, such
+    /// as `IFS` and `PATH`.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let start = std::time::Instant::now();
+    /// let age = bash_builtins::var::Dynamic::scalar(move |_| Ok(start.elapsed().as_millis()));
+    /// sh.var("AGE_MS").bind(age)?;
+    /// assert!(sh.arith("AGE_MS")? >= 0);
+    /// # Ok(()) }
+    /// ```
+    pub fn bind(&self, dynamic: Dynamic) -> Result<()> {
+        self.at(|place| dynamic::bind(self.sh, place, dynamic.into_behaviour()))
+    }
+}
+
+/// How a variable computes its value, for [`Var::bind`].
 ///
 /// The closures may use variables and state, but cannot run shell code, because
 /// bash may call them in the middle of arithmetic. A getter's error is printed,
@@ -128,7 +148,7 @@ impl Dynamic {
         }
     }
 
-    pub(super) fn into_behaviour(self) -> Behaviour {
+    fn into_behaviour(self) -> Behaviour {
         Behaviour::Accessors(self.kind, RefCell::new(Box::new(self)))
     }
 }

@@ -1,6 +1,5 @@
 //! A variable as a whole.
 
-use super::dynamic::Dynamic;
 use super::element::{Element, Selector};
 use super::from_value::{FromValue, Value, about, read_variable};
 use super::to_value::{Produced, ToValue, ValueWriter, Written};
@@ -9,12 +8,11 @@ use crate::boundary::thread::Shell;
 use crate::error::Result;
 use crate::fault::Fallible;
 use crate::store::arrays::{Key, Kind, Staged};
-use crate::store::attributes::{self, Attribute};
 use crate::store::bulk::{self, Mode};
 use crate::store::lookup::{self, Place, Scope};
 use crate::store::read::{self, Freshness};
 use crate::store::write::{self, Code};
-use crate::store::{dynamic, remove};
+use crate::store::{attributes, remove};
 use std::borrow::Cow;
 
 impl Shell {
@@ -66,14 +64,14 @@ impl Shell {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Var<'a> {
-    sh: &'a Shell,
+    pub(super) sh: &'a Shell,
     name: Cow<'a, str>,
     scope: Scope,
 }
 
 impl<'a> Var<'a> {
     #[inline]
-    fn at<T>(&self, operation: impl FnOnce(Place<'_>) -> Fallible<T>) -> Result<T> {
+    pub(super) fn at<T>(&self, operation: impl FnOnce(Place<'_>) -> Fallible<T>) -> Result<T> {
         lookup::with_place(self.sh, self.name.as_bytes(), self.scope, operation)
             .map_err(|fault| about(&self.name, fault))
     }
@@ -366,98 +364,5 @@ impl<'a> Var<'a> {
             scope: self.scope,
             subscript,
         }
-    }
-
-    /// Whether it has the attribute.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// assert!(sh.var("UID").has_attribute(bash_builtins::var::Attribute::Readonly)?);
-    /// # Ok(()) }
-    /// ```
-    pub fn has_attribute(&self, attribute: Attribute) -> Result<bool> {
-        self.at(|place| attributes::has(self.sh, place, attribute))
-    }
-
-    /// Gives it the attribute. A missing variable is declared.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.var("count").add_attribute(bash_builtins::var::Attribute::Integer)?;
-    /// assert!(sh.var("count").set("1 + 1").is_err());
-    /// # Ok(()) }
-    /// ```
-    pub fn add_attribute(&self, attribute: Attribute) -> Result<()> {
-        self.at(|place| attributes::add(self.sh, place, attribute))
-    }
-
-    /// Takes the attribute away.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.eval("export TOKEN=secret")?;
-    /// sh.var("TOKEN").remove_attribute(bash_builtins::var::Attribute::Exported)?;
-    /// assert!(!sh.eval("printenv TOKEN")?.is_success());
-    /// # Ok(()) }
-    /// ```
-    pub fn remove_attribute(&self, attribute: Attribute) -> Result<()> {
-        self.at(|place| attributes::remove(self.sh, place, attribute))
-    }
-
-    /// The name that it refers to, if it is a reference.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.eval("declare -n alias=real")?;
-    /// assert_eq!(sh.var("alias").reference()?.as_deref(), Some("real"));
-    /// # Ok(()) }
-    /// ```
-    pub fn reference(&self) -> Result<Option<String>> {
-        let name = self.at(|place| Ok(attributes::reference(self.sh, place)))?;
-        Ok(name.map(|name| name.to_string_lossy().into_owned()))
-    }
-
-    /// As `declare -n`: makes it a reference to the variable `target`.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.var("alias").set_reference("real")?;
-    /// sh.var("alias").set(1)?;
-    /// assert_eq!(sh.var("real").get()?, Some(1));
-    /// # Ok(()) }
-    /// ```
-    pub fn set_reference(&self, target: &str) -> Result<()> {
-        self.at(|place| attributes::set_reference(self.sh, place, Text::new(target.as_bytes())?))
-    }
-
-    /// As `unset -n`: removes a reference, and leaves its target.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.eval("real=1; declare -n alias=real")?;
-    /// sh.var("alias").unset_reference()?;
-    /// assert!(sh.var("real").is_set()? && !sh.var("alias").is_set()?);
-    /// # Ok(()) }
-    /// ```
-    pub fn unset_reference(&self) -> Result<()> {
-        self.at(|place| remove::unset_reference(self.sh, place))
-            .map(drop)
-    }
-
-    /// Makes it dynamic, until it is unset or the library is unloaded.
-    ///
-    /// It fails for a readonly variable, and for those that configure bash, such
-    /// as `IFS` and `PATH`.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// let start = std::time::Instant::now();
-    /// let age = bash_builtins::var::Dynamic::scalar(move |_| Ok(start.elapsed().as_millis()));
-    /// sh.var("AGE_MS").bind(age)?;
-    /// assert!(sh.arith("AGE_MS")? >= 0);
-    /// # Ok(()) }
-    /// ```
-    pub fn bind(&self, dynamic: Dynamic) -> Result<()> {
-        self.at(|place| dynamic::bind(self.sh, place, dynamic.into_behaviour()))
     }
 }

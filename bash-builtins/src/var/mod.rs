@@ -9,6 +9,7 @@
 //!
 //! [`FromValue`] and [`ToValue`] add more.
 
+mod attributes;
 mod conversions;
 mod dynamic;
 mod element;
