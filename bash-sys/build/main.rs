@@ -1,6 +1,8 @@
 //! Compiles the C half of the crate, and the table through which Rust reaches
 //! bash's symbols.
 
+#[cfg(feature = "bindgen")]
+mod bindings;
 mod symbol_table;
 
 use std::path::PathBuf;
@@ -19,4 +21,9 @@ fn main() {
     let unit: PathBuf = out_dir.join("bash_sys.c");
     fs::write(&unit, source).expect("OUT_DIR is writable");
     cc::Build::new().file(unit).include("c").compile("bash_sys");
+
+    #[cfg(feature = "bindgen")]
+    if let Err(message) = bindings::generate(&out_dir.join("generated.rs")) {
+        println!("cargo::error={}", message.replace('\n', " "));
+    }
 }

@@ -1,0 +1,67 @@
+//! Where the headers are known to say something else, or nothing.
+
+use bash_sys::Release;
+use std::ops::Range;
+
+const FIRST: Release = (4, 4, 0);
+const NEVER: Release = (u8::MAX, 0, 0);
+
+/// What no installed header declares before a release. The test still makes sure
+/// that the symbols are exported, but only bash's source shows their types.
+#[rustfmt::skip]
+pub const UNDECLARED: &[(Release, &[&str])] = &[
+    ((5, 0, 0), &[
+        "array_needs_making", "breaking", "current_command_number", "dist_version", "loop_level",
+        "patch_level", "shell_initialized", "this_shell_builtin",
+    ]),
+    // execute_cmd.h
+    ((5, 2, 0), &[
+        "execute_shell_function", "last_command_exit_value", "return_catch_value",
+        "this_command_name",
+    ]),
+    // Does not exist before, and `compat` does not use it.
+    ((5, 2, 15), &["SEVAL_NOOPTIMIZE"]),
+    // trap.h
+    (NEVER, &[
+        "DSIG_NOCASE", "DSIG_SIGPREFIX", "decode_signal", "first_pending_trap", "initialize_traps",
+        "pending_traps", "restore_original_signals", "run_pending_traps", "signal_is_trapped",
+        "trap_list",
+    ]),
+    // bashhist.h and readline
+    (NEVER, &[
+        "HIST_ENTRY", "check_add_history", "current_command_first_line_saved", "history_length",
+        "history_list", "remember_on_history", "rl_line_buffer",
+    ]),
+    // input.h, flags.h and parse.y
+    (NEVER, &["default_buffered_input", "sync_buffered_stream", "mark_modified_vars", "ps0_prompt"]),
+];
+
+/// What the headers of these releases have, instead of our declaration.
+#[rustfmt::skip]
+pub const DIFFERENCES: &[(&str, Range<Release>, &str)] = &[
+    // `compat` calls it as it is.
+    ("evalexp", FIRST..(5, 0, 0), "fn(*char, *i32) -> i64"),
+    // The callee ignores the extra argument.
+    ("make_local_variable", FIRST..(5, 0, 0), "fn(*char) -> *variable"),
+    // Both are passed in a register, and only tested for zero.
+    ("pop_scope", FIRST..(5, 3, 0), "fn(i32) -> void"),
+    // Declared without a prototype.
+    ("add_unwind_protect", FIRST..(5, 3, 0), "fn() -> void"),
+    // The same to the machine.
+    ("unwind_protect_mem", FIRST..NEVER, "fn(*char, i32) -> void"),
+    ("OldArrayHead", FIRST..(5, 2, 0), "type_: u32, max_index: i64, num_elements: i32"),
+    ("builtin", FIRST..NEVER, "name: *char, function: fn(*word_list) -> i32, flags: i32, \
+        long_doc: **char, short_doc: *char, handle: *char"),
+];
+
+/// The structs of which we declare only the first fields.
+pub const PREFIXES: &[&str] = &[
+    "ARRAY_ELEMENT",
+    "alias_t",
+    "HIST_ENTRY",
+    "ArrayHead",
+    "OldArrayHead",
+];
+
+/// The structs of which we declare no field.
+pub const OPAQUE: &[&str] = &["ARRAY", "procenv_t"];
