@@ -1,1 +1,0 @@
-use crate::{State, store::{read::x as y}}; fn f(){ super::entry::g() }
