@@ -32,8 +32,18 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
         "HIST_ENTRY", "check_add_history", "current_command_first_line_saved", "history_length",
         "history_list", "remember_on_history", "rl_line_buffer",
     ]),
+    // read.def
+    (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y
     (NEVER, &["default_buffered_input", "sync_buffered_stream", "mark_modified_vars", "ps0_prompt"]),
+    // read.def. The guard's `struct timer` follows timer.h, which is not installed either.
+    (NEVER, &["alrmbuf", "read_timeout"]),
+];
+
+/// The symbols that only these releases export.
+pub const EXPORTED_ONLY_IN: &[(&str, Range<Release>)] = &[
+    ("alrmbuf", FIRST..(5, 2, 0)),
+    ("read_timeout", (5, 2, 0)..NEVER),
 ];
 
 /// What the headers of these releases have, instead of our declaration.

@@ -130,7 +130,13 @@ fn casts_of_the_guard() {
 #[test]
 fn every_symbol_is_exported() {
     let symbols = Sides::read().ours.symbols;
-    let names: Vec<&str> = symbols.keys().map(String::as_str).collect();
+    let mut names: Vec<&str> = symbols.keys().map(String::as_str).collect();
+    for (name, releases) in known::EXPORTED_ONLY_IN {
+        if !releases.contains(&shell::release()) {
+            assert!(shell::exports(&[name]).is_err(), "{name} is exported");
+            names.retain(|other| other != name);
+        }
+    }
     assert_eq!(shell::exports(&names), Ok(()));
 }
 
