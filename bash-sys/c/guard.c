@@ -1,6 +1,6 @@
 /* Catches the longjmps of bash, so that Rust frames can unwind first.
 
-   Arming bash's three jump buffers is not enough. Before some jumps bash runs
+   Arming bash's jump buffers is not enough. Before some jumps bash runs
    its whole unwind-protect list, where an enclosing eval has left an entry that
    overwrites top_level: the jump would bypass the guard. So each guard puts a
    sentinel on that list, which finishes the unwinding, notes where the jump
@@ -12,6 +12,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #define BASH(type, name) (*(type *)bash_sys_##name)
@@ -19,11 +20,19 @@
 #define COPY(to, from) memcpy(to, from, sizeof(sigjmp_buf))
 
 enum { DISCARD = 2, EXITPROG = 3 };
-enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, TARGETS };
+enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
 
 /* Above the descriptors that scripts use. */
 enum { FIRST_SPARE_FD = 64 };
 enum { NO_FD = -1, WAS_CLOSED = -2 };
+
+/* The start of bash's sh_timer. */
+struct timer {
+  struct timeval deadline;
+  int fd, flags, expired;
+  void (*handlers[2])(int);
+  sigjmp_buf buffer;
+};
 
 struct jump {
   int target;
@@ -36,6 +45,7 @@ struct guard {
   struct guard *outer;
   uintptr_t id;
   unsigned forks;
+  sigjmp_buf *buffers[TARGETS];
   sigjmp_buf saved[TARGETS];
   sigjmp_buf armed_top_level;
   char *command_name;
@@ -61,9 +71,19 @@ __attribute__((constructor)) static void watch_forks(void) {
     pthread_atfork(NULL, NULL, note_fork);
 }
 
+/* A trap or a key binding can run a builtin during `read -t`. From 5.2 its
+   buffer exists only meanwhile. */
+static sigjmp_buf *read_timeout_buffer(void) {
+  if (!bash_sys_read_timeout)
+    return bash_sys_alrmbuf;
+  struct timer *timer = *(struct timer **)bash_sys_read_timeout;
+  return timer ? &timer->buffer : NULL;
+}
+
 static sigjmp_buf *buffer(int target) {
   return target == TOP_LEVEL      ? bash_sys_top_level
          : target == RETURN_CATCH ? bash_sys_return_catch
+         : target == READ_TIMEOUT ? read_timeout_buffer()
                                   : bash_sys_subshell_top_level;
 }
 
@@ -115,9 +135,11 @@ static void sentinel(void *id) {
 
 static void disarm(struct guard *guard) {
   innermost = guard->outer;
+  /* Unwinding has restored return_catch, and has freed the timer. */
   for (int target = 0; target < TARGETS; target++)
-    if (target != RETURN_CATCH || !guard->unwound)
-      COPY(buffer(target), guard->saved[target]);
+    if (guard->buffers[target] &&
+        !(guard->unwound && (target == RETURN_CATCH || target == READ_TIMEOUT)))
+      COPY(guard->buffers[target], guard->saved[target]);
 }
 
 static void finish(struct guard *guard, int close_frame) {
@@ -132,10 +154,10 @@ static int land(struct guard *guard, int target, int code, struct jump *jump) {
   disarm(guard);
   /* The Rust frames above are the parent's: their destructors are not ours. */
   if (guard->forks != forks)
-    siglongjmp(*buffer(target), code);
+    siglongjmp(*guard->buffers[target], code);
 
   /* When the shell ends, the EXIT trap must still see the callee's locals. */
-  finish(guard, target == RETURN_CATCH || (target == TOP_LEVEL && code == DISCARD));
+  finish(guard, target == TOP_LEVEL ? code == DISCARD : target != SUBSHELL_TOP_LEVEL);
 
   *jump = (struct jump){target, code, {NO_FD, NO_FD}};
   for (int i = 0; guard->unwound && i < 2; i++) {
@@ -149,7 +171,7 @@ static int land(struct guard *guard, int target, int code, struct jump *jump) {
 /* Standard C allows sigsetjmp in few positions; as a `switch` operand it could
    not yield the code, and every supported compiler accepts this form. */
 #define ARM(target)                                                            \
-  if ((code = sigsetjmp(*buffer(target), 0)) != 0)                             \
+  if ((code = sigsetjmp(*guard.buffers[target], 0)) != 0)                      \
   return land(&guard, target, code, jump)
 
 int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
@@ -164,7 +186,8 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   guard.unwound = 0;
   guard.replaced_stdout = NO_FD;
   for (int target = 0; target < TARGETS; target++)
-    COPY(guard.saved[target], buffer(target));
+    if ((guard.buffers[target] = buffer(target)))
+      COPY(guard.saved[target], guard.buffers[target]);
   innermost = &guard;
 
   if (new_stdout != NO_FD && (guard.replaced_stdout = set_aside(1)) != NO_FD)
@@ -178,6 +201,9 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   ARM(TOP_LEVEL);
   ARM(RETURN_CATCH);
   ARM(SUBSHELL_TOP_LEVEL);
+  if (guard.buffers[READ_TIMEOUT]) {
+    ARM(READ_TIMEOUT);
+  }
   COPY(guard.armed_top_level, bash_sys_top_level);
 
   body(data);
@@ -198,6 +224,9 @@ void bash_sys_resume(const struct jump *jump) {
     BASH(int, last_command_exit_value) = BASH(int, return_catch_value);
     siglongjmp(*buffer(TOP_LEVEL), EXITPROG);
   }
+  /* Clean-up code has run another `read`, which forgets the timer. */
+  if (!buffer(jump->target))
+    siglongjmp(*buffer(TOP_LEVEL), DISCARD);
   siglongjmp(*buffer(jump->target), jump->code);
 }
 

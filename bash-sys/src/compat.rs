@@ -133,6 +133,25 @@ pub unsafe fn keeping_process<T>(body: impl FnOnce() -> T) -> T {
     }
 }
 
+/// Runs `setter`, which must not unwind. Before 5.1, bash calls setters while it
+/// frees the table of temporary variables, so that is hidden meanwhile.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and `setter` runs no shell code.
+pub unsafe fn in_setter<T>(setter: impl FnOnce() -> T) -> T {
+    if release() >= (5, 1, 0) {
+        return setter();
+    }
+    // SAFETY: a plain variable of bash, which only commands fill.
+    unsafe {
+        let table: *mut HASH_TABLE = temporary_env().replace(ptr::null_mut());
+        let result: T = setter();
+        *temporary_env() = table;
+        result
+    }
+}
+
 /// Runs shell code as `eval` does. The caller keeps the string.
 ///
 /// # Safety

@@ -143,6 +143,10 @@ bash_interface! {
         static remember_on_history: c_int;
         static current_command_first_line_saved: c_int;
         static rl_line_buffer: *mut c_char;
+
+        // Where `read -t` jumps to: the first up to 5.1, and then the second.
+        static alrmbuf: procenv_t;
+        static read_timeout: *mut c_void;
     }
 
     // Never used: that they exist tells how bash was configured.

@@ -73,6 +73,16 @@ fn the_exit_trap_runs_after_the_destructors() {
 }
 
 #[test]
+fn a_special_variable_can_be_restored_on_the_way_out() {
+    let sender = signalled("TERM", "with-ifs").replace("$$;", "$$; exec sleep 60 >&- 2>&-;");
+    let script = format!(r#"x='1 2:3'; trap 'printf "<%s>" $x' EXIT; {sender}"#);
+    loading(&["shell"])
+        .run(script)
+        .stdout("<1><2:3>")
+        .status(143);
+}
+
+#[test]
 fn a_child_of_an_interactive_shell_can_be_terminated() {
     loading(&["shell"]).terminal(|term| {
         assert_eq!(

@@ -42,22 +42,39 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
     stdout: Option<RawFd>,
     body: impl FnOnce() -> T + Copy,
 ) -> Fallible<T> {
-    prepare(sh)?;
-    let outcome = frame::nest(sh, Role::Outside, ptr::null_mut(), || {
-        // SAFETY: the caller's promise; `caught` sees to it that a jump resumes.
-        unsafe { bash_sys::guard::catch(stdout, body) }
-    });
-    outcome.map_err(|jump| caught(sh, jump))
-}
-
-fn prepare(sh: &Shell) -> Fallible<()> {
     frame::ensure_usable(sh)?;
     settle(sh);
     // Bash would die in the call, before any destructor.
     if signals::is_terminating(sh) {
         return Err(signals::interrupted(sh));
     }
-    Ok(())
+    // SAFETY: the caller's promise.
+    unsafe { catch(sh, stdout, body) }
+}
+
+/// [`call`] for a short step that completes a change, and so must run even if the
+/// shell is about to die of a signal: its EXIT trap still uses the result.
+///
+/// # Safety
+///
+/// As for [`call`].
+pub(crate) unsafe fn complete(sh: &Shell, body: impl FnOnce() + Copy) -> Fallible<()> {
+    frame::ensure_usable(sh)?;
+    settle_streams(sh);
+    // SAFETY: the caller's promise.
+    unsafe { catch(sh, None, body) }
+}
+
+unsafe fn catch<T: Copy>(
+    sh: &Shell,
+    stdout: Option<RawFd>,
+    body: impl FnOnce() -> T + Copy,
+) -> Fallible<T> {
+    let outcome = frame::nest(sh, Role::Outside, ptr::null_mut(), || {
+        // SAFETY: the caller's promise; `caught` sees to it that a jump resumes.
+        unsafe { bash_sys::guard::catch(stdout, body) }
+    });
+    outcome.map_err(|jump| caught(sh, jump))
 }
 
 #[cold]

@@ -109,15 +109,17 @@ impl Load {
 
         let mut live = library.live.borrow_mut();
         // SAFETY: the entries are static. A builtin of an earlier `enable` that is
-        // still in the table holds a reference, and so does this `enable`: the one
-        // that is dropped is not the last, and neither is the pin.
+        // still in the table holds a reference, and so does a load that brings one:
+        // each is dropped only while the other remains, and so is the pin.
         unsafe {
             let earlier = live.iter().find_map(|&entry| own_table_entry(sh, entry));
             if let Some(earlier) = earlier.filter(|_| self.brings_reference) {
                 libc::dlclose((*earlier).handle);
             }
             let pin: *mut c_void = library.pin.replace(ptr::null_mut());
-            if !pin.is_null() {
+            // With neither, a constructor has deleted the builtins whose reference this
+            // `enable` relied on, and the pin takes its place.
+            if !pin.is_null() && (earlier.is_some() || self.brings_reference) {
                 libc::dlclose(pin);
             }
             if own_table_entry(sh, self.entry).is_none() {

@@ -1,9 +1,9 @@
 //! Reads and changes attributes, as `declare` does.
 
-use super::arrays::{Contents, Kind};
-use super::lookup::{self, Place, Purpose, Target};
+use super::arrays::{Contents, Key, Kind};
+use super::lookup::{self, Place, Purpose, Scope, Target};
 use super::slot::Slot;
-use super::write;
+use super::write::{self, Code};
 use crate::boundary::memory::Text;
 use crate::boundary::thread::Shell;
 use crate::fault::{Fallible, Fault};
@@ -64,6 +64,15 @@ pub(crate) fn kind(sh: &Shell, place: Place<'_>) -> Fallible<Option<Kind>> {
 }
 
 pub(crate) fn add(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
+    // As with `X=1 export X`, the temporary value lasts.
+    let temporary: Option<Slot> =
+        lookup::temporary(sh, place.name).filter(|_| place.scope == Scope::Visible);
+    if let (Some(Contents::Scalar(value)), Attribute::Exported | Attribute::Readonly) =
+        (temporary.as_ref().and_then(Slot::contents), attribute)
+    {
+        let value: CString = value.to_c_string();
+        write::assign(sh, place, Key::Whole, value.as_c_str().into(), Code::Refuse)?;
+    }
     let slot: Slot = lookup::whole(sh, place)?.or_else(|missing| missing.create(sh))?;
     let excluded: c_int = match attribute {
         Attribute::Lowercase | Attribute::Uppercase => att_lowercase | att_uppercase | att_capcase,

@@ -1,10 +1,10 @@
 //! Assigns whole arrays: all of the elements, or none.
 
 use super::arrays::{Contents, Key, Kind, Staged};
-use super::lookup::{self, Place};
+use super::lookup::{self, Missing, Place};
 use super::slot::Slot;
 use super::write::{self, Code};
-use super::{read, remove};
+use super::{read, retired};
 use crate::boundary::memory::Text;
 use crate::boundary::thread::Shell;
 use crate::fault::{Fallible, Fault};
@@ -20,14 +20,16 @@ pub(crate) enum Mode {
 
 pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -> Fallible<()> {
     let kind: Kind = staged.contents().kind();
-    let slot: Slot = lookup::whole(sh, place)?.or_else(|missing| missing.create(sh))?;
+    let found: Result<Slot, Missing> = lookup::whole(sh, place)?;
+    write::check_may_become(sh, found.as_ref().ok().copied(), kind)?;
+    let slot: Slot = found.or_else(|missing| missing.create(sh))?;
     let offset: i64 = check(slot, staged.contents(), mode)?;
 
     let is_dynamic: bool = slot.kind() == kind && slot.with(|found| found.assign_func.is_some());
     if mode == Mode::Replace
         && !is_dynamic
         && !slot.has(write::TRANSFORMING)
-        && !remove::bash_may_hold_variables(sh)
+        && !retired::bash_may_hold_variables(sh)
     {
         slot.detach();
         slot.install_array(staged);

@@ -2,9 +2,9 @@
 
 use super::arrays::{Contents, Key, Kind, Staged};
 use super::lookup::{self, Place, Purpose};
-use super::remove::{self, ACCESSORS};
 use super::slot::Slot;
 use super::write::{self, SETTER_FAILED};
+use super::{remove, retired};
 use crate::boundary::entry::{enter, report};
 use crate::boundary::frame::Role;
 use crate::boundary::memory::Text;
@@ -83,6 +83,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
     if compat::is_known_special_variable(name.to_bytes()) {
         return Err(Fault::Reserved);
     }
+    write::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
     let slot: Slot = found.or_else(|missing| missing.create(sh))?;
     slot.check_writable()?;
     let is_trigger: bool = matches!(behaviour, Behaviour::Trigger(_));
@@ -90,7 +91,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
         return Err(Fault::Reserved);
     }
     let kind: Kind = behaviour.kind();
-    if ![Kind::Scalar, kind].contains(&slot.kind()) && remove::bash_may_hold_variables(sh) {
+    if ![Kind::Scalar, kind].contains(&slot.kind()) && retired::bash_may_hold_variables(sh) {
         return Err(Fault::InAccessor);
     }
 
@@ -226,7 +227,6 @@ enum Outcome<T> {
     /// The handler itself is using its variable.
     Busy,
     Failed,
-    Unavailable,
 }
 
 impl Handler {
@@ -261,7 +261,7 @@ impl Handler {
             mem::forget(self.clone());
         }
         message::error(b"dynamic variable unavailable");
-        Outcome::Unavailable
+        Outcome::Failed
     }
 }
 
@@ -276,12 +276,10 @@ unsafe fn enter_accessor(
     mut body: impl FnMut(&Shell, Slot) + Copy,
 ) {
     let mut body = move |sh: &Shell| {
-        ACCESSORS.on(sh).update(|depth| depth + 1);
-        // SAFETY: it is live now, and `ACCESSORS` keeps it so.
+        // SAFETY: it is live now, and nothing is freed meanwhile.
         if let Some(slot) = unsafe { Slot::new(variable) } {
-            let _ = panic::catch(|| body(sh, slot));
+            retired::holding_variables(sh, || _ = panic::catch(|| body(sh, slot)));
         }
-        ACCESSORS.on(sh).update(|depth| depth - 1);
         0
     };
     // SAFETY: the caller's promise, and `body` owns nothing.
@@ -313,7 +311,12 @@ fn refill(sh: &Shell, slot: Slot, fresh: Fresh) {
         (Fresh::Text(new), _) if slot.kind() == Kind::Scalar => {
             slot.install_text(sh, new.as_c_str().into());
         }
-        (Fresh::Array(new), _) if slot.kind() == new.contents().kind() => slot.install_array(new),
+        (Fresh::Array(new), _) if slot.kind() == new.contents().kind() => {
+            // In place: bash holds the array in `${name[@]:${#name[@]}-1}`.
+            slot.clear(sh);
+            new.contents()
+                .for_each(|key, text| write::store_plainly(sh, slot, key, text));
+        }
         _ => return,
     }
     slot.touch();
@@ -325,7 +328,6 @@ unsafe extern "C" fn on_write(
     index: i64,
     key: *mut c_char,
 ) -> *mut SHELL_VAR {
-    let refused: Cell<bool> = Cell::new(false);
     let write = |sh: &Shell, slot: Slot| {
         // SAFETY: each is null or a string of bash, and is copied at once.
         let [value, name] = [value, key].map(|text| unsafe { Text::from_ptr(text) }.to_c_string());
@@ -338,16 +340,17 @@ unsafe extern "C" fn on_write(
         let outcome: Outcome<()> = match handler.as_ref().map(|handler| &handler.behaviour) {
             Some(Behaviour::Trigger(trigger)) => return trigger(sh, value.as_bytes()),
             _ => handler.map_or(Outcome::Busy, |handler| {
-                handler.run(sh, slot.name(), |accessors| accessors.set(sh, key, &value))
+                let set =
+                    || handler.run(sh, slot.name(), |accessors| accessors.set(sh, key, &value));
+                // SAFETY: `run` catches panics, and an accessor cannot run shell code.
+                unsafe { compat::in_setter(set) }
             }),
         };
-        if matches!(outcome, Outcome::Busy) {
+        // `${array[key]:=}` reads the element back unchecked. A read replaces it.
+        if matches!(outcome, Outcome::Busy) || !matches!(key, Key::Whole) {
             write::store_plainly(sh, slot, key, value.as_c_str().into());
         }
-        refused.set(matches!(outcome, Outcome::Failed));
-        SETTER_FAILED
-            .on(sh)
-            .set(matches!(outcome, Outcome::Unavailable));
+        SETTER_FAILED.on(sh).set(matches!(outcome, Outcome::Failed));
     };
     // SAFETY: bash calls this with its variable.
     unsafe {
@@ -362,10 +365,5 @@ unsafe extern "C" fn on_write(
             write,
         );
     }
-    // Null makes the assignment fail, as for an invalid reference.
-    if refused.get() {
-        ptr::null_mut()
-    } else {
-        variable
-    }
+    variable
 }

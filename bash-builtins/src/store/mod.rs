@@ -15,5 +15,6 @@ pub(crate) mod dynamic;
 pub(crate) mod lookup;
 pub(crate) mod read;
 pub(crate) mod remove;
+mod retired;
 pub(crate) mod slot;
 pub(crate) mod write;

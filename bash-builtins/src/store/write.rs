@@ -4,9 +4,10 @@ use super::arrays::{self, Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
 use super::remove;
 use super::slot::Slot;
+use crate::boundary::frame::{self, Role};
+use crate::boundary::guard;
 use crate::boundary::memory::{BashString, Text};
 use crate::boundary::thread::{Shell, ShellLocal};
-use crate::boundary::{frame, guard};
 use crate::fault::{Fallible, Fault};
 use bash_sys::{SHELL_VAR, att_capcase, att_integer, att_lowercase, att_uppercase};
 use std::cell::Cell;
@@ -16,7 +17,8 @@ use std::ptr;
 /// The attributes under which bash changes a value as it is assigned.
 pub(super) const TRANSFORMING: c_int = att_integer | att_uppercase | att_lowercase | att_capcase;
 
-/// Set by a setter of ours that has failed, but must not tell bash so.
+/// Set by a setter of ours that has failed. Bash cannot be told: some of its callers
+/// crash on null.
 pub(super) static SETTER_FAILED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
 /// What becomes of text that bash would evaluate: the value of an integer
@@ -37,7 +39,7 @@ pub(crate) fn assign(
 ) -> Fallible<()> {
     match lookup::resolve(sh, place, Purpose::Write)? {
         Target::Variable(slot) if is_plain(slot) => {
-            let key: Key<'_> = check_key(Some(slot), key)?;
+            let key: Key<'_> = check_key(sh, Some(slot), key)?;
             store(sh, slot, key, value);
             announce(sh, place, slot)
         }
@@ -63,7 +65,7 @@ fn assign_unusual(
     let slot: Slot = match target {
         Target::Variable(slot) => slot,
         Target::Missing => {
-            check_key(None, key)?;
+            check_key(sh, None, key)?;
             lookup::create(sh, place)?
         }
         Target::Reference(reference) => {
@@ -71,7 +73,7 @@ fn assign_unusual(
         }
     };
     slot.check_writable()?;
-    let checked: Key<'_> = check_key(Some(slot), key)?;
+    let checked: Key<'_> = check_key(sh, Some(slot), key)?;
 
     let transformed: BashString;
     let mut value: Text<'_> = value;
@@ -156,9 +158,22 @@ fn let_bash_assign(
     }
 }
 
+/// Bash decides that `name[DYNAMIC]` is no associative array before it runs the
+/// getter, and would then take the table for a string or a list.
+#[inline]
+pub(super) fn check_may_become(sh: &Shell, slot: Option<Slot>, kind: Kind) -> Fallible<()> {
+    if kind == Kind::Associative
+        && slot.is_none_or(|slot| slot.kind() != kind)
+        && frame::current(sh).role == Role::Accessor
+    {
+        return Err(Fault::InAccessor);
+    }
+    Ok(())
+}
+
 /// Holds a key against a variable's kind and size, and makes it explicit.
 #[inline(always)]
-fn check_key(slot: Option<Slot>, key: Key<'_>) -> Fallible<Key<'_>> {
+fn check_key<'k>(sh: &Shell, slot: Option<Slot>, key: Key<'k>) -> Fallible<Key<'k>> {
     let kind: Kind = slot.map_or(Kind::Scalar, Slot::kind);
     let contents = || slot.as_ref().and_then(Slot::contents);
     match (key, kind) {
@@ -175,7 +190,9 @@ fn check_key(slot: Option<Slot>, key: Key<'_>) -> Fallible<Key<'_>> {
         }
         (Key::Name(name), _) if name.bytes().is_empty() => Err(Fault::EmptyKey),
         (Key::Name(_), Kind::Associative) => Ok(key),
-        (Key::Name(_), Kind::Scalar) if contents().is_none() => Ok(key),
+        (Key::Name(_), Kind::Scalar) if contents().is_none() => {
+            check_may_become(sh, slot, Kind::Associative).map(|()| key)
+        }
         (Key::Name(_), _) => Err(Fault::NotAssociative),
     }
 }
@@ -209,7 +226,7 @@ fn store(sh: &Shell, slot: Slot, key: Key<'_>, value: Text<'_>) {
 
 /// Stores what bash has passed to a setter that cannot take it.
 pub(super) fn store_plainly(sh: &Shell, slot: Slot, key: Key<'_>, value: Text<'_>) {
-    if let Ok(key) = check_key(Some(slot), key) {
+    if let Ok(key) = check_key(sh, Some(slot), key) {
         store(sh, slot, key, value);
     }
 }
@@ -264,7 +281,7 @@ pub(super) fn refresh_caches(sh: &Shell, name: &CStr) -> Fallible<()> {
         return Ok(());
     }
     // SAFETY: the name is ours, so it outlives whatever getter this runs.
-    unsafe { guard::call(sh, || bash_sys::compat::variable_changed(name)) }
+    unsafe { guard::complete(sh, || bash_sys::compat::variable_changed(name)) }
 }
 
 /// A variable that exists only to carry attributes into `make_variable_value`.

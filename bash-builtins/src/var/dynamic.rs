@@ -36,8 +36,8 @@ impl Var<'_> {
 
 /// How a variable computes its value, for [`Var::bind`].
 ///
-/// The closures may use variables and state, but cannot run shell code, because
-/// bash may call them in the middle of arithmetic. A getter's error is printed,
+/// The closures may use variables and state, but cannot run shell code or create
+/// an associative array, because bash may call them in the middle of arithmetic. A getter's error is printed,
 /// and the variable keeps its last value.
 ///
 /// ```
@@ -122,8 +122,8 @@ impl Dynamic {
     }
 
     /// Takes the assignments, which are otherwise ignored. For an array it runs
-    /// once for each element. An error is printed, and fails the assignment of a
-    /// scalar.
+    /// once for each element. An error is printed; it fails a write from Rust, but
+    /// the shell's own assignment still succeeds.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {

@@ -10,7 +10,8 @@ use std::ffi::{CStr, CString};
 
 /// The reads and writes of a variable that is given to [`bind`].
 ///
-/// Both methods may use variables, their own included, but cannot run shell code.
+/// Both methods may use variables, their own included, but cannot run shell code
+/// or create an associative array.
 /// After a panic the variable keeps its last value, and each use of it prints
 /// `dynamic variable unavailable`.
 ///

@@ -36,8 +36,6 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y
     (NEVER, &["default_buffered_input", "sync_buffered_stream", "mark_modified_vars", "ps0_prompt"]),
-    // read.def. The guard's `struct timer` follows timer.h, which is not installed either.
-    (NEVER, &["alrmbuf", "read_timeout"]),
 ];
 
 /// The symbols that only these releases export.

@@ -97,6 +97,12 @@ fn block(sh: &Shell, how: &str) -> Result<()> {
         "read" => drop(sh.stdin().read(&mut [0])?),
         "open" => drop(sh.open("fifo")?),
         "sleep" => sh.sleep(Duration::MAX)?,
+        "with-ifs" => {
+            sh.var("IFS").set(":")?;
+            let slept = sh.sleep(Duration::MAX);
+            sh.var("IFS").set(" ")?;
+            slept?;
+        }
         "eval" => drop(sh.eval("while :; do :; done")?),
         "child" => drop(child.unwrap()?.wait()?),
         "workers" => drop(sh.parallel(0..4, |_, worker| worker.open("fifo")?.read(&mut [0]))?),

@@ -115,6 +115,15 @@ fn var(sh: &Shell, args: &mut Args) -> Result<()> {
         ["bind-refusing"] => {
             var.bind(Dynamic::scalar(|_| Ok("")).on_set(|_, _| Err(Error::new("no"))))
         }
+        ["bind-sweeping", prefix] => {
+            let prefix = prefix.to_owned();
+            var.bind(Dynamic::scalar(move |sh| {
+                sh.var_names(&prefix)?
+                    .iter()
+                    .try_for_each(|name| sh.var(name).unset())
+                    .map(|()| 0)
+            }))
+        }
         ["bind-failing"] => var.bind(Dynamic::scalar(|_| {
             Err::<u8, _>(Error::new("no value today"))
         })),
