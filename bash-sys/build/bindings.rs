@@ -21,6 +21,10 @@ const WRAPPER: &str = r#"
 #if __has_include("execute_cmd.h")
 #include "execute_cmd.h"
 #endif
+#if __has_include("timer.h")
+#include <sys/time.h>
+#include "timer.h"
+#endif
 "#;
 
 pub fn generate(destination: &Path) -> Result<(), String> {

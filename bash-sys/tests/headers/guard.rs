@@ -14,6 +14,24 @@ pub fn jump_codes() -> Vec<(&'static str, i64)> {
         .collect()
 }
 
+/// C source that compiles only if `struct timer` has its buffer at this offset.
+pub fn timer_assertion(offset: usize) -> String {
+    let (_, rest) = SOURCE.split_once("\nstruct timer {").unwrap();
+    let (fields, _) = rest.split_once("\n};").unwrap();
+    format!(
+        "#include <setjmp.h>\n#include <stddef.h>\n#include <sys/time.h>\n\
+         struct timer {{ {fields} }};\n\
+         _Static_assert(offsetof(struct timer, buffer) == {offset}, \"moved\");\n"
+    )
+}
+
+/// The offset of `jmpenv` in `sh_timer`, from the assertion that bindgen writes.
+pub fn timer_offset(bindings: &str) -> Option<usize> {
+    let text: String = bindings.split_whitespace().collect();
+    let (_, rest) = text.split_once("offset_of!(_shtimer,jmpenv)-")?;
+    rest.split_once("usize")?.0.parse().ok()
+}
+
 /// Each symbol that `BASH` or `CALL` casts, with the type that it is cast to.
 pub fn casts() -> Vec<(&'static str, String)> {
     let variables = uses_of("BASH(").map(|arguments| (arguments[1], spell(arguments[0])));

@@ -10,7 +10,8 @@ mod shell;
 mod sides;
 
 use declarations::Written;
-use sides::{MARKERS, Sides};
+use sides::{BINDINGS, MARKERS, Sides};
+use std::process::Command;
 
 /// Our spelling of something, and that of the headers if they have it.
 struct Pair {
@@ -124,6 +125,19 @@ fn casts_of_the_guard() {
     assert!(casts.len() >= 8, "only {} are found", casts.len());
     for (name, cast) in casts {
         assert_eq!(cast, sides.spell_ours(&sides.ours.symbols[name]), "{name}");
+    }
+}
+
+/// Bash has `sh_timer` from 5.2, but installs its header only from 5.3.
+#[test]
+fn timer_of_the_guard() {
+    let offset = guard::timer_offset(BINDINGS);
+    assert_eq!(offset.is_some(), shell::release() >= (5, 3, 0));
+    if let Some(offset) = offset {
+        let file = concat!(env!("CARGO_TARGET_TMPDIR"), "/timer.c");
+        std::fs::write(file, guard::timer_assertion(offset)).unwrap();
+        let compiled = Command::new("cc").args(["-fsyntax-only", file]).status();
+        assert!(compiled.expect("cc starts").success());
     }
 }
 

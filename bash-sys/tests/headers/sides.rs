@@ -23,6 +23,8 @@ macro_rules! bash_interface {
 
 include!("../../src/interface.rs");
 
+pub const BINDINGS: &str = include_str!(concat!(env!("OUT_DIR"), "/generated.rs"));
+
 pub struct Sides {
     pub ours: Declarations,
     pub theirs: Declarations,
@@ -40,7 +42,7 @@ impl Sides {
         let sources = sources.map(without_module_docs).join("\n");
         let ours = Declarations::read(&sources);
         assert!(ours.unread.is_empty(), "cannot check {:?}", ours.unread);
-        let theirs = Declarations::read(include_str!(concat!(env!("OUT_DIR"), "/generated.rs")));
+        let theirs = Declarations::read(BINDINGS);
         Sides { ours, theirs }
     }
 
