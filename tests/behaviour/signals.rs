@@ -1,18 +1,40 @@
 //! Ctrl-C, in a real terminal and in scripts.
 
 use crate::support::loading;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 const WAYS: [&str; 7] = ["read", "open", "sleep", "poll", "eval", "child", "workers"];
+
+/// The others wait in a system call, and the signal is to find them there.
+fn spins(how: &str) -> bool {
+    ["poll", "eval", "write >/dev/null"].contains(&how)
+}
+
+fn wait_until_asleep(process: &str) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !fs::read_to_string(format!("/proc/{process}/stat"))
+        .unwrap()
+        .contains(") S ")
+    {
+        assert!(Instant::now() < deadline, "the builtin does not block");
+        thread::yield_now();
+    }
+}
 
 #[test]
 fn ctrl_c_stops_a_builtin_at_the_prompt() {
     loading(&["shell"])
         .setup("mkfifo fifo full; exec 7<>full")
         .terminal(|term| {
+            let process = term.run("echo $$");
             let writes = ["write >full", "write >/dev/null"];
             for how in WAYS.iter().chain(&writes) {
                 term.send(format!("block {how}; echo not' 'abandoned\r"));
                 term.expect("blocking\n");
+                if !spins(how) {
+                    wait_until_asleep(process.trim());
+                }
                 term.send("\x03");
                 term.expect("dropped\n");
                 term.wait_for_prompt();
@@ -29,9 +51,10 @@ fn ctrl_c_stops_a_builtin_at_the_prompt() {
 
 /// Sends the signal once `block` has said that it has started.
 fn signalled(signal: &str, how: &str) -> String {
+    let state = if spins(how) { "?" } else { "S" };
     format!(
         "mkfifo fifo input; exec 7<>input
-        {{ until [[ -s started ]]; do sleep 0.01; done; kill -{signal} $$; }} &
+        {{ until [[ -s started && $(</proc/$$/stat) == *') '{state}' '* ]]; do sleep 0.01; done; kill -{signal} $$; }} &
         block {how} <input"
     )
 }

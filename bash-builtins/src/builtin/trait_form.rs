@@ -38,6 +38,9 @@ use std::fmt::Display;
 /// 1
 /// 2
 /// ```
+#[diagnostic::on_unimplemented(
+    note = "`create` takes a function that returns a `Builtin`; for one that returns a `Result`, write `try_create`"
+)]
 pub trait Builtin {
     /// Runs the builtin once.
     fn call(&mut self, args: &mut Args) -> Result<()>;

@@ -127,6 +127,7 @@ pub fn answer_help(args: &Args) -> Result<()> {
     message = "`{Self}` cannot be a parameter of a builtin",
     note = "for an operand use a string, a path, a number, `Parsed<{Self}>` for a `FromStr` type, \
             or `#[derive(Choice)]` on an enum",
+    note = "for the shell write `&Shell`, and for its words `&mut Args`",
     note = "for state use `State<{Self}>` or `StateMut<{Self}>`",
     note = "for a `clap::Parser`, turn on the feature `clap` of bash-builtins"
 )]
