@@ -1,0 +1,143 @@
+/* The workloads as plain C builtins: what the SDK is measured against. */
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct word { char *text; int flags; };
+struct list { struct list *next; struct word *word; };
+struct variable { char *name; void *value; }; /* Only its first fields. */
+struct builtin {
+  const char *name;
+  int (*function)(struct list *);
+  int flags;
+  const char *const *long_doc;
+  const char *short_doc;
+  void *handle;
+};
+
+extern char *list_optarg;
+extern struct list *loptend;
+void reset_internal_getopt(void);
+int internal_getopt(struct list *, char *);
+struct variable *find_variable(const char *);
+struct variable *find_or_make_array_variable(char *, int);
+struct variable *bind_variable(const char *, char *, int);
+struct variable *bind_array_variable(char *, intmax_t, char *, int);
+struct variable *bind_assoc_variable(struct variable *, char *, char *, char *, int);
+char *array_reference(void *, intmax_t);
+char *assoc_reference(void *, char *);
+
+enum { ELEMENTS = 5000, USAGE = 258, WRITABLE_ASSOC = 1 | 2 };
+
+/* The keys and values. They are made at load, so that formatting is not counted. */
+static char words[ELEMENTS][16];
+
+__attribute__((constructor)) static void make_words(void) {
+  for (int index = 0; index < ELEMENTS; index++)
+    snprintf(words[index], sizeof words[index], "word%04d", index);
+}
+
+static const char *const no_help[] = {"\n", NULL};
+
+#define BUILTIN(name)                                                         \
+  static int name(struct list *);                                             \
+  struct builtin name##_struct = {#name, name, 1, no_help, #name, NULL};      \
+  static int name(__attribute__((unused)) struct list *arguments)
+
+static int set_result(size_t total) {
+  char digits[24];
+  snprintf(digits, sizeof digits, "%zu", total);
+  return !bind_variable("result", digits, 0);
+}
+
+static int set_key(char *name, char *key, char *value) {
+  struct variable *map = find_or_make_array_variable(name, WRITABLE_ASSOC);
+  /* Bash keeps the key. */
+  return map && bind_assoc_variable(map, name, strdup(key), value, 0);
+}
+
+/* Bash spends instructions on each letter of a name, so the `_c`, `_t` and `_f`
+   of the three forms keep theirs the same length. */
+
+BUILTIN(empty_c) { return 0; }
+
+BUILTIN(option_c) {
+  reset_internal_getopt();
+  for (int letter; (letter = internal_getopt(arguments, "s:")) != -1;) {
+    if (letter != 's')
+      return USAGE;
+    if (!bind_variable("result", list_optarg, 0))
+      return 1;
+  }
+  return loptend ? USAGE : 0;
+}
+
+BUILTIN(array_set) {
+  for (int index = 0; index < ELEMENTS; index++)
+    if (!bind_array_variable("list", index, words[index], 0))
+      return 1;
+  return 0;
+}
+
+BUILTIN(array_get) {
+  size_t total = 0;
+  for (int index = 0; index < ELEMENTS; index++)
+    total += strlen(array_reference(find_variable("list")->value, index));
+  return set_result(total);
+}
+
+BUILTIN(assoc_set) {
+  for (int index = 0; index < ELEMENTS; index++)
+    if (!set_key("map", words[index], words[index]))
+      return 1;
+  return 0;
+}
+
+BUILTIN(assoc_get) {
+  size_t total = 0;
+  for (int index = 0; index < ELEMENTS; index++)
+    total += strlen(assoc_reference(find_variable("map")->value, words[index]));
+  return set_result(total);
+}
+
+/* C can also find the variable once, and keep the pointer. */
+
+BUILTIN(array_get_held) {
+  void *list = find_variable("list")->value;
+  size_t total = 0;
+  for (int index = 0; index < ELEMENTS; index++)
+    total += strlen(array_reference(list, index));
+  return set_result(total);
+}
+
+BUILTIN(assoc_set_held) {
+  struct variable *map = find_or_make_array_variable("map", WRITABLE_ASSOC);
+  for (int index = 0; index < ELEMENTS; index++)
+    if (!bind_assoc_variable(map, "map", strdup(words[index]), words[index], 0))
+      return 1;
+  return 0;
+}
+
+BUILTIN(assoc_get_held) {
+  void *map = find_variable("map")->value;
+  size_t total = 0;
+  for (int index = 0; index < ELEMENTS; index++)
+    total += strlen(assoc_reference(map, words[index]));
+  return set_result(total);
+}
+
+/* `fill list COUNT` or `fill map COUNT` makes the array `data` of `bulk.rs`. */
+BUILTIN(fill) {
+  int is_map = !strcmp(arguments->word->text, "map");
+  int count = atoi(arguments->next->word->text);
+  for (int index = 0; index < count; index++) {
+    char key[16], value[40];
+    snprintf(key, sizeof key, "key%07d", index);
+    snprintf(value, sizeof value, "a value of some length: %07d", index);
+    if (is_map ? !set_key("data", key, value) : !bind_array_variable("data", index, value, 0))
+      return 1;
+  }
+  return 0;
+}

@@ -1,0 +1,140 @@
+//! `json`, `lines` and `checksum`, against what a script would use instead.
+
+use crate::libraries::Libraries;
+use crate::script::{Script, best_seconds};
+use crate::table::{Ratio, Table, Target};
+use crate::{Result, command};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use tempfile::TempDir;
+
+const RUNS: usize = 5;
+const LINES: u32 = 1_000_000;
+const FILES: u8 = 16;
+const FILE_SIZE: usize = 8 << 20;
+const SMALL_JSON: &str = r#"{
+  "name": "deploy",
+  "server": { "host": "example.org", "port": 8080, "tls": true },
+  "tags": ["blue", "green", "canary"]
+}
+"#;
+
+/// A command, and how often it is repeated to be long enough for the clock.
+struct Repeated {
+    script: Script,
+    times: u32,
+}
+
+fn repeated(base: &Script, times: u32, command: &str, check: &str) -> Repeated {
+    let body: String = format!("for ((i = 0; i < {times}; i++)); do {command}; done");
+    let script: Script = base.clone().measure(&body, check);
+    Repeated { script, times }
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds < 1e-3 {
+        true => format!("{:.0} µs", seconds * 1e6),
+        false => format!("{:.0} ms", seconds * 1e3),
+    }
+}
+
+fn compare(
+    table: &mut Table,
+    titles: [&str; 2],
+    [ours, theirs]: [&Repeated; 2],
+    target: Target,
+) -> Result<()> {
+    let [our_time, their_time] = best_seconds([&ours.script, &theirs.script], RUNS)?;
+    let our_time: f64 = our_time / f64::from(ours.times);
+    let their_time: f64 = their_time / f64::from(theirs.times);
+    let speedup: f64 = their_time / our_time;
+    table.row(&[
+        &titles[0],
+        &duration(our_time),
+        &titles[1],
+        &duration(their_time),
+        &Ratio(speedup),
+        &target,
+        &target.verdict(speedup),
+    ]);
+    Ok(())
+}
+
+fn json(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Result<()> {
+    fs::write(folder.join("small.json"), SMALL_JSON)?;
+    let found: &str = "[[ $x == 8080 ]]";
+    let get: Repeated = repeated(loaded, 5000, "json get -v x /server/port small.json", found);
+    let fork: Repeated = repeated(plain, 300, "x=$(/bin/true)", "[[ -v x ]]");
+    let titles: [&str; 2] = ["`json get -v`", "`x=$(/bin/true)`"];
+    compare(table, titles, [&get, &fork], Target::AtLeast(20.0))?;
+
+    let Ok(version) = command::output(Command::new("jq").arg("--version")) else {
+        let absent: &str = "not installed";
+        table.row(&[&titles[0], &"", &"jq", &absent, &"", &"", &""]);
+        return Ok(());
+    };
+    let jq: Repeated = repeated(plain, 20, "x=$(jq -r .server.port small.json)", found);
+    compare(
+        table,
+        [titles[0], version.trim()],
+        [&get, &jq],
+        Target::None,
+    )
+}
+
+fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Result<()> {
+    let text: String = (1..=LINES)
+        .map(|number| format!("line number {number}\n"))
+        .collect();
+    fs::write(folder.join("text"), text)?;
+    let check: String = format!("[[ ${{#x[@]}} == {LINES} && ${{x[-1]}} == *' {LINES}' ]]");
+    for (title, input, least) in [
+        ("`lines`, from a file", "<text", 1.2),
+        ("`lines`, from a pipe", "< <(cat text)", 10.0),
+    ] {
+        let ours: Repeated = repeated(loaded, 1, &format!("lines x {input}"), &check);
+        let theirs: Repeated = repeated(plain, 1, &format!("mapfile -t x {input}"), &check);
+        let target: Target = Target::AtLeast(least);
+        compare(table, [title, "`mapfile -t`"], [&ours, &theirs], target)?;
+    }
+    Ok(())
+}
+
+fn checksum(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Result<()> {
+    for number in 0..FILES {
+        fs::write(
+            folder.join(format!("{number}.bin")),
+            vec![number; FILE_SIZE],
+        )?;
+    }
+    let agrees: &str = "[[ $(sha256sum 1.bin) == \"${x[1.bin]}  1.bin\" ]]";
+    let ours: Repeated = repeated(loaded, 1, "checksum x *.bin", agrees);
+    let theirs: Repeated = repeated(plain, 1, "x=$(sha256sum *.bin)", "[[ $x ]]");
+    let titles: [&str; 2] = ["`checksum`", "`sha256sum`"];
+    compare(table, titles, [&ours, &theirs], Target::None)
+}
+
+type Comparison = fn(&mut Table, &Path, &Script, &Script) -> Result<()>;
+
+pub fn measure(libraries: &Libraries) -> Result<Table> {
+    let folder: TempDir = TempDir::new()?;
+    // Without the library, whose pages would make each fork dearer.
+    let plain: Script = Script::default().in_folder(folder.path());
+    let mut table: Table = Table::new(&[
+        "Builtin",
+        "Time",
+        "Against",
+        "Time",
+        "Times faster",
+        "Target",
+        "Result",
+    ]);
+    let comparisons: [(&str, Comparison); 3] =
+        [("json", json), ("lines", lines), ("checksum", checksum)];
+    for (name, comparison) in comparisons {
+        let loaded: Script = plain.clone().load(&libraries.example(name)?, name);
+        comparison(&mut table, folder.path(), &plain, &loaded)?;
+    }
+    Ok(table)
+}

@@ -1,0 +1,65 @@
+//! JSON Pointers, as in RFC 6901.
+
+use crate::document::{Children, Node};
+use bash_builtins::Result;
+use std::str::FromStr;
+
+/// A well-formed pointer. The default is the whole document.
+#[derive(Clone, Default)]
+pub struct Pointer(String);
+
+impl FromStr for Pointer {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Pointer, &'static str> {
+        if !text.is_empty() && !text.starts_with('/') {
+            return Err("a JSON Pointer is empty or starts with /");
+        }
+        if !text
+            .split('~')
+            .skip(1)
+            .all(|rest| rest.starts_with(['0', '1']))
+        {
+            return Err("in a JSON Pointer, ~ is written ~0, and / is written ~1");
+        }
+        Ok(Pointer(text.into()))
+    }
+}
+
+impl Pointer {
+    pub fn follow<'a>(&self, mut node: Node<'a>) -> Result<Node<'a>> {
+        let mut followed: usize = 0;
+        for token in self.0.split('/').skip(1) {
+            followed += 1 + token.len();
+            let missing = |reason: String| node.error(format!("{}: {reason}", &self.0[..followed]));
+            node = match node.children()? {
+                Children::Members(members) => {
+                    let wanted: String = token.replace("~1", "/").replace("~0", "~");
+                    // Of a repeated key the last counts, as in `json load`.
+                    let mut last_first = members.into_iter().rev();
+                    let (_, value) = last_first
+                        .find(|(key, _)| node.child(key).text().is_ok_and(|key| key == wanted))
+                        .ok_or_else(|| missing("no such key".into()))?;
+                    node.child(value)
+                }
+                Children::Elements(elements) => {
+                    let length: usize = elements.len();
+                    let element = index(token).and_then(|index| elements.get(index));
+                    node.child(element.ok_or_else(|| {
+                        missing(format!("no such index in an array of length {length}"))
+                    })?)
+                }
+                Children::None => return Err(missing(format!("no such key in {}", node.kind()))),
+            };
+        }
+        Ok(node)
+    }
+}
+
+/// An index has neither a sign nor a leading zero.
+fn index(token: &str) -> Option<usize> {
+    match token.as_bytes() {
+        [b'0'] | [b'1'..=b'9', ..] => token.parse().ok(),
+        _ => None,
+    }
+}
