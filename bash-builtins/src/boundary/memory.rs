@@ -3,6 +3,7 @@
 use super::thread::Shell;
 use crate::fault::{Fallible, Fault};
 use bash_sys::WORD_LIST;
+use std::alloc::{self, Layout};
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
@@ -90,12 +91,18 @@ impl<'a> Text<'a> {
 
     #[inline]
     pub(crate) fn to_c_string(self) -> std::ffi::CString {
-        let mut bytes: Vec<u8> = Vec::with_capacity(self.0.len() + 1);
-        // SAFETY: the vector has room for the text and its only NUL.
+        let size: usize = self.0.len() + 1;
+        let layout: Layout = Layout::array::<u8>(size).expect("the text fits in memory");
+        // SAFETY: the size is not zero. The block is the one that a vector of this
+        // capacity has, and is filled with the text and its only NUL.
         unsafe {
-            self.write_terminated(bytes.as_mut_ptr());
-            bytes.set_len(self.0.len() + 1);
-            std::ffi::CString::from_vec_with_nul_unchecked(bytes)
+            // `Vec::with_capacity` is not inlined, and costs as much as `malloc` again.
+            let copy: *mut u8 = alloc::alloc(layout);
+            if copy.is_null() {
+                alloc::handle_alloc_error(layout);
+            }
+            self.write_terminated(copy);
+            std::ffi::CString::from_vec_with_nul_unchecked(Vec::from_raw_parts(copy, size, size))
         }
     }
 

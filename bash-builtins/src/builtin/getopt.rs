@@ -28,7 +28,12 @@ pub(crate) enum Step<'a> {
 /// Splits off the first of some words that each end in NUL.
 #[inline]
 pub(crate) fn split_word(words: &[u8]) -> Option<(&CStr, &[u8])> {
-    let word: &CStr = CStr::from_bytes_until_nul(words).ok()?;
+    let word: &CStr = match words {
+        [] => return None,
+        // SAFETY: the slice has a NUL, at which `strlen` stops at the latest.
+        [.., 0] => unsafe { CStr::from_ptr(words.as_ptr().cast()) },
+        _ => CStr::from_bytes_until_nul(words).ok()?,
+    };
     Some((word, &words[word.count_bytes() + 1..]))
 }
 
@@ -39,11 +44,16 @@ impl<'a> Getopt<'a> {
     }
 
     /// `letters` is a getopt string.
+    #[inline]
     pub(crate) fn step(&mut self, letters: &CStr) -> Step<'a> {
-        let (word, rest) = match self.words {
-            [b'-', 1..=u8::MAX, ..] => split_word(self.words).unwrap_or_default(),
-            _ => return Step::Operands(self.words),
-        };
+        match self.words {
+            [b'-', 1..=u8::MAX, ..] => self.step_after_dash(letters),
+            _ => Step::Operands(self.words),
+        }
+    }
+
+    fn step_after_dash(&mut self, letters: &CStr) -> Step<'a> {
+        let (word, rest) = split_word(self.words).unwrap_or_default();
         let text: &'a [u8] = word.to_bytes_with_nul();
         match text {
             b"--\0" => return Step::Operands(rest),
