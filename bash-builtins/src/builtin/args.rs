@@ -34,10 +34,47 @@ use std::str::Utf8Error;
 /// B
 /// ```
 pub struct Args {
-    /// A copy, since bash frees its list when it unwinds. Each word ends in NUL.
-    words: Vec<u8>,
+    /// A copy, since bash frees its list when it unwinds.
+    words: CopiedWords,
     consumed: usize,
     on_shell_thread: PhantomData<*mut ()>,
+}
+
+/// Words that each end in NUL. A short command line needs no allocation.
+struct CopiedWords {
+    /// Zeros from `length` on.
+    short: [u8; 96],
+    /// All of the words, once they have outgrown `short`.
+    long: Vec<u8>,
+    length: usize,
+}
+
+impl CopiedWords {
+    #[inline]
+    fn push(&mut self, word: &[u8]) {
+        let end: usize = self.length + word.len();
+        if end < self.short.len() {
+            self.short[self.length..end].copy_from_slice(word);
+        } else {
+            self.push_long(word);
+        }
+        self.length = end + 1;
+    }
+
+    #[inline(never)]
+    fn push_long(&mut self, word: &[u8]) {
+        if self.long.is_empty() {
+            self.long.extend_from_slice(&self.short[..self.length]);
+        }
+        self.long.reserve(word.len() + 1);
+        self.long.extend_from_slice(word);
+        self.long.push(0);
+    }
+
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        self.short.get(..self.length).unwrap_or(&self.long)
+    }
 }
 
 /// What `#[derive(BuiltinOptions)]` implements.
@@ -66,14 +103,14 @@ impl Args {
     #[doc(hidden)]
     #[inline]
     pub unsafe fn new(word_list: *const ffi::WordList) -> Args {
-        let mut words: Vec<u8> = Vec::new();
-        if !word_list.is_null() {
-            words = Vec::with_capacity(128);
-            // SAFETY: the caller's promise; bash does not run meanwhile.
-            for word in unsafe { Words::new(word_list.cast()) } {
-                words.extend_from_slice(word.bytes());
-                words.push(0);
-            }
+        let mut words: CopiedWords = CopiedWords {
+            short: [0; 96],
+            long: Vec::new(),
+            length: 0,
+        };
+        // SAFETY: the caller's promise; bash does not run meanwhile.
+        for word in unsafe { Words::new(word_list.cast()) } {
+            words.push(word.bytes());
         }
         Args {
             words,
@@ -85,7 +122,7 @@ impl Args {
     /// The words that are left, each with its NUL.
     #[inline]
     pub(crate) fn remaining(&self) -> &[u8] {
-        &self.words[self.consumed..]
+        &self.words.bytes()[self.consumed..]
     }
 
     /// Whether no word is left.
@@ -103,7 +140,7 @@ impl Args {
     /// ```
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.consumed == self.words.len()
+        self.consumed == self.words.length
     }
 
     /// Parses the options, with bash's own getopt.
@@ -143,7 +180,7 @@ impl Args {
         let Args {
             words, consumed, ..
         } = self;
-        let words: &'a [u8] = words;
+        let words: &'a [u8] = words.bytes();
         let letters: &CStr = CStr::from_bytes_until_nul(T::options()).unwrap_or_default();
         let mut getopt: Option<Getopt<'a>> = Some(Getopt::new(&words[*consumed..]));
         iter::from_fn(move || match getopt.as_mut()?.step(letters) {
@@ -174,7 +211,7 @@ impl Args {
         match Getopt::new(self.remaining()).step(c"") {
             Step::Option(option, _) => Err(reject_option(option)),
             Step::Operands(rest) => {
-                self.consumed = self.words.len() - rest.len();
+                self.consumed = self.words.length - rest.len();
                 Ok(())
             }
         }
@@ -198,7 +235,7 @@ impl Args {
         let Args {
             words, consumed, ..
         } = self;
-        let words: &[u8] = words;
+        let words: &[u8] = words.bytes();
         iter::from_fn(move || {
             let (word, rest) = split_word(&words[*consumed..])?;
             *consumed = words.len() - rest.len();
