@@ -11,7 +11,8 @@ const RUNS: usize = 9;
 
 /// What the shell does around a builtin.
 struct Workload {
-    setup: &'static str,
+    /// The C builtin that fills the array first. Shell code would leave the heap in pieces.
+    filler: Option<&'static str>,
     /// `BUILTIN` stands for the builtin's name.
     body: &'static str,
     check: &'static str,
@@ -20,7 +21,7 @@ struct Workload {
 }
 
 const EMPTY: Workload = Workload {
-    setup: "",
+    filler: None,
     body: "for ((i = 0; i < 20000; i++)); do BUILTIN; done",
     check: "BUILTIN",
     operations: 20_000,
@@ -33,7 +34,7 @@ const OPTION: Workload = Workload {
 };
 
 const ARRAY_SET: Workload = Workload {
-    setup: "",
+    filler: None,
     body: "BUILTIN",
     check: "[[ ${#list[@]} == 5000 && ${list[4999]} == word4999 ]]",
     operations: 5000,
@@ -45,13 +46,13 @@ const ASSOC_SET: Workload = Workload {
 };
 
 const ARRAY_GET: Workload = Workload {
-    setup: "list=(word{0000..4999}); printf -v all %s \"${list[@]}\"",
-    check: "((result == ${#all}))",
+    filler: Some("array_set"),
+    check: "((result == 5000 * 8))",
     ..ARRAY_SET
 };
 
 const ASSOC_GET: Workload = Workload {
-    setup: "declare -A map; for key in word{0000..4999}; do map[$key]=$key; all+=$key; done",
+    filler: Some("assoc_set"),
     ..ARRAY_GET
 };
 
@@ -83,10 +84,13 @@ const ROWS: [Row; 12] = {
 };
 
 impl Workload {
-    fn script(&self, library: &Path, builtin: &str) -> Script {
+    fn script(&self, plain: &Path, library: &Path, builtin: &str) -> Script {
         let [body, check] = [self.body, self.check].map(|code| code.replace("BUILTIN", builtin));
-        let loaded: Script = Script::default().load(library, builtin);
-        loaded.setup(self.setup).measure(&body, &check)
+        let filled: Script = match self.filler {
+            Some(filler) => Script::default().load(plain, filler).setup(filler),
+            None => Script::default(),
+        };
+        filled.load(library, builtin).measure(&body, &check)
     }
 }
 
@@ -102,10 +106,10 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         "Result",
     ]);
     for (title, workload, in_c, in_rust, target) in ROWS {
-        let reference: Script = workload.script(&plain, in_c);
+        let reference: Script = workload.script(&plain, &plain, in_c);
         let instructions: f64 = reference.instructions()?;
         let compare = |library: &Path, builtin: &str| -> Result<(f64, String)> {
-            let script: Script = workload.script(library, builtin);
+            let script: Script = workload.script(&plain, library, builtin);
             let ratio: f64 = script.instructions()? / instructions;
             let [theirs, ours] = best_seconds([&reference, &script], RUNS)?;
             Ok((

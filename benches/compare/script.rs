@@ -65,9 +65,10 @@ impl Script {
                 folder.path().display()
             ))
             .arg("bash");
-        // Each `times` ends a part of the profile, so the second part is the body.
-        self.run(valgrind, "times", "times")?;
-        let profile: String = fs::read_to_string(folder.path().join("part.2"))
+        // Each `times` ends a part of the profile. The first also pays for its own
+        // start, in which `malloc` tidies up after the setup, so the body is third.
+        self.run(valgrind, "times; times", "times")?;
+        let profile: String = fs::read_to_string(folder.path().join("part.3"))
             .map_err(|error| format!("callgrind has not seen bash's `times`: {error}"))?;
         let total: Option<&str> = profile.lines().find_map(|row| row.strip_prefix("totals:"));
         Ok(total.ok_or("the profile has no total")?.trim().parse()?)

@@ -1,15 +1,15 @@
 //! JSON that stays in its source text.
 //!
-//! serde_json checks it and finds the bounds of each value, but builds no tree.
-//! So a number is never rounded, and nested objects keep their order.
+//! serde_json checks it and decodes its strings, but builds no tree. So a number
+//! is never rounded, objects keep their order, and no key has a meaning of its own,
+//! as some have under the features `arbitrary_precision` and `raw_value`.
 
 use crate::position::Position;
 use bash_builtins::{Error, Result};
-use serde::Deserializer;
-use serde::de::{MapAccess, Visitor};
-use serde_json::value::RawValue;
+use serde::de::IgnoredAny;
 use std::borrow::Cow;
-use std::fmt::{self, Display};
+use std::fmt::Display;
+use std::iter;
 
 /// Each level of a pointer reads its part of the text again, so this bounds the work.
 pub const MAX_DEPTH: usize = 128;
@@ -27,11 +27,12 @@ pub struct Node<'a> {
     source: &'a str,
 }
 
-pub enum Children<'a> {
-    Elements(Vec<&'a RawValue>),
-    /// In the order of the text, with any repeated keys.
-    Members(Vec<(&'a RawValue, &'a RawValue)>),
-    None,
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Object,
+    Array,
+    /// What it is, for a message.
+    Scalar(&'static str),
 }
 
 impl Document<'_> {
@@ -39,8 +40,7 @@ impl Document<'_> {
         if self.text.trim_ascii().is_empty() {
             return Err(self.error("the input is empty"));
         }
-        let root: &RawValue =
-            serde_json::from_str(self.text).map_err(|error| self.malformed(self.text, &error))?;
+        serde_json::from_str::<IgnoredAny>(self.text).map_err(|error| self.malformed(&error))?;
         let mut depth: usize = 0;
         for (offset, byte) in outside_strings(self.text) {
             match byte {
@@ -55,12 +55,8 @@ impl Document<'_> {
         }
         Ok(Node {
             document: self,
-            source: root.get(),
+            source: self.text.trim_ascii(),
         })
-    }
-
-    fn offset_of(&self, part: &str) -> usize {
-        part.as_ptr().addr() - self.text.as_ptr().addr()
     }
 
     fn error(&self, reason: impl Display) -> Error {
@@ -72,39 +68,59 @@ impl Document<'_> {
         self.error(format_args!("{position}: {reason}"))
     }
 
-    /// Places an error from `part` in the whole text. serde_json counts bytes.
-    fn malformed(&self, part: &str, error: &serde_json::Error) -> Error {
+    /// serde_json counts columns in bytes, and counts trailing blank lines.
+    fn malformed(&self, error: &serde_json::Error) -> Error {
         let message: String = error.to_string();
         let (reason, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
-        let within: usize = if error.is_eof() {
-            part.trim_ascii_end().len()
-        } else {
-            let earlier_lines = part
-                .split_inclusive('\n')
-                .take(error.line().saturating_sub(1));
-            let read: usize = earlier_lines.map(str::len).sum::<usize>() + error.column();
-            // It stops before a control character, and after any other mistake.
-            read.saturating_sub(usize::from(!reason.starts_with("control character")))
-        };
-        self.error_at(self.offset_of(part) + within.min(part.len()), reason)
+        if error.is_eof() {
+            return self.error_at(self.text.trim_ascii_end().len(), reason);
+        }
+        let earlier_lines = self
+            .text
+            .split_inclusive('\n')
+            .take(error.line().saturating_sub(1));
+        let read: usize = earlier_lines.map(str::len).sum::<usize>() + error.column();
+        // It stops before a control character, and after any other mistake.
+        let overshoot: usize = usize::from(!reason.starts_with("control character"));
+        self.error_at(read.saturating_sub(overshoot).min(self.text.len()), reason)
     }
 }
 
 impl<'a> Node<'a> {
-    pub fn child(self, child: &'a RawValue) -> Node<'a> {
-        Node {
-            source: child.get(),
-            ..self
+    pub fn shape(self) -> Shape {
+        match self.source.as_bytes() {
+            [b'{', ..] => Shape::Object,
+            [b'[', ..] => Shape::Array,
+            [b'"', ..] => Shape::Scalar("a string"),
+            [b't' | b'f', ..] => Shape::Scalar("a boolean"),
+            [b'n', ..] => Shape::Scalar("null"),
+            _ => Shape::Scalar("a number"),
         }
     }
 
-    pub fn children(self) -> Result<Children<'a>> {
-        let children: serde_json::Result<Children<'a>> = match self.source.as_bytes() {
-            [b'[', ..] => serde_json::from_str(self.source).map(Children::Elements),
-            [b'{', ..] => serde_json::Deserializer::from_str(self.source).deserialize_map(Members),
-            _ => Ok(Children::None),
-        };
-        children.map_err(|error| self.document.malformed(self.source, &error))
+    /// The elements of an array, or the keys and values of an object in turn.
+    pub fn children(self) -> impl Iterator<Item = Node<'a>> {
+        let (mut depth, mut start): (usize, usize) = (0, 1);
+        outside_strings(self.source).filter_map(move |(offset, byte)| {
+            let ends_child: bool = depth == 1 && matches!(byte, b',' | b':' | b']' | b'}');
+            match byte {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth -= 1,
+                _ => {}
+            }
+            if !ends_child {
+                return None;
+            }
+            let source: &str = self.source[start..offset].trim_ascii();
+            start = offset + 1;
+            (!source.is_empty()).then_some(Node { source, ..self })
+        })
+    }
+
+    /// The members of an object in the order of the text, with any repeated keys.
+    pub fn members(self) -> impl Iterator<Item = (Node<'a>, Node<'a>)> {
+        let mut children = self.children();
+        iter::from_fn(move || Some((children.next()?, children.next()?)))
     }
 
     /// A string as it is, and anything else as compact JSON.
@@ -121,18 +137,6 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// What it is, for a message.
-    pub fn kind(self) -> &'static str {
-        match self.source.as_bytes() {
-            [b'{', ..] => "an object",
-            [b'[', ..] => "an array",
-            [b'"', ..] => "a string",
-            [b't' | b'f', ..] => "a boolean",
-            [b'n', ..] => "null",
-            _ => "a number",
-        }
-    }
-
     /// An error that names the input.
     pub fn error(self, reason: impl Display) -> Error {
         self.document.error(reason)
@@ -140,36 +144,15 @@ impl<'a> Node<'a> {
 
     /// An error that also says where this value starts.
     pub fn error_here(self, reason: impl Display) -> Error {
-        let offset: usize = self.document.offset_of(self.source);
+        let offset: usize = self.source.as_ptr().addr() - self.document.text.as_ptr().addr();
         self.document.error_at(offset, reason)
-    }
-}
-
-struct Members;
-
-impl<'a> Visitor<'a> for Members {
-    type Value = Children<'a>;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(
-        self,
-        mut map: M,
-    ) -> std::result::Result<Children<'a>, M::Error> {
-        let mut members: Vec<(&RawValue, &RawValue)> = Vec::new();
-        while let Some(member) = map.next_entry()? {
-            members.push(member);
-        }
-        Ok(Children::Members(members))
     }
 }
 
 /// The bytes of well-formed JSON that are no part of a string, with their offsets.
 fn outside_strings(json: &str) -> impl Iterator<Item = (usize, u8)> {
     let mut bytes = json.bytes().enumerate();
-    std::iter::from_fn(move || {
+    iter::from_fn(move || {
         loop {
             match bytes.next()? {
                 (_, b'"') => {}

@@ -1,46 +1,48 @@
 //! From JSON to an array of the shell.
 
-use crate::document::{Children, Node};
-use bash_builtins::var::Var;
+use crate::document::{Node, Shape};
+use bash_builtins::var::{ToValue, ValueWriter, Var, Written};
 use bash_builtins::{Error, ErrorKind, Result, Shell};
-use std::borrow::Cow;
 
 pub fn load(sh: &Shell, name: &str, node: Node<'_>) -> Result<()> {
-    // Everything is converted first, because `replace` may have to unset the variable.
-    match node.children()? {
-        Children::Elements(elements) => {
-            let convert = |element| value(node.child(element));
-            let values: Vec<Cow<'_, str>> =
-                elements.into_iter().map(convert).collect::<Result<_>>()?;
-            replace(sh, name, |var| var.set(&values))
+    // Everything is checked first, because `replace` may have to unset the variable.
+    match node.shape() {
+        Shape::Array => {
+            node.children().try_for_each(check_value)?;
+            replace(sh, name, |var| var.set_list(node.children()))
         }
-        Children::Members(members) => {
-            let convert = |(name, member)| Ok((key(node.child(name))?, value(node.child(member))?));
-            let entries: Vec<(Cow<'_, str>, Cow<'_, str>)> =
-                members.into_iter().map(convert).collect::<Result<_>>()?;
-            replace(sh, name, |var| {
-                var.set_map(entries.iter().map(|(key, value)| (key, value)))
-            })
+        Shape::Object => {
+            for (key, value) in node.members() {
+                check_key(key)?;
+                check_value(value)?;
+            }
+            replace(sh, name, |var| var.set_map(node.members()))
         }
-        Children::None => {
-            let kind: &str = node.kind();
+        Shape::Scalar(kind) => {
             Err(node.error_here(format!("expected an object or an array, found {kind}")))
         }
     }
 }
 
-fn value(node: Node<'_>) -> Result<Cow<'_, str>> {
-    match node.text()? {
-        text if text.contains('\0') => Err(node.error_here("bash cannot hold a NUL byte")),
-        text => Ok(text),
+impl ToValue for Node<'_> {
+    fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
+        out.bytes(self.text()?.as_bytes())
     }
 }
 
-fn key(node: Node<'_>) -> Result<Cow<'_, str>> {
-    match value(node)? {
-        text if text.is_empty() => Err(node.error_here("bash cannot hold an empty key")),
-        text => Ok(text),
+fn check_value(node: Node<'_>) -> Result<()> {
+    // In compact JSON, a NUL stays escaped.
+    if matches!(node.shape(), Shape::Scalar(_)) && node.text()?.contains('\0') {
+        return Err(node.error_here("bash cannot hold a NUL byte"));
     }
+    Ok(())
+}
+
+fn check_key(node: Node<'_>) -> Result<()> {
+    if node.text()?.is_empty() {
+        return Err(node.error_here("bash cannot hold an empty key"));
+    }
+    check_value(node)
 }
 
 /// Assigns an array, even to a variable that is the other kind of array.

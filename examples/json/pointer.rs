@@ -1,6 +1,6 @@
 //! JSON Pointers, as in RFC 6901.
 
-use crate::document::{Children, Node};
+use crate::document::{Node, Shape};
 use bash_builtins::Result;
 use std::str::FromStr;
 
@@ -32,24 +32,23 @@ impl Pointer {
         for token in self.0.split('/').skip(1) {
             followed += 1 + token.len();
             let missing = |reason: String| node.error(format!("{}: {reason}", &self.0[..followed]));
-            node = match node.children()? {
-                Children::Members(members) => {
+            node = match node.shape() {
+                Shape::Object => {
                     let wanted: String = token.replace("~1", "/").replace("~0", "~");
+                    let found = node
+                        .members()
+                        .filter(|(key, _)| key.text().is_ok_and(|key| key == wanted));
                     // Of a repeated key the last counts, as in `json load`.
-                    let mut last_first = members.into_iter().rev();
-                    let (_, value) = last_first
-                        .find(|(key, _)| node.child(key).text().is_ok_and(|key| key == wanted))
-                        .ok_or_else(|| missing("no such key".into()))?;
-                    node.child(value)
+                    found.last().ok_or_else(|| missing("no such key".into()))?.1
                 }
-                Children::Elements(elements) => {
-                    let length: usize = elements.len();
-                    let element = index(token).and_then(|index| elements.get(index));
-                    node.child(element.ok_or_else(|| {
+                Shape::Array => {
+                    let found = index(token).and_then(|index| node.children().nth(index));
+                    found.ok_or_else(|| {
+                        let length: usize = node.children().count();
                         missing(format!("no such index in an array of length {length}"))
-                    })?)
+                    })?
                 }
-                Children::None => return Err(missing(format!("no such key in {}", node.kind()))),
+                Shape::Scalar(kind) => return Err(missing(format!("no such key in {kind}"))),
             };
         }
         Ok(node)
