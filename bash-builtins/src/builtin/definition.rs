@@ -140,7 +140,16 @@ impl Definition {
             })
         };
         // SAFETY: the caller's promise, and `body` owns nothing.
-        unsafe { enter(Role::Command, self.entry(), &mut body) }.unwrap_or(Status::FAILURE.into())
+        unsafe { enter(Role::Command, self.entry(), &mut body) }.unwrap_or_else(|| self.decline())
+    }
+
+    /// Before 4.4 bash runs no load function, so this is the place to say so.
+    #[cold]
+    fn decline(&self) -> c_int {
+        if let Err(reason) = check_platform() {
+            self.explain(&reason);
+        }
+        Status::FAILURE.into()
     }
 
     /// Gives 1 if the builtin is loaded, and 0 if not.
