@@ -130,6 +130,7 @@ macro_rules! handler {
             F: FnMut($($param,)* $($Input)?) -> R + 'static,
             R: IntoResult<Output>,
         {
+            #[inline]
             fn handle(&mut self, _sh: &Shell, ($($input,)?): ($($Input,)?)) -> Result<Output> {
                 self($($param::inject(_sh)?,)* $($input)?).into_result()
             }

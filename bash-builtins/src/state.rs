@@ -18,6 +18,7 @@ struct Entry {
 
 static STORE: ShellLocal<RefCell<Vec<Rc<Entry>>>> = ShellLocal::new(RefCell::new(Vec::new()));
 
+#[inline]
 fn find(sh: &Shell, id: TypeId) -> Option<Rc<Entry>> {
     STORE
         .on(sh)
@@ -27,6 +28,7 @@ fn find(sh: &Shell, id: TypeId) -> Option<Rc<Entry>> {
         .cloned()
 }
 
+#[inline]
 fn remove(sh: &Shell, id: TypeId) {
     let mut entries: Vec<Rc<Entry>> = STORE.on(sh).take();
     let removed: Vec<Rc<Entry>> = entries.extract_if(.., |entry| entry.id == id).collect();
@@ -38,6 +40,7 @@ fn remove(sh: &Shell, id: TypeId) {
 }
 
 #[cold]
+#[inline]
 fn failure(kind: ErrorKind, name: &str) -> Error {
     let problem: &str = match kind {
         ErrorKind::NotFound => "is missing: store it with `insert_state`",
@@ -48,6 +51,7 @@ fn failure(kind: ErrorKind, name: &str) -> Error {
 }
 
 impl Entry {
+    #[inline]
     fn is_unborrowed(&self) -> bool {
         self.value
             .borrow()
@@ -56,6 +60,7 @@ impl Entry {
     }
 }
 
+#[inline]
 fn insert(sh: &Shell, id: TypeId, name: &str, value: Rc<dyn Any>) -> Result<()> {
     let new = Rc::new(Entry {
         id,
@@ -79,6 +84,7 @@ fn insert(sh: &Shell, id: TypeId, name: &str, value: Rc<dyn Any>) -> Result<()> 
     Ok(())
 }
 
+#[inline]
 fn replace(sh: &Shell, mut entry: Rc<Entry>) {
     if let Some(place) = STORE
         .on(sh)
@@ -90,6 +96,7 @@ fn replace(sh: &Shell, mut entry: Rc<Entry>) {
     }
 }
 
+#[inline]
 fn healthy(sh: &Shell, id: TypeId, name: &str) -> Result<Rc<Entry>> {
     match find(sh, id) {
         None => Err(failure(ErrorKind::NotFound, name)),

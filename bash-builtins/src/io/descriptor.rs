@@ -15,6 +15,7 @@ pub(crate) fn checked<T: PartialOrd + Default>(result: T) -> io::Result<T> {
     }
 }
 
+#[inline]
 pub(crate) fn read(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
     // SAFETY: the pointer and the length describe one slice.
     let count: isize = unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) };
@@ -34,6 +35,7 @@ pub(crate) fn readable<const N: usize>(fds: [RawFd; N], timeout_ms: i32) -> io::
     Ok(requests.map(|request| request.revents != 0))
 }
 
+#[inline]
 pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {
     let mut status: MaybeUninit<libc::stat> = MaybeUninit::uninit();
     // SAFETY: `fstat` fills the buffer when it succeeds.
@@ -41,6 +43,7 @@ pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {
 }
 
 /// Moves a descriptor out of the way of scripts, if the limit on them allows.
+#[inline]
 pub(crate) fn move_aside(fd: OwnedFd) -> OwnedFd {
     // SAFETY: a successful `fcntl` gives a new descriptor that nobody owns.
     unsafe {
@@ -72,6 +75,7 @@ impl Spare {
     }
 
     /// An empty file with no name.
+    #[inline]
     pub(crate) fn scratch_file() -> io::Result<Spare> {
         // SAFETY: each branch gives a new descriptor that nobody else owns.
         let fd: OwnedFd = unsafe {
@@ -98,6 +102,7 @@ impl Spare {
         Spare::new(fd)
     }
 
+    #[inline]
     pub(crate) fn get(&self) -> io::Result<RawFd> {
         match status(self.fd) {
             Ok(status) if (status.st_dev, status.st_ino) == self.identity => Ok(self.fd),
@@ -105,6 +110,7 @@ impl Spare {
         }
     }
 
+    #[inline]
     pub(crate) fn rewind(&self) -> io::Result<()> {
         // SAFETY: `lseek` touches no memory.
         checked(unsafe { libc::lseek(self.get()?, 0, libc::SEEK_SET) }).map(drop)
@@ -112,6 +118,7 @@ impl Spare {
 }
 
 impl Drop for Spare {
+    #[inline]
     fn drop(&mut self) {
         if let Ok(fd) = self.get() {
             // SAFETY: it is still the one that we opened.

@@ -31,6 +31,7 @@ impl Shell {
     /// $ printf 'header\nrow\n' | { skip_line; cat; }
     /// row
     /// ```
+    #[inline]
     pub fn stdin(&self) -> Reader {
         self.reader(0)
     }
@@ -43,6 +44,7 @@ impl Shell {
     /// assert_eq!(std::io::read_to_string(sh.reader(5))?, "hello\n");
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn reader(&self, fd: RawFd) -> Reader {
         Reader::new(
             self,
@@ -69,6 +71,7 @@ impl Shell {
     }
 }
 
+#[inline]
 fn open(sh: &Shell, path: &Path) -> io::Result<Reader> {
     let explain = |error: io::Error| io_error_about(format_args!("{}", path.display()), error);
     let file: OwnedFd = Text::new(path.as_os_str().as_bytes())?.with_c(|path| {
@@ -127,6 +130,7 @@ enum Source {
 }
 
 impl Reader {
+    #[inline]
     fn new(sh: &Shell, source: Source) -> Reader {
         Reader {
             sh: sh.forever(),
@@ -136,10 +140,12 @@ impl Reader {
         }
     }
 
+    #[inline]
     pub(crate) fn owning(sh: &Shell, fd: Spare, name: String) -> Reader {
         Reader::new(sh, Source::Owned { fd, name })
     }
 
+    #[inline]
     pub(crate) fn fd(&self) -> io::Result<RawFd> {
         match &self.source {
             Source::Shared { fd, .. } => Ok(*fd),
@@ -164,6 +170,7 @@ impl Reader {
     }
 
     /// Makes the descriptor's position the one that the script expects.
+    #[inline]
     fn take_over(&self) -> io::Result<RawFd> {
         let fd: RawFd = self.fd()?;
         if matches!(self.source, Source::Shared { .. }) {
@@ -179,6 +186,7 @@ impl Reader {
         Ok(fd)
     }
 
+    #[inline]
     fn explain(&self, error: io::Error) -> io::Error {
         match &self.source {
             Source::Shared { fd, .. } => io_error_about(format_args!("read error: {fd}"), error),
@@ -186,6 +194,7 @@ impl Reader {
         }
     }
 
+    #[inline]
     fn try_refill(&mut self) -> io::Result<()> {
         let fd: RawFd = self.take_over()?;
         let mut size: usize = (2 * self.buffer.len()).clamp(FIRST_BLOCK, LARGEST_BLOCK);
@@ -212,6 +221,7 @@ impl Reader {
 }
 
 impl BufRead for Reader {
+    #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.buffered().is_empty() {
             let sh: &Shell = self.sh;
@@ -220,6 +230,7 @@ impl BufRead for Reader {
         Ok(&self.buffer[self.handed_out..])
     }
 
+    #[inline]
     fn consume(&mut self, amount: usize) {
         let amount: usize = amount.min(self.buffer.len() - self.handed_out);
         self.handed_out += amount;
@@ -236,6 +247,7 @@ impl BufRead for Reader {
 }
 
 impl Read for Reader {
+    #[inline]
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let is_stream: bool = matches!(
             self.source,
@@ -258,6 +270,7 @@ impl Read for Reader {
 }
 
 impl Drop for Reader {
+    #[inline]
     fn drop(&mut self) {
         read_ahead::give_back(self.sh);
     }

@@ -68,6 +68,7 @@ impl Write for Fragments {
         }
     }
 
+    #[inline]
     fn flush(&mut self) -> io::Result<()> {
         signals::catch_sigint(self.0);
         output::drain(self.0)
@@ -75,6 +76,7 @@ impl Write for Fragments {
 }
 
 #[cold]
+#[inline]
 fn overflow(sh: &'static Shell, data: &[u8]) -> io::Result<()> {
     Fragments(sh).flush()?;
     // So that Ctrl-C also stops a flood that never blocks.
@@ -96,18 +98,22 @@ impl Stdout {
 }
 
 impl Write for Stdout {
+    #[inline]
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         self.in_order().write(data)
     }
 
+    #[inline]
     fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
         self.in_order().write_all(data)
     }
 
+    #[inline]
     fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
         self.in_order().write_fmt(arguments)
     }
 
+    #[inline]
     fn flush(&mut self) -> io::Result<()> {
         self.in_order().flush()
     }

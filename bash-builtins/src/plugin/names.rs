@@ -4,25 +4,30 @@
 pub(super) const PREFIX: &str = "__bash_builtins_";
 
 /// What the names of this library, and of no other, start with.
+#[inline]
 pub(super) fn own_prefix() -> String {
     static ANCHOR: u8 = 0;
     format!("{PREFIX}{:x}_", std::ptr::from_ref(&ANCHOR).addr())
 }
 
+#[inline]
 pub(super) fn own(purpose: &str) -> String {
     own_prefix() + purpose
 }
 
 /// Shell code that passes `word` to a trigger, and is otherwise unnoticed.
+#[inline]
 pub(super) fn call(trigger: &str, word: &str) -> String {
     format!("for {trigger} in {word}; do :; done")
 }
 
+#[inline]
 pub(super) fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     text.windows(part.len()).position(|window| window == part)
 }
 
 /// Whether a piece of the shell's configuration calls this library.
+#[inline]
 pub(super) fn is_own(text: &[u8]) -> bool {
     find(text, own_prefix().as_bytes()).is_some()
 }

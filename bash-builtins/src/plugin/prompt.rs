@@ -38,6 +38,7 @@ impl Shell {
 
 type Segment = Box<dyn FnMut(&Shell) -> Result<String>>;
 
+#[inline]
 fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
     sh.var(&name).global().set("")?;
     let variable: String = name.clone();
@@ -58,6 +59,7 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
 }
 
 /// Readline leaves out of its count what stands between bytes 1 and 2.
+#[inline]
 fn for_terminal(mut text: &str, mark: bool) -> String {
     let mut shown: String = String::new();
     while let Some(first) = text.chars().next() {
@@ -84,6 +86,7 @@ fn for_terminal(mut text: &str, mark: bool) -> String {
     shown
 }
 
+#[inline]
 fn colour_code(text: &str) -> Option<&str> {
     let parameters: &str = text.strip_prefix("\x1b[")?;
     let rest: &str =

@@ -9,16 +9,19 @@ use crate::boundary::thread::Shell;
 use crate::error::Result;
 use crate::var::Var;
 
+#[inline]
 fn record(sh: &Shell) -> Var<'_> {
     sh.var(format!("{}replaced", names::PREFIX)).global()
 }
 
+#[inline]
 fn own_key(resource: &str) -> String {
     format!("{} {resource}", names::own_prefix())
 }
 
 /// Notes that this library is about to replace `current`, which is empty if there
 /// is nothing.
+#[inline]
 pub(super) fn claim(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
     if names::is_own(current) {
         return Ok(());
@@ -28,11 +31,13 @@ pub(super) fn claim(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
 }
 
 /// What this library has replaced.
+#[inline]
 pub(super) fn previous(sh: &Shell, resource: &str) -> Result<Option<Vec<u8>>> {
     record(sh).key(&own_key(resource)).get()
 }
 
 /// Gives what to restore, unless somebody has replaced ours since.
+#[inline]
 pub(super) fn release(sh: &Shell, resource: &str, current: &[u8]) -> Result<Option<Vec<u8>>> {
     let Some(previous) = previous(sh, resource)? else {
         return Ok(None);

@@ -27,6 +27,7 @@ impl Shell {
     /// assert_eq!(child.wait_with_output()?.stdout, b"red\n");
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn spawn(&self, command: &mut Command) -> Result<Child> {
         frame::ensure_code_may_run(self)?;
         // SAFETY: it brings `environ` up to date, and may run getters for that.
@@ -70,6 +71,7 @@ pub struct Child {
 }
 
 /// The monitor writes each number whole.
+#[inline]
 fn receive(report: &Spare) -> io::Result<c_int> {
     let mut number: [u8; size_of::<c_int>()] = [0; size_of::<c_int>()];
     match descriptor::read(report.get()?, &mut number)? {
@@ -79,6 +81,7 @@ fn receive(report: &Spare) -> io::Result<c_int> {
 }
 
 impl Child {
+    #[inline]
     fn start(sh: &Shell, command: &mut Command, name: &str) -> io::Result<Child> {
         let (report, reporter) = io::pipe()?;
         let report: Spare = Spare::new(report)?;
@@ -120,6 +123,7 @@ impl Child {
     /// assert_eq!(child.wait_with_output()?.stdout, id.as_bytes());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn id(&self) -> u32 {
         self.id as u32
     }
@@ -132,12 +136,14 @@ impl Child {
     /// assert_eq!(child.wait()?.code(), Some(1));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn wait(&mut self) -> Result<ExitStatus> {
         self.stdin = None;
         guard::settle_streams(self.sh);
         self.take_status()
     }
 
+    #[inline]
     fn take_status(&mut self) -> Result<ExitStatus> {
         let status: ExitStatus = match self.status {
             Some(status) => status,
@@ -146,6 +152,7 @@ impl Child {
         Ok(*self.status.insert(status))
     }
 
+    #[inline]
     fn has_ended(&self) -> io::Result<bool> {
         Ok(self.status.is_some() || descriptor::readable([self.report.get()?], 0)? == [true])
     }
@@ -159,6 +166,7 @@ impl Child {
     /// assert!(child.try_wait()?.is_none());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn try_wait(&mut self) -> Result<Option<ExitStatus>> {
         if self.has_ended()? {
             self.take_status().map(Some)
@@ -176,6 +184,7 @@ impl Child {
     /// assert_eq!(child.wait()?.code(), None);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn kill(&mut self) -> Result<()> {
         if self.has_ended()? {
             return Ok(());
@@ -197,6 +206,7 @@ impl Child {
     /// assert!(!output.status.success() && !output.stderr.is_empty());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn wait_with_output(mut self) -> Result<Output> {
         self.stdin = None;
         let mut pipes: [Option<Reader>; 2] = [self.stdout.take(), self.stderr.take()];

@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::{io, mem, ptr};
 
 /// Gives the monitor, whose standard streams are the program's.
+#[inline]
 pub(super) fn spawn(_: &Shell, command: &mut Command, report: RawFd) -> io::Result<process::Child> {
     // A command keeps its hook for good, so it is disarmed for a later spawn.
     let armed: Arc<AtomicI32> = Arc::new(AtomicI32::new(report));
@@ -37,6 +38,7 @@ pub(super) fn spawn(_: &Shell, command: &mut Command, report: RawFd) -> io::Resu
 }
 
 /// Returns in the process that goes on to be the program.
+#[inline]
 unsafe fn split(report: RawFd) -> io::Result<()> {
     // SAFETY: the caller is a fresh fork of bash, with every signal blocked.
     unsafe {
@@ -55,6 +57,7 @@ unsafe fn split(report: RawFd) -> io::Result<()> {
     Ok(())
 }
 
+#[inline]
 unsafe fn watch(program: libc::pid_t, report: RawFd) -> ! {
     let send = |number: c_int| drop(bash_sys::write::unobserved(0, &number.to_ne_bytes()));
     // SAFETY: this process ends here, so no owner misses a descriptor. It must not
@@ -71,6 +74,7 @@ unsafe fn watch(program: libc::pid_t, report: RawFd) -> ! {
     }
 }
 
+#[inline]
 unsafe fn close_from_one() {
     // SAFETY: the caller gives up its descriptors.
     unsafe {

@@ -90,6 +90,7 @@ impl Worker {
     /// assert_eq!(sh.parallel([()], |(), worker| worker.check_interrupt().is_ok())?, [true]);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn check_interrupt(&self) -> io::Result<()> {
         if self.stopping.load(Relaxed) || Shell::current().is_some_and(signals::stop_requested) {
             return Err(Fault::Interrupted.into());
@@ -131,6 +132,7 @@ struct WorkerFile<'a> {
 }
 
 impl Read for WorkerFile<'_> {
+    #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use io::ErrorKind::{Interrupted, WouldBlock};
         loop {
@@ -161,6 +163,7 @@ struct Crew<'a> {
 
 /// Runs `job` on up to `most` threads. They are made by hand because `std::thread`
 /// leaves a thread-local with a destructor behind, which keeps the library mapped.
+#[inline]
 fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Result<()> {
     guard::settle_streams(sh);
     guard::check_signals(sh)?;
@@ -216,6 +219,7 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
 /// # Safety
 ///
 /// The thread must be joined before `crew` goes away.
+#[inline]
 unsafe fn start(crew: &Crew<'_>) -> Option<libc::pthread_t> {
     extern "C" fn main(crew: *mut c_void) -> *mut c_void {
         // SAFETY: the promise made to `start`; all that a crew holds is `Sync`.

@@ -16,6 +16,7 @@ use std::ffi::{CString, c_int};
 
 impl Shell {
     /// Binds a trigger, unless it is bound. It goes with the library.
+    #[inline]
     pub(crate) fn bind_trigger(&self, name: &str, trigger: Trigger) -> Result<()> {
         if self.is_trigger(name) {
             return Ok(());
@@ -29,6 +30,7 @@ impl Shell {
     }
 
     /// Whether some loaded library has a trigger of this name.
+    #[inline]
     pub(crate) fn is_trigger(&self, name: &str) -> bool {
         let is_trigger = |place: lookup::Place<'_>| Ok(dynamic::is_trigger(self, place));
         lookup::with_place(self, name.as_bytes(), Scope::Global, is_trigger).unwrap_or(false)
@@ -66,6 +68,7 @@ impl Shell {
 
     /// Ends the `for` loop that has assigned to a trigger, with `status` or else
     /// with `$?` as it is.
+    #[inline]
     pub(crate) fn leave_trigger_loop(&self, status: Option<Status>) {
         // SAFETY: plain variables of bash, set as `break` sets them.
         unsafe {
@@ -79,6 +82,7 @@ impl Shell {
     }
 
     /// `\#` of the prompt: it goes up when a command line starts to run.
+    #[inline]
     pub(crate) fn command_number(&self) -> c_int {
         // SAFETY: a plain variable of bash.
         unsafe { *bash_sys::current_command_number() }
@@ -86,12 +90,14 @@ impl Shell {
 
     /// During the expansion of `PS0`, the [number](Self::command_number) of the
     /// command line that is starting.
+    #[inline]
     pub(crate) fn starting_command(&self) -> Option<c_int> {
         // SAFETY: it reads plain variables of bash.
         unsafe { bash_sys::compat::number_of_starting_command() }
     }
 
     /// The command line that was read last, and whether it is in the history.
+    #[inline]
     pub(crate) fn last_command_line(&self) -> (Vec<u8>, bool) {
         let newest: Option<Vec<u8>> =
             self.with_history(|lines| lines.next_back().map(|line| line.bytes().to_vec()));
@@ -116,6 +122,7 @@ impl Shell {
     }
 
     /// Whether readline reads the commands.
+    #[inline]
     pub(crate) fn is_editing_lines(&self) -> bool {
         self.is_interactive()
             && ["emacs", "vi"]
@@ -123,6 +130,7 @@ impl Shell {
                 .any(|mode| self.option(mode).unwrap_or(false))
     }
 
+    #[inline]
     pub(crate) fn cursor_counts_characters(&self) -> bool {
         bash_sys::compat::readline_point_counts_characters()
     }

@@ -62,6 +62,7 @@ const TEMPORARIES_TAG: *mut c_char = c"bash-builtins temporaries".as_ptr().cast_
 
 /// Makes the `X` of `X=1 builtin` a scope, as `eval` does. Otherwise the first
 /// nested command would use it up.
+#[inline]
 unsafe fn lend_temporaries() -> *mut VAR_CONTEXT {
     unsafe extern "C" fn pop(_: *mut c_void) {
         // SAFETY: bash has unwound to the scope that was pushed below.
@@ -82,6 +83,7 @@ unsafe fn lend_temporaries() -> *mut VAR_CONTEXT {
     }
 }
 
+#[inline]
 unsafe fn take_back_temporaries(scope: *mut VAR_CONTEXT) {
     if scope.is_null() {
         return;
@@ -122,6 +124,7 @@ impl Shell {
         self.evaluate(code.as_ref(), None)
     }
 
+    #[inline]
     fn evaluate(&self, code: &[u8], stdout: Option<RawFd>) -> Result<Status> {
         let mut code: Vec<u8> = Text::new(code)?.to_c_string().into_bytes_with_nul();
         let code: *mut c_char = code.as_mut_ptr().cast();
@@ -147,6 +150,7 @@ impl Shell {
         self.collect(&|stdout| self.evaluate(code.as_ref(), Some(stdout)))
     }
 
+    #[inline]
     fn collect(&self, run: &dyn Fn(RawFd) -> Result<Status>) -> Result<Captured> {
         let file: Spare = Spare::scratch_file()?;
         let status: Status = run(file.get()?)?;
@@ -191,6 +195,7 @@ impl Shell {
         self.call_function(function, &to_words(self, args)?)
     }
 
+    #[inline]
     fn call_function(&self, name: &str, args: &[CString]) -> Result<Status> {
         frame::ensure_code_may_run(self)?;
         let words: BashWords = command_line(self, name, args)?;
@@ -225,6 +230,7 @@ impl Shell {
     }
 
     /// Changes the shell through one of bash's builtins, which prints why it fails.
+    #[inline]
     pub(crate) fn configure(&self, name: &str, args: &[&[u8]]) -> Result<()> {
         match self.builtin(name, &to_words(self, args)?, Lookup::Any, None)? {
             Status::SUCCESS => Ok(()),
@@ -233,11 +239,13 @@ impl Shell {
     }
 
     /// Asks one of bash's builtins.
+    #[inline]
     pub(crate) fn consult(&self, name: &str, args: &[&[u8]]) -> Result<Captured> {
         let args: Vec<CString> = to_words(self, args)?;
         self.collect(&|stdout| self.builtin(name, &args, Lookup::Any, Some(stdout)))
     }
 
+    #[inline]
     pub(super) fn builtin(
         &self,
         name: &str,
@@ -317,6 +325,7 @@ impl Shell {
 /// ```
 pub const NO_ARGS: [&str; 0] = [];
 
+#[inline]
 fn command_line(sh: &Shell, name: &str, args: &[CString]) -> Fallible<BashWords> {
     BashWords::new(
         sh,

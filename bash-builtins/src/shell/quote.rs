@@ -28,6 +28,7 @@ impl Shell {
     }
 }
 
+#[inline]
 fn quote(bytes: &[u8]) -> String {
     if bytes.iter().all(|byte| matches!(byte, b' '..=b'~')) {
         return format!(

@@ -10,6 +10,7 @@ use crate::var::{FromValue, convert_word, to_words};
 use bash_sys::alias_t;
 use std::ffi::{CStr, CString, c_char, c_int};
 
+#[inline]
 fn unknown(what: &str, name: &str) -> Error {
     ErrorKind::NotFound.error(format_args!("{name}: invalid {what}"))
 }
@@ -23,6 +24,7 @@ impl Shell {
     /// assert!(sh.option("nounset")?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn option(&self, name: &str) -> Result<bool> {
         frame::ensure_usable(self)?;
         // SAFETY: a lookup in a table.
@@ -43,6 +45,7 @@ impl Shell {
     /// assert!(!sh.eval("false | true")?.is_success());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn set_option(&self, name: &str, on: bool) -> Result<()> {
         self.option(name)?;
         self.configure("set", &[if on { b"-o" } else { b"+o" }, name.as_bytes()])
@@ -56,6 +59,7 @@ impl Shell {
     /// assert!(sh.shopt("nullglob")?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn shopt(&self, name: &str) -> Result<bool> {
         self.check_shopt(name)?;
         Ok(self
@@ -71,11 +75,13 @@ impl Shell {
     /// assert!(sh.expand_words::<String>("*.nothing")?.is_empty());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn set_shopt(&self, name: &str, on: bool) -> Result<()> {
         self.check_shopt(name)?;
         self.configure("shopt", &[if on { b"-s" } else { b"-u" }, name.as_bytes()])
     }
 
+    #[inline]
     fn check_shopt(&self, name: &str) -> Result<()> {
         // SAFETY: the vector and its strings are ours.
         let names: Vec<BashString> = unsafe { BashString::own_all(bash_sys::get_shopt_options()) };
@@ -89,6 +95,7 @@ impl Shell {
         }
     }
 
+    #[inline]
     fn alias_table(&self) -> Option<Table<'_>> {
         // SAFETY: the variable is missing, null or a live table. Callers copy from
         // it at once.
@@ -125,6 +132,7 @@ impl Shell {
     /// assert_eq!(sh.alias_names(), ["la", "ll"]);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn alias_names(&self) -> Vec<String> {
         self.alias_table()
             .map(Table::sorted_keys)
@@ -158,6 +166,7 @@ impl Shell {
     /// assert!(sh.alias_names().is_empty());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn unset_alias(&self, name: &str) -> Result<()> {
         match self.alias::<Vec<u8>>(name)? {
             Some(_) => self.configure("unalias", &[b"--", name.as_bytes()]),
@@ -165,6 +174,7 @@ impl Shell {
         }
     }
 
+    #[inline]
     fn signal_number(&self, signal: &str) -> Result<c_int> {
         let flags: c_int = bash_sys::DSIG_NOCASE | bash_sys::DSIG_SIGPREFIX;
         // SAFETY: a lookup in a table.
@@ -228,6 +238,7 @@ impl Shell {
     /// assert_eq!(sh.trap::<String>("EXIT")?, None);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn unset_trap(&self, signal: &str) -> Result<()> {
         self.set_trap(signal, "-")
     }

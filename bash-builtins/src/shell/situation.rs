@@ -32,6 +32,7 @@ pub struct Version {
 }
 
 impl fmt::Display for Version {
+    #[inline]
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}.{}.{}", self.major, self.minor, self.patch)
     }
@@ -45,6 +46,7 @@ impl Shell {
     /// assert!(sh.expand::<String>("$BASH_VERSION")?.starts_with(&sh.version().to_string()));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn version(&self) -> Version {
         let (major, minor, patch) = bash_sys::release();
         Version {
@@ -62,6 +64,7 @@ impl Shell {
     /// assert_eq!(sh.last_status().code(), 3);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn last_status(&self) -> Status {
         // SAFETY: a plain variable of bash.
         Status::from_raw(unsafe { *bash_sys::last_command_exit_value() })
@@ -76,6 +79,7 @@ impl Shell {
     /// assert_eq!(sh.pipe_status()?, [Status::FAILURE, Status::SUCCESS]);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn pipe_status(&self) -> Result<Vec<Status>> {
         let raw: Vec<i32> = self.var("PIPESTATUS").get()?.unwrap_or_default();
         Ok(raw.into_iter().map(Status::from_raw).collect())
@@ -88,6 +92,7 @@ impl Shell {
     /// assert_eq!(sh.is_interactive(), sh.eval("[[ $- == *i* ]]")?.is_success());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn is_interactive(&self) -> bool {
         // SAFETY: a plain variable of bash.
         unsafe { *bash_sys::interactive_shell() != 0 }
@@ -108,6 +113,7 @@ impl Shell {
     /// false
     /// true
     /// ```
+    #[inline]
     pub fn is_subshell(&self) -> bool {
         // SAFETY: a plain variable of bash.
         unsafe { *bash_sys::subshell_environment() != 0 }
@@ -156,6 +162,7 @@ impl Shell {
     /// assert_eq!(sh.current_dir()?, std::path::Path::new("/"));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn current_dir(&self) -> Result<PathBuf> {
         frame::ensure_usable(self)?;
         // SAFETY: the result is ours, or null after a message.
@@ -187,6 +194,7 @@ impl Shell {
     /// assert!(sh.has_function("on_row") && !sh.has_function("echo"));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn has_function(&self, name: &str) -> bool {
         // SAFETY: a lookup in a table.
         let is_defined = |name: &CStr| unsafe { !bash_sys::find_function(name.as_ptr()).is_null() };
@@ -201,6 +209,7 @@ impl Shell {
     /// assert_eq!(sh.function_names(), ["test_a", "test_b"]);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn function_names(&self) -> Vec<String> {
         // SAFETY: it is null or a live table, whose keys are copied at once.
         let table: Option<Table<'_>> = unsafe { Table::new(*bash_sys::shell_functions()) };

@@ -20,6 +20,7 @@ impl Shell {
     /// }
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn check_interrupt(&self) -> Result<()> {
         Ok(guard::check_signals(self)?)
     }
@@ -32,6 +33,7 @@ impl Shell {
     /// sh.sleep(std::time::Duration::from_millis(10))?;
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn sleep(&self, duration: Duration) -> Result<()> {
         // So that what was printed before the wait can be seen during it.
         guard::settle_streams(self);
@@ -47,6 +49,7 @@ impl Shell {
 }
 
 /// Short, in case a signal slips in between the check and the wait.
+#[inline]
 fn nap(duration: Duration) -> std::io::Result<()> {
     let nanoseconds: u32 = duration.min(Duration::from_millis(250)).subsec_nanos();
     let time = libc::timespec {

@@ -36,6 +36,7 @@ pub enum Attribute {
 }
 
 impl Attribute {
+    #[inline]
     fn bit(self) -> c_int {
         match self {
             Attribute::Exported => bash_sys::att_exported,
@@ -47,6 +48,7 @@ impl Attribute {
     }
 }
 
+#[inline]
 fn existing(sh: &Shell, place: Place<'_>) -> Fallible<Option<Slot>> {
     Ok(match lookup::resolve(sh, place, Purpose::Read)? {
         Target::Variable(slot) => Some(slot),
@@ -54,15 +56,18 @@ fn existing(sh: &Shell, place: Place<'_>) -> Fallible<Option<Slot>> {
     })
 }
 
+#[inline]
 pub(crate) fn has(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<bool> {
     Ok(existing(sh, place)?.is_some_and(|slot| slot.has(attribute.bit())))
 }
 
 /// The kind of a variable that is set or declared.
+#[inline]
 pub(crate) fn kind(sh: &Shell, place: Place<'_>) -> Fallible<Option<Kind>> {
     Ok(existing(sh, place)?.map(Slot::kind))
 }
 
+#[inline]
 pub(crate) fn add(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
     // As with `X=1 export X`, the temporary value lasts.
     let temporary: Option<Slot> =
@@ -81,6 +86,7 @@ pub(crate) fn add(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallibl
     change(slot, attribute, excluded, attribute.bit())
 }
 
+#[inline]
 pub(crate) fn remove(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
     match lookup::whole(sh, place)? {
         Ok(slot) if slot.has(attribute.bit()) && attribute == Attribute::Readonly => {
@@ -91,6 +97,7 @@ pub(crate) fn remove(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fall
     }
 }
 
+#[inline]
 fn change(slot: Slot, attribute: Attribute, remove: c_int, add: c_int) -> Fallible<()> {
     if attribute.bit() & write::TRANSFORMING != 0 {
         slot.check_writable()?;
@@ -103,6 +110,7 @@ fn change(slot: Slot, attribute: Attribute, remove: c_int, add: c_int) -> Fallib
 }
 
 /// The name in a reference.
+#[inline]
 pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
     let slot: Slot = lookup::find(sh, place, Purpose::Read)?;
     match slot.contents() {
@@ -112,6 +120,7 @@ pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
 }
 
 /// As `declare -n`.
+#[inline]
 pub(crate) fn set_reference(sh: &Shell, place: Place<'_>, target: Text<'_>) -> Fallible<()> {
     write::check_target(place.name, target)?;
     let slot: Slot = match lookup::find(sh, place, Purpose::Write) {

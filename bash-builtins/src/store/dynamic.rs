@@ -55,6 +55,7 @@ struct Binding {
 static BINDINGS: ShellLocal<RefCell<Option<Vec<Binding>>>> = ShellLocal::new(RefCell::new(None));
 
 impl Behaviour {
+    #[inline]
     fn kind(&self) -> Kind {
         match self {
             Behaviour::Accessors(kind, _) => *kind,
@@ -63,16 +64,19 @@ impl Behaviour {
     }
 }
 
+#[inline]
 fn is_ours(slot: Slot) -> bool {
     let getter: Option<Getter> = slot.with(|variable| variable.dynamic_value);
     getter.is_some_and(|getter| ptr::fn_addr_eq(getter, on_read as Getter))
 }
 
 /// Whether the variable is a trigger, of this library or another.
+#[inline]
 pub(crate) fn is_trigger(sh: &Shell, place: Place<'_>) -> bool {
     lookup::find(sh, place, Purpose::Write).is_some_and(|slot| slot.has(bash_sys::att_nounset))
 }
 
+#[inline]
 pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallible<()> {
     let found = lookup::whole(sh, place)?;
     let name: CString = found
@@ -138,6 +142,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
 }
 
 /// Gives back the bindings of that name whose variable is replaced or gone.
+#[inline]
 fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
     let mut bindings = BINDINGS.on(sh).borrow_mut();
     let bindings: &mut Vec<Binding> = bindings.get_or_insert_with(|| {
@@ -160,6 +165,7 @@ fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
     replaced
 }
 
+#[inline]
 fn unbind_all(sh: &Shell) {
     remove_variables(sh, |_| true);
     drop_each(BINDINGS.on(sh).take().unwrap_or_default());
@@ -181,6 +187,7 @@ fn unbind_where(sh: &Shell, selected: impl Fn(&Binding) -> bool) {
 }
 
 /// One at a time, because a second panic during the first would abort.
+#[inline]
 fn drop_each(bindings: Vec<Binding>) {
     for binding in bindings {
         let _ = panic::catch(|| drop(binding));
@@ -201,6 +208,7 @@ fn remove_variables(sh: &Shell, selected: impl Fn(Slot) -> bool) {
 
 /// `None` turns the variable into a plain one: it was unset while local, or has
 /// been declared as another kind, and bash has kept its getter.
+#[inline]
 fn handler_of(sh: &Shell, slot: Slot) -> Option<Rc<Handler>> {
     let bindings = BINDINGS.on(sh).borrow();
     let bound = |slot: Slot| -> Option<&Binding> {
@@ -304,6 +312,7 @@ unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
     variable
 }
 
+#[inline]
 fn refill(sh: &Shell, slot: Slot, fresh: Fresh) {
     match (fresh, slot.storage()) {
         // Bash may still be using the old value, so it stays if it can.

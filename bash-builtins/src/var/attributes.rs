@@ -14,6 +14,7 @@ impl Var<'_> {
     /// assert!(sh.var("UID").has_attribute(bash_builtins::var::Attribute::Readonly)?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn has_attribute(&self, attribute: Attribute) -> Result<bool> {
         self.at(|place| attributes::has(self.sh, place, attribute))
     }
@@ -26,6 +27,7 @@ impl Var<'_> {
     /// assert!(sh.var("count").set("1 + 1").is_err());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn add_attribute(&self, attribute: Attribute) -> Result<()> {
         self.at(|place| attributes::add(self.sh, place, attribute))
     }
@@ -39,6 +41,7 @@ impl Var<'_> {
     /// assert!(!sh.eval("printenv TOKEN")?.is_success());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn remove_attribute(&self, attribute: Attribute) -> Result<()> {
         self.at(|place| attributes::remove(self.sh, place, attribute))
     }
@@ -51,6 +54,7 @@ impl Var<'_> {
     /// assert_eq!(sh.var("alias").reference()?.as_deref(), Some("real"));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn reference(&self) -> Result<Option<String>> {
         let name = self.at(|place| Ok(attributes::reference(self.sh, place)))?;
         Ok(name.map(|name| name.to_string_lossy().into_owned()))
@@ -65,6 +69,7 @@ impl Var<'_> {
     /// assert_eq!(sh.var("real").get()?, Some(1));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn set_reference(&self, target: &str) -> Result<()> {
         self.at(|place| attributes::set_reference(self.sh, place, Text::new(target.as_bytes())?))
     }
@@ -78,6 +83,7 @@ impl Var<'_> {
     /// assert!(sh.var("real").is_set()? && !sh.var("alias").is_set()?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn unset_reference(&self) -> Result<()> {
         self.at(|place| remove::unset_reference(self.sh, place))
             .map(drop)

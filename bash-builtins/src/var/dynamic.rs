@@ -29,6 +29,7 @@ impl Var<'_> {
     /// assert!(sh.arith("AGE_MS")? >= 0);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn bind(&self, dynamic: Dynamic) -> Result<()> {
         self.at(|place| dynamic::bind(self.sh, place, dynamic.into_behaviour()))
     }
@@ -113,6 +114,7 @@ impl Dynamic {
         )
     }
 
+    #[inline]
     fn new(kind: Kind, getter: Getter) -> Dynamic {
         Dynamic {
             kind,
@@ -148,12 +150,14 @@ impl Dynamic {
         }
     }
 
+    #[inline]
     fn into_behaviour(self) -> Behaviour {
         Behaviour::Accessors(self.kind, RefCell::new(Box::new(self)))
     }
 }
 
 impl Accessors for Dynamic {
+    #[inline]
     fn get(&mut self, sh: &Shell) -> Result<Fresh> {
         let mut fresh: Option<Fresh> = None;
         let kind: Kind = self.kind;
@@ -169,6 +173,7 @@ impl Accessors for Dynamic {
         Ok(fresh.ok_or(Fault::Rejected)?)
     }
 
+    #[inline]
     fn set(&mut self, sh: &Shell, key: Key<'_>, value: &CStr) -> Result<()> {
         self.setter
             .as_mut()
@@ -177,6 +182,7 @@ impl Accessors for Dynamic {
 }
 
 impl fmt::Debug for Dynamic {
+    #[inline]
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Dynamic")
@@ -230,6 +236,7 @@ impl Assignment<'_> {
 }
 
 impl fmt::Debug for Assignment<'_> {
+    #[inline]
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Assignment")

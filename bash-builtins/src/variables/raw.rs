@@ -37,6 +37,7 @@ pub struct RawVariable(Slot);
 /// assert!(bash_builtins::variables::find_raw("never_declared").is_none());
 /// # Ok(()) }
 /// ```
+#[inline]
 pub fn find_raw(name: &str) -> Option<RawVariable> {
     query(name, read::slot).map(RawVariable)
 }
@@ -47,6 +48,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn is_array(&self) -> bool {
         self.0.kind() == Kind::Indexed
     }
@@ -56,6 +58,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn is_assoc(&self) -> bool {
         self.0.kind() == Kind::Associative
     }
@@ -65,6 +68,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn get(&self) -> Variable {
         self.0
             .storage()
@@ -76,6 +80,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn as_str(&self) -> Option<&CStr> {
         match self.0.contents()? {
             // SAFETY: the text is borrowed from a C string.
@@ -89,6 +94,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn array_items(&self) -> Vec<(i64, CString)> {
         match self
             .0
@@ -106,6 +112,7 @@ impl RawVariable {
     /// # Safety
     ///
     /// See [`RawVariable`], which has the example.
+    #[inline]
     pub unsafe fn assoc_items(&self) -> impl Iterator<Item = (*const c_char, *const c_char)> + '_ {
         let table = match self.0.storage() {
             Some(Contents::Associative(table)) => Some(table),

@@ -79,6 +79,7 @@ impl Action {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::previous("-f"), Action::files());
     /// ```
+    #[inline]
     pub fn files() -> Action {
         Action(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), true)
@@ -91,6 +92,7 @@ impl Action {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::command("mkcd"), Action::directories());
     /// ```
+    #[inline]
     pub fn directories() -> Action {
         Action(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), false)
@@ -103,6 +105,7 @@ impl Action {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::command("retry"), Action::commands());
     /// ```
+    #[inline]
     pub fn commands() -> Action {
         Action(Box::new(|sh, context| {
             commands(sh, context.current().as_bytes())
@@ -115,6 +118,7 @@ impl Action {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::previous("-v"), Action::variables());
     /// ```
+    #[inline]
     pub fn variables() -> Action {
         Action(Box::new(|sh, _| {
             Ok(sh.var_names("")?.into_iter().map(Candidate::word).collect())
@@ -123,11 +127,13 @@ impl Action {
 }
 
 impl fmt::Debug for Action {
+    #[inline]
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Action").finish_non_exhaustive()
     }
 }
 
+#[inline]
 pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Candidate>> {
     let unlisted: usize = typed
         .iter()
@@ -161,6 +167,7 @@ pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Can
     Ok(candidates.collect())
 }
 
+#[inline]
 pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     if typed.contains(&b'/') {
         return paths(sh, typed, true);

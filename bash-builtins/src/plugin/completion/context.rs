@@ -19,6 +19,7 @@ pub struct Context {
 }
 
 impl Context {
+    #[inline]
     pub(super) fn new(words: Vec<Vec<u8>>) -> Context {
         Context {
             words: words.into_iter().map(OsString::from_vec).collect(),
@@ -32,6 +33,7 @@ impl Context {
     ///     context.words().iter().any(|word| word == "--force")
     /// }
     /// ```
+    #[inline]
     pub fn words(&self) -> &[OsString] {
         &self.words
     }
@@ -43,6 +45,7 @@ impl Context {
     ///     context.command() == "cc" || context.command() == "c++"
     /// }
     /// ```
+    #[inline]
     pub fn command(&self) -> &OsStr {
         Path::new(&self.words[0])
             .file_name()
@@ -56,6 +59,7 @@ impl Context {
     ///     context.current().as_encoded_bytes().contains(&b':')
     /// }
     /// ```
+    #[inline]
     pub fn current(&self) -> &OsStr {
         &self.words[self.words.len() - 1]
     }
@@ -67,6 +71,7 @@ impl Context {
     ///     context.previous().is_some_and(|word| word == "install")
     /// }
     /// ```
+    #[inline]
     pub fn previous(&self) -> Option<&OsStr> {
         self.words.iter().nth_back(1).map(OsString::as_os_str)
     }
@@ -79,6 +84,7 @@ impl Context {
     ///     context.operand_index() == Some(0)
     /// }
     /// ```
+    #[inline]
     pub fn operand_index(&self) -> Option<usize> {
         let earlier: &[OsString] = self.arguments();
         let end_of_flags: Option<usize> = earlier.iter().position(|word| word == "--");
@@ -97,6 +103,7 @@ impl Context {
     }
 
     /// The words between the command and the current one.
+    #[inline]
     pub(super) fn arguments(&self) -> &[OsString] {
         self.words.get(1..self.words.len() - 1).unwrap_or_default()
     }

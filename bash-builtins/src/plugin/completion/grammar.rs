@@ -39,6 +39,7 @@ enum Values {
 }
 
 /// What `#[builtin(complete)]` runs at load.
+#[inline]
 pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status> {
     let grammar: Grammar = Grammar::of_signature(prepared.signature);
     #[cfg(feature = "clap")]
@@ -53,6 +54,7 @@ pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status>
 }
 
 impl Grammar {
+    #[inline]
     fn of_signature(signature: &Signature) -> Grammar {
         let mut grammar = Grammar {
             options_come_first: true,
@@ -87,6 +89,7 @@ impl Grammar {
     }
 
     #[cfg(feature = "clap")]
+    #[inline]
     fn of_command(command: &clap::Command) -> Grammar {
         use clap::ValueHint;
 
@@ -144,6 +147,7 @@ impl Grammar {
         grammar
     }
 
+    #[inline]
     fn value_of(&self, name: &[u8]) -> Option<&Values> {
         let option = self
             .options
@@ -153,6 +157,7 @@ impl Grammar {
     }
 
     /// What the next word must be, if this one ends in an option that takes a value.
+    #[inline]
     fn awaited_after(&self, word: &[u8]) -> Option<&Values> {
         if word.starts_with(b"--") {
             return self.value_of(word);
@@ -162,6 +167,7 @@ impl Grammar {
         (position == word.len() - 1).then_some(values)
     }
 
+    #[inline]
     fn candidates(&self, sh: &Shell, context: &Context) -> Result<Vec<Candidate>> {
         let mut grammar: &Grammar = self;
         let mut awaited: Option<&Values> = None;
@@ -209,6 +215,7 @@ impl Grammar {
         Ok(candidates)
     }
 
+    #[inline]
     fn option_candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
         let Some(equals) = typed.iter().position(|&byte| byte == b'=') else {
             let names = self.options.iter().flat_map(|option| &option.names);
@@ -229,6 +236,7 @@ impl Grammar {
 }
 
 impl Values {
+    #[inline]
     fn candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
         match self {
             Values::Unknown => Ok(Vec::new()),

@@ -62,6 +62,7 @@ impl Predicate {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::flag(), Action::words(["--all", "--quiet"]));
     /// ```
+    #[inline]
     pub fn flag() -> Predicate {
         Predicate::new(|context: &Context| context.operand_index().is_none())
     }
@@ -72,6 +73,7 @@ impl Predicate {
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
     /// let rule = Rule::new(Predicate::operand(0), Action::words(["start", "stop"]));
     /// ```
+    #[inline]
     pub fn operand(index: usize) -> Predicate {
         Predicate::new(move |context: &Context| context.operand_index() == Some(index))
     }
@@ -97,6 +99,7 @@ impl Predicate {
     /// # use bash_builtins::completion::Predicate;
     /// let git_flag = Predicate::command("git").and(Predicate::flag());
     /// ```
+    #[inline]
     pub fn and(self, other: Predicate) -> Predicate {
         let commands: Option<Vec<String>> = match (self.commands, other.commands) {
             (Some(ours), Some(theirs)) => Some(
@@ -119,6 +122,7 @@ impl Predicate {
     /// # use bash_builtins::completion::Predicate;
     /// let editor = Predicate::command("vi").or(Predicate::command("vim"));
     /// ```
+    #[inline]
     pub fn or(self, other: Predicate) -> Predicate {
         let commands = self
             .commands
@@ -141,6 +145,7 @@ impl Predicate {
         clippy::should_implement_trait,
         reason = "it chains like `and`, with no import"
     )]
+    #[inline]
     pub fn not(self) -> Predicate {
         let mut test: Test = self.test;
         Predicate {
@@ -151,6 +156,7 @@ impl Predicate {
 }
 
 impl fmt::Debug for Predicate {
+    #[inline]
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Predicate")

@@ -37,6 +37,7 @@ impl Rule {
     /// let when = Predicate::command("service").and(Predicate::operand(1));
     /// let rule = Rule::new(when, Action::words(["start", "stop"]));
     /// ```
+    #[inline]
     pub fn new(predicate: Predicate, action: Action) -> Rule {
         Rule { predicate, action }
     }
@@ -58,6 +59,7 @@ impl Shell {
     /// assert!(sh.capture("complete -p mkcd")?.status.is_success());
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn add_completion(&self, rule: Rule) -> Result<()> {
         let targets: Targets = match &rule.predicate.commands {
             Some(commands) => commands.iter().cloned().map(Some).collect(),
@@ -95,6 +97,7 @@ impl Shell {
     }
 }
 
+#[inline]
 fn remove(sh: &Shell, targets: &Targets) -> Result<()> {
     for target in targets {
         if !RULES.has(sh, |others| others.contains(target)) {
@@ -107,6 +110,7 @@ fn remove(sh: &Shell, targets: &Targets) -> Result<()> {
     sh.configure("unset", &[b"-f", names::own("complete").as_bytes()])
 }
 
+#[inline]
 fn on_tab(sh: &Shell, word: &[u8]) {
     if !word.is_empty() {
         let status: Option<Status> = shown(sh, complete(sh));
@@ -114,6 +118,7 @@ fn on_tab(sh: &Shell, word: &[u8]) {
     }
 }
 
+#[inline]
 fn complete(sh: &Shell) -> Result<Status> {
     let line: Vec<u8> = sh.expand("${COMP_LINE:0:COMP_POINT}")?;
     let Split {
@@ -151,6 +156,7 @@ fn complete(sh: &Shell) -> Result<Status> {
     Ok(Status::SUCCESS)
 }
 
+#[inline]
 fn reply(sh: &Shell, candidates: &[Candidate], line: &[u8], replaced: &[u8]) -> Result<()> {
     if sh.var("COMP_TYPE").get()? == Some(LISTING) {
         return sh
@@ -185,6 +191,7 @@ fn reply(sh: &Shell, candidates: &[Candidate], line: &[u8], replaced: &[u8]) -> 
 }
 
 /// Lets the completion that ours has replaced do its work, or else bash's default.
+#[inline]
 fn fall_back(sh: &Shell, context: &Context, arguments: &[Vec<u8>]) -> Result<Status> {
     let command = context.command().to_string_lossy();
     let previous: Vec<Vec<u8>> = match Target(Some(&command)).previous(sh)? {

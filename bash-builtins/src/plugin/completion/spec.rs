@@ -10,12 +10,14 @@ use crate::plugin::replaced;
 pub(super) struct Target<'a>(pub(super) Option<&'a str>);
 
 impl Target<'_> {
+    #[inline]
     fn resource(self) -> String {
         self.0.map_or("default-completion".into(), |command| {
             format!("completion {command}")
         })
     }
 
+    #[inline]
     fn complete(self, sh: &Shell, options: &[&[u8]]) -> Result<()> {
         let target: &[&[u8]] = match self.0 {
             Some(command) => &[b"--", command.as_bytes()],
@@ -25,6 +27,7 @@ impl Target<'_> {
     }
 
     /// Its options as `complete -p` quotes them, with the word `complete` first.
+    #[inline]
     fn current(self, sh: &Shell) -> Result<Vec<u8>> {
         // Asked about one command, `complete` complains if there is none.
         let listing: Vec<u8> = sh.consult("complete", &[b"-p"])?.stdout;
@@ -48,11 +51,13 @@ impl Target<'_> {
         Ok(Vec::new())
     }
 
+    #[inline]
     pub(super) fn install(self, sh: &Shell, function: &str) -> Result<()> {
         replaced::claim(sh, &self.resource(), &self.current(sh)?)?;
         self.complete(sh, &[b"-F", function.as_bytes()])
     }
 
+    #[inline]
     pub(super) fn uninstall(self, sh: &Shell) -> Result<()> {
         match replaced::release(sh, &self.resource(), &self.current(sh)?)? {
             None => Ok(()),
@@ -68,6 +73,7 @@ impl Target<'_> {
     }
 
     /// The options of the completion that ours has replaced; `None` if it is not ours.
+    #[inline]
     pub(super) fn previous(self, sh: &Shell) -> Result<Option<Vec<Vec<u8>>>> {
         Ok(replaced::previous(sh, &self.resource())?
             .as_deref()
@@ -75,6 +81,7 @@ impl Target<'_> {
     }
 }
 
+#[inline]
 fn options(command: &[u8]) -> Vec<Vec<u8>> {
     words::split(command).words.split_off(1)
 }

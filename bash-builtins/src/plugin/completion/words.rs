@@ -11,6 +11,7 @@ pub(super) struct Split {
 }
 
 /// Redirections are left out.
+#[inline]
 pub(super) fn split(line: &[u8]) -> Split {
     let mut split = Split {
         words: Vec::new(),
@@ -48,6 +49,7 @@ pub(super) fn split(line: &[u8]) -> Split {
 }
 
 /// Writes `text` to continue a word in which `quote` is open.
+#[inline]
 pub(super) fn escape(text: &[u8], quote: Option<u8>) -> Vec<u8> {
     let mut escaped: Vec<u8> = Vec::new();
     for &byte in text {

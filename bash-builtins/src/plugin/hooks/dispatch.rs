@@ -100,6 +100,7 @@ pub(in crate::plugin) fn add<E: Event>(
     subscribe(sh, TypeId::of::<E>(), label, code)
 }
 
+#[inline]
 fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()> {
     if needs_prompt(event) && sh.is_interactive() {
         attach(sh).inspect_err(|_| _ = detach_if_unused(sh))?;
@@ -115,6 +116,7 @@ fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()>
     Ok(())
 }
 
+#[inline]
 fn needs_prompt(event: TypeId) -> bool {
     [
         TypeId::of::<BeforeCommand>(),
@@ -126,6 +128,7 @@ fn needs_prompt(event: TypeId) -> bool {
     .contains(&event)
 }
 
+#[inline]
 fn attach(sh: &Shell) -> Result<()> {
     let directory: Option<PathBuf> = sh.current_dir().ok();
     let progress = Progress {
@@ -140,6 +143,7 @@ fn attach(sh: &Shell) -> Result<()> {
     update_variables(sh, true)
 }
 
+#[inline]
 fn detach_if_unused(sh: &Shell) -> Result<()> {
     if HOOKS.has(sh, |hook| needs_prompt(hook.event)) || PROGRESS.on(sh).take().is_none() {
         return Ok(());
@@ -147,6 +151,7 @@ fn detach_if_unused(sh: &Shell) -> Result<()> {
     update_variables(sh, false)
 }
 
+#[inline]
 fn update_variables(sh: &Shell, attached: bool) -> Result<()> {
     let prompt_command: Result<()> = PROMPT_COMMAND.update(sh, attached);
     // Without `promptvars`, our addition would be printed.
@@ -160,6 +165,7 @@ fn with_progress<T>(sh: &Shell, update: impl FnOnce(&mut Progress) -> Option<T>)
 
 /// Each variable repairs the other, after `PROMPT_COMMAND=mine` or the like. That
 /// one was made readonly since is no reason for a message at every prompt.
+#[inline]
 fn repair(sh: &Shell) {
     if PROGRESS.on(sh).borrow().is_some() {
         let _ = update_variables(sh, true);
@@ -176,6 +182,7 @@ fn send<E: Event>(sh: &Shell, event: &E) {
     }
 }
 
+#[inline]
 fn last_command(sh: &Shell) -> BeforeCommand {
     let (line, is_in_history) = sh.last_command_line();
     BeforeCommand {
@@ -185,6 +192,7 @@ fn last_command(sh: &Shell) -> BeforeCommand {
 }
 
 /// `number` is that of the next command.
+#[inline]
 fn finish_command(sh: &Shell, number: c_int) {
     let running = with_progress(sh, |progress| {
         (mem::replace(&mut progress.finished, number) != number).then(|| progress.running.take())
@@ -204,6 +212,7 @@ fn finish_command(sh: &Shell, number: c_int) {
     );
 }
 
+#[inline]
 fn before_command(sh: &Shell, _: &[u8]) {
     // `${PS0@P}` expands it too.
     let is_new = |&number: &c_int| {
@@ -224,6 +233,7 @@ fn before_command(sh: &Shell, _: &[u8]) {
     });
 }
 
+#[inline]
 fn at_prompt(sh: &Shell, word: &[u8]) {
     if word.is_empty() {
         return;

@@ -43,6 +43,7 @@ impl BeforeCommand {
     ///     event.line().as_encoded_bytes().starts_with(b"git ")
     /// }
     /// ```
+    #[inline]
     pub fn line(&self) -> &OsStr {
         &self.line
     }
@@ -57,6 +58,7 @@ impl BeforeCommand {
     ///     }
     /// }
     /// ```
+    #[inline]
     pub fn is_in_history(&self) -> bool {
         self.is_in_history
     }
@@ -90,6 +92,7 @@ impl AfterCommand {
     ///     event.line().len()
     /// }
     /// ```
+    #[inline]
     pub fn line(&self) -> &OsStr {
         self.command.line()
     }
@@ -101,6 +104,7 @@ impl AfterCommand {
     ///     !event.is_in_history()
     /// }
     /// ```
+    #[inline]
     pub fn is_in_history(&self) -> bool {
         self.command.is_in_history()
     }
@@ -112,6 +116,7 @@ impl AfterCommand {
     ///     event.status().code() == 130
     /// }
     /// ```
+    #[inline]
     pub fn status(&self) -> Status {
         self.status
     }
@@ -123,6 +128,7 @@ impl AfterCommand {
     ///     event.duration().as_secs() >= 10
     /// }
     /// ```
+    #[inline]
     pub fn duration(&self) -> Duration {
         self.duration
     }
@@ -164,6 +170,7 @@ impl DirectoryChanged {
     ///     event.from().join(".git").exists()
     /// }
     /// ```
+    #[inline]
     pub fn from(&self) -> &Path {
         &self.from
     }
@@ -175,6 +182,7 @@ impl DirectoryChanged {
     ///     event.to().starts_with(event.from())
     /// }
     /// ```
+    #[inline]
     pub fn to(&self) -> &Path {
         &self.to
     }

@@ -33,12 +33,14 @@ pub(super) const PS0: PromptVariable = PromptVariable {
 };
 
 impl PromptVariable {
+    #[inline]
     pub(super) fn trigger(&self) -> String {
         names::own(self.purpose)
     }
 
     /// Makes our call present or absent. Calls of libraries that are not loaded,
     /// which an exported variable brings along, are dropped.
+    #[inline]
     pub(super) fn update(&self, sh: &Shell, present: bool) -> Result<()> {
         let variable: Var<'_> = sh.var(self.name).global();
         let before: Vec<(i64, Vec<u8>)> = variable.entries()?;
@@ -83,6 +85,7 @@ impl PromptVariable {
         Ok(())
     }
 
+    #[inline]
     fn join(&self, triggers: &[String], rest: &[u8]) -> Vec<u8> {
         let (open, close) = self.around;
         let mut parts: Vec<Vec<u8>> = triggers
@@ -94,6 +97,7 @@ impl PromptVariable {
     }
 
     /// Cuts every call out of `text`, and notes the triggers.
+    #[inline]
     fn extract(&self, text: &mut Vec<u8>, triggers: &mut Vec<String>) {
         let (open, close) = self.around;
         let opening: String = format!("{open}{PREFIX}");
@@ -127,6 +131,7 @@ impl PromptVariable {
 }
 
 /// Joins the code around a command that is cut out, with one separator less.
+#[inline]
 fn splice_code(head: &[u8], tail: &[u8]) -> Vec<u8> {
     let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t');
     let before: &[u8] = &head[..head.len() - head.iter().rev().take_while(is_blank).count()];

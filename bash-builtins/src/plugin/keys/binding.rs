@@ -55,6 +55,7 @@ impl Shell {
     }
 }
 
+#[inline]
 fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
     let bytes: Vec<u8> = notation::parse(written).ok_or_else(|| {
         let hint: &str = r"write it like C-l, A-<tab> or \C-x\C-r";
@@ -82,6 +83,7 @@ fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
     Ok(())
 }
 
+#[inline]
 fn unbind(sh: &Shell, key: &Key) -> Result<()> {
     if BINDINGS.has(sh, |other| other == key) {
         return Ok(());
@@ -90,6 +92,7 @@ fn unbind(sh: &Shell, key: &Key) -> Result<()> {
     previous.map_or(Ok(()), |previous| key.restore(sh, &previous))
 }
 
+#[inline]
 fn on_key(sh: &Shell, word: &[u8]) {
     let Some(binding) = BINDINGS
         .matching(sh, |key| key.word().as_bytes() == word)
@@ -114,6 +117,7 @@ fn on_key(sh: &Shell, word: &[u8]) {
 
 impl Key {
     /// Names the key in one plain word.
+    #[inline]
     fn word(&self) -> String {
         format!(
             "key-{}{}",
@@ -124,6 +128,7 @@ impl Key {
 
     /// What the key does: `r` and readline's function or macro, `x` and a command,
     /// or nothing.
+    #[inline]
     fn current(&self, sh: &Shell) -> Result<Vec<u8>> {
         // Before 5.1, `-X` also lists commands whose key has been bound anew.
         for list in [b"-p", b"-s", b"-X"] {
@@ -147,6 +152,7 @@ impl Key {
     }
 
     /// The right side of a line of `bind`'s listing, if it is about this key.
+    #[inline]
     fn action_in<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
         let (key, rest) = split_quoted(line)?;
         let action: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
@@ -154,6 +160,7 @@ impl Key {
     }
 
     /// Makes the key do what [`current`](Self::current) has described.
+    #[inline]
     fn restore(&self, sh: &Shell, action: &[u8]) -> Result<()> {
         let bind = |args: &[&[u8]]| {
             sh.configure("bind", &[&[b"-m", self.keymap.as_bytes()], args].concat())
@@ -179,6 +186,7 @@ impl Key {
 }
 
 /// Splits `"text"rest`.
+#[inline]
 fn split_quoted(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let line: &[u8] = line.strip_prefix(b"\"")?;
     let mut at: usize = 0;

@@ -31,6 +31,7 @@ impl Line {
     /// ```
     /// assert_eq!(bash_builtins::keys::Line::default().text(), "");
     /// ```
+    #[inline]
     pub fn text(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(&self.text)
     }
@@ -42,6 +43,7 @@ impl Line {
     /// line.insert(b"\xff");
     /// assert_eq!(line.as_bytes(), b"\xff");
     /// ```
+    #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         &self.text
     }
@@ -80,6 +82,7 @@ impl Line {
     /// line.insert("é");
     /// assert_eq!(line.cursor(), 2);
     /// ```
+    #[inline]
     pub fn cursor(&self) -> usize {
         self.cursor
     }
@@ -92,6 +95,7 @@ impl Line {
     /// line.set_cursor(99);
     /// assert_eq!(line.cursor(), 2);
     /// ```
+    #[inline]
     pub fn set_cursor(&mut self, position: usize) {
         self.cursor = position.min(self.text.len());
         if let Ok(text) = std::str::from_utf8(&self.text) {
@@ -102,6 +106,7 @@ impl Line {
     }
 
     /// Bash converts between bytes and characters here, since its locale counts.
+    #[inline]
     pub(super) fn read(sh: &Shell) -> Result<Line> {
         let text: Vec<u8> = sh.var("READLINE_LINE").get()?.unwrap_or_default();
         let cursor: usize = match sh.cursor_counts_characters() {
@@ -116,6 +121,7 @@ impl Line {
         })
     }
 
+    #[inline]
     pub(super) fn write(&self, sh: &Shell) -> Result<()> {
         let line = sh.var("READLINE_LINE");
         // First, so that a text with a NUL changes nothing.

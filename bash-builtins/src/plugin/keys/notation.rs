@@ -3,6 +3,7 @@
 const ESCAPE: u8 = 0x1b;
 
 /// `None` if it is malformed.
+#[inline]
 pub(super) fn parse(key: &str) -> Option<Vec<u8>> {
     let quoted: Option<&str> = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));
     let bytes: Vec<u8> = match quoted {
@@ -18,10 +19,12 @@ pub(super) fn parse(key: &str) -> Option<Vec<u8>> {
 }
 
 /// Readline's notation, which every byte survives.
+#[inline]
 pub(super) fn escape(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("\\{byte:03o}")).collect()
 }
 
+#[inline]
 fn with_control(byte: u8) -> Option<u8> {
     match byte {
         b'?' => Some(0x7f),
@@ -31,6 +34,7 @@ fn with_control(byte: u8) -> Option<u8> {
 }
 
 /// `C-l`, `A-<tab>`, `Control-x`, `<f5>`.
+#[inline]
 fn chord(mut text: &str) -> Option<Vec<u8>> {
     let (mut control, mut alt, mut shift) = (false, false, false);
     while let Some((modifier, rest)) = text.split_once('-').filter(|(_, rest)| !rest.is_empty()) {
@@ -83,6 +87,7 @@ fn chord(mut text: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+#[inline]
 fn named_byte(name: &str) -> Option<u8> {
     Some(match name {
         "tab" => b'\t',
@@ -96,6 +101,7 @@ fn named_byte(name: &str) -> Option<u8> {
 }
 
 /// The number and the last character of xterm's sequence.
+#[inline]
 fn function_key(name: &str) -> Option<(u8, char)> {
     const F5_TO_F12: [u8; 8] = [15, 17, 18, 19, 20, 21, 23, 24];
     Some(match name {
@@ -117,6 +123,7 @@ fn function_key(name: &str) -> Option<(u8, char)> {
 }
 
 /// What stands between the quotes in readline's notation: `\C-x\e[A`.
+#[inline]
 pub(super) fn unescape(mut text: &[u8]) -> Option<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     while !text.is_empty() {
@@ -134,6 +141,7 @@ pub(super) fn unescape(mut text: &[u8]) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+#[inline]
 fn take_byte(text: &mut &[u8]) -> Option<u8> {
     let number = |digits: &[u8], radix: u32, most: usize| -> Option<(u8, usize)> {
         let length = digits
