@@ -123,10 +123,24 @@ fn marks_and_line_ends_do_not_move_an_error() {
 fn malformed_input_is_refused_with_its_place() {
     is_refused("", "the input is empty");
     is_refused("\u{FEFF} \n", "the input is empty");
-    is_refused("[1,]", "line 1, column 4: expected value");
-    is_refused("{'a': 1}", "line 1, column 2: key must be a string");
+    is_refused("[1,]", "line 1, column 4: JSON allows no trailing comma");
+    is_refused(
+        "{\"a\": 1,\n}",
+        "line 2, column 1: JSON allows no trailing comma",
+    );
+    is_refused("[1 // one\n]", "line 1, column 4: JSON has no comments");
+    is_refused(
+        "```json\n[]\n```",
+        "line 1, column 1: a Markdown fence is not JSON",
+    );
+    is_refused(
+        "[-Infinity]",
+        "line 1, column 3: JSON has no NaN or Infinity",
+    );
+    is_refused("[1,,2]", "line 1, column 4: expected value");
+    is_refused("{'a': 1}", "line 1, column 2: JSON has only double quotes");
     is_refused("[01]", "line 1, column 3: invalid number");
-    is_refused("[NaN]", "line 1, column 2: expected value");
+    is_refused("[NaN]", "line 1, column 2: JSON has no NaN or Infinity");
     is_refused(r#"["\x"]"#, "line 1, column 4: invalid escape");
     is_refused("{}\n{}", "line 2, column 1: trailing characters");
     is_refused("[1, 2]\0", "line 1, column 7: trailing characters");

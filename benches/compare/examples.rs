@@ -33,7 +33,7 @@ fn repeated(base: &Script, times: u32, command: &str, check: &str) -> Repeated {
 }
 
 fn duration(seconds: f64) -> String {
-    match seconds < 1e-3 {
+    match seconds < 2e-3 {
         true => format!("{:.0} µs", seconds * 1e6),
         false => format!("{:.0} ms", seconds * 1e3),
     }

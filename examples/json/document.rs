@@ -4,7 +4,9 @@
 //! is never rounded, objects keep their order, and no key has a meaning of its own,
 //! as some have under the features `arbitrary_precision` and `raw_value`.
 
+use crate::mistake;
 use crate::position::Position;
+use crate::scan::{compact, outside_strings};
 use bash_builtins::{Error, Result};
 use serde::de::IgnoredAny;
 use std::borrow::Cow;
@@ -40,7 +42,10 @@ impl Document<'_> {
         if self.text.trim_ascii().is_empty() {
             return Err(self.error("the input is empty"));
         }
-        serde_json::from_str::<IgnoredAny>(self.text).map_err(|error| self.malformed(&error))?;
+        serde_json::from_str::<IgnoredAny>(self.text).map_err(|error| {
+            let (offset, reason) = mistake::explain(self.text, &error);
+            self.error_at(offset, reason)
+        })?;
         let mut depth: usize = 0;
         for (offset, byte) in outside_strings(self.text) {
             match byte {
@@ -66,23 +71,6 @@ impl Document<'_> {
     fn error_at(&self, offset: usize, reason: impl Display) -> Error {
         let position: Position = Position::after(&self.text.as_bytes()[..offset]);
         self.error(format_args!("{position}: {reason}"))
-    }
-
-    /// serde_json counts columns in bytes, and counts trailing blank lines.
-    fn malformed(&self, error: &serde_json::Error) -> Error {
-        let message: String = error.to_string();
-        let (reason, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
-        if error.is_eof() {
-            return self.error_at(self.text.trim_ascii_end().len(), reason);
-        }
-        let earlier_lines = self
-            .text
-            .split_inclusive('\n')
-            .take(error.line().saturating_sub(1));
-        let read: usize = earlier_lines.map(str::len).sum::<usize>() + error.column();
-        // It stops before a control character, and after any other mistake.
-        let overshoot: usize = usize::from(!reason.starts_with("control character"));
-        self.error_at(read.saturating_sub(overshoot).min(self.text.len()), reason)
     }
 }
 
@@ -147,34 +135,4 @@ impl<'a> Node<'a> {
         let offset: usize = self.source.as_ptr().addr() - self.document.text.as_ptr().addr();
         self.document.error_at(offset, reason)
     }
-}
-
-/// The bytes of well-formed JSON that are no part of a string, with their offsets.
-fn outside_strings(json: &str) -> impl Iterator<Item = (usize, u8)> {
-    let mut bytes = json.bytes().enumerate();
-    iter::from_fn(move || {
-        loop {
-            match bytes.next()? {
-                (_, b'"') => {}
-                outside => return Some(outside),
-            }
-            loop {
-                match bytes.next()?.1 {
-                    b'"' => break,
-                    b'\\' => _ = bytes.next(),
-                    _ => {}
-                }
-            }
-        }
-    })
-}
-
-fn compact(json: &str) -> String {
-    let mut compact: String = String::with_capacity(json.len());
-    let mut start: usize = 0;
-    for (space, _) in outside_strings(json).filter(|(_, byte)| byte.is_ascii_whitespace()) {
-        compact += &json[start..space];
-        start = space + 1;
-    }
-    compact + &json[start..]
 }

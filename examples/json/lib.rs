@@ -4,8 +4,10 @@ mod document;
 mod dump;
 mod encoding;
 mod load;
+mod mistake;
 mod pointer;
 mod position;
+mod scan;
 
 use bash_builtins::io::Reader;
 use bash_builtins::{Error, Result, Shell, builtin};
