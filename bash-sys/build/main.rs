@@ -15,12 +15,18 @@ fn main() {
     // One translation unit: a single run of the compiler, and one object, so
     // that its constructor is linked whenever any part of it is.
     let mut source: String = symbol_table::source();
-    for part in ["thread.c", "guard.c", "write.c"] {
+    for part in ["support.c", "thread.c", "guard.c", "write.c"] {
         source += &format!("#include \"{part}\"\n");
     }
     let unit: PathBuf = out_dir.join("bash_sys.c");
     fs::write(&unit, source).expect("OUT_DIR is writable");
-    cc::Build::new().file(unit).include("c").compile("bash_sys");
+    cc::Build::new()
+        .file(unit)
+        .include("c")
+        // Inlined and unrolled, the guard is three times as large, and no faster.
+        .opt_level(1)
+        .use_plt(false)
+        .compile("bash_sys");
 
     #[cfg(feature = "bindgen")]
     if let Err(message) = bindings::generate(&out_dir.join("generated.rs")) {

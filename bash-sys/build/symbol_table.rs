@@ -37,9 +37,9 @@ pub fn source() -> String {
     for name in REQUIRED.iter().chain(OPTIONAL) {
         source += &format!("SYMBOL({name})\n");
     }
-    source += "const char *bash_sys_missing_symbol(void) {\n";
+    source += "static const char required_symbols[] =";
     for name in REQUIRED {
-        source += &format!("  if (!bash_{name}) return \"{name}\";\n");
+        source += &format!(" \"{name}\\0\"");
     }
-    source + "  return 0;\n}\n"
+    source + ";\n"
 }

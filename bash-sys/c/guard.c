@@ -17,7 +17,6 @@
 
 #define BASH(type, name) (*(type *)bash_sys_##name)
 #define CALL(name, ...) ((void (*)(__VA_ARGS__))bash_sys_##name)
-#define COPY(to, from) memcpy(to, from, sizeof(sigjmp_buf))
 
 enum { DISCARD = 2, EXITPROG = 3 };
 enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
@@ -61,9 +60,13 @@ static unsigned sentinels;
 static unsigned forks;
 static sigjmp_buf return_catch_of_parent;
 
+__attribute__((noinline)) static void copy_buffer(void *to, const void *from) {
+  memcpy(to, from, sizeof(sigjmp_buf));
+}
+
 static void note_fork(void) {
   forks++;
-  COPY(return_catch_of_parent, bash_sys_return_catch);
+  copy_buffer(return_catch_of_parent, bash_sys_return_catch);
 }
 
 __attribute__((constructor)) static void watch_forks(void) {
@@ -123,10 +126,10 @@ static void sentinel(void *id) {
   for (int i = 0; i < 2; i++)
     guard->redirected_streams[i] = set_aside(i + 1);
 
-  COPY(bash_sys_top_level, guard->saved[TOP_LEVEL]);
+  copy_buffer(bash_sys_top_level, guard->saved[TOP_LEVEL]);
   CALL(run_unwind_protects, void)();
-  COPY(guard->saved[TOP_LEVEL], bash_sys_top_level);
-  COPY(bash_sys_top_level, guard->armed_top_level);
+  copy_buffer(guard->saved[TOP_LEVEL], bash_sys_top_level);
+  copy_buffer(bash_sys_top_level, guard->armed_top_level);
 
   /* The interrupted unwinder may be looking for this tag, and warns without. */
   static char unwinder_tag[] = "parse_and_execute top";
@@ -139,7 +142,7 @@ static void disarm(struct guard *guard) {
   for (int target = 0; target < TARGETS; target++)
     if (guard->buffers[target] &&
         !(guard->unwound && (target == RETURN_CATCH || target == READ_TIMEOUT)))
-      COPY(guard->buffers[target], guard->saved[target]);
+      copy_buffer(guard->buffers[target], guard->saved[target]);
 }
 
 static void finish(struct guard *guard, int close_frame) {
@@ -187,7 +190,7 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   guard.replaced_stdout = NO_FD;
   for (int target = 0; target < TARGETS; target++)
     if ((guard.buffers[target] = buffer(target)))
-      COPY(guard.saved[target], guard.buffers[target]);
+      copy_buffer(guard.saved[target], guard.buffers[target]);
   innermost = &guard;
 
   if (new_stdout != NO_FD && (guard.replaced_stdout = set_aside(1)) != NO_FD)
@@ -204,7 +207,7 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   if (guard.buffers[READ_TIMEOUT]) {
     ARM(READ_TIMEOUT);
   }
-  COPY(guard.armed_top_level, bash_sys_top_level);
+  copy_buffer(guard.armed_top_level, bash_sys_top_level);
 
   body(data);
 

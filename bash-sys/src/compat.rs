@@ -5,7 +5,7 @@ use crate::symbols::*;
 use crate::types::{ARRAY, BUCKET_CONTENTS, HASH_TABLE, arrayind_t};
 use crate::version::release;
 use std::ffi::{CStr, c_char, c_int};
-use std::ptr;
+use std::ptr::{self, NonNull};
 
 /// Whether bash replaces `malloc` by its own, which is not thread-safe.
 #[inline]
@@ -209,6 +209,38 @@ pub unsafe fn array_extent(array: *const ARRAY) -> (usize, arrayind_t) {
 pub unsafe fn assoc_create() -> *mut HASH_TABLE {
     // SAFETY: the size is a power of two, or 0 for the default.
     unsafe { hash_create(if release() >= (5, 1, 0) { 1024 } else { 0 }) }
+}
+
+/// Looks for `key` where the known releases put it, in half the time of
+/// [`hash_search`]. An entry that it finds is the right one; after `None`, ask bash.
+///
+/// # Safety
+///
+/// `table` must be a live table.
+#[inline]
+pub unsafe fn assoc_guess(table: *mut HASH_TABLE, key: &[u8]) -> Option<NonNull<BUCKET_CONTENTS>> {
+    // FNV-1 over C's `char`, which 4.4 starts at zero.
+    let basis: u32 = if release() >= (5, 0, 0) {
+        0x811C_9DC5
+    } else {
+        0
+    };
+    let hash: u32 = key.iter().fold(basis, |hash, &byte| {
+        hash.wrapping_mul(0x0100_0193) ^ byte as c_char as u32
+    });
+    // SAFETY: the mask keeps the index below the number of chains. Each link is null
+    // or a live entry, which owns its key.
+    unsafe {
+        let chain: usize = hash as usize & ((*table).nbuckets as usize - 1);
+        let mut link: *mut BUCKET_CONTENTS = *(*table).bucket_array.add(chain);
+        loop {
+            let entry: NonNull<BUCKET_CONTENTS> = NonNull::new(link)?;
+            if (*link).khash == hash && CStr::from_ptr((*link).key).to_bytes() == key {
+                return Some(entry);
+            }
+            link = (*link).next;
+        }
+    }
 }
 
 /// Makes room for another key. Bash does that itself from 5.1; before, filling

@@ -93,7 +93,8 @@ unsafe impl GlobalAlloc for Allocator {
 ///
 /// It asks for no more than 16: beyond that, bash 4.4 aborts in `free`.
 pub(crate) fn misaligns() -> bool {
-    (1..=8)
+    // A constant count would have the loop unrolled.
+    (1..black_box(9))
         .filter_map(|units| Layout::from_size_align(16 * units, 16).ok())
         .any(|layout| {
             // SAFETY: the size is not zero, and the block is only freed.

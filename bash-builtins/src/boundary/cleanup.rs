@@ -51,6 +51,7 @@ fn loading(sh: &Shell) -> Option<*mut builtin> {
     Some(LOADING.on(sh).get()).filter(|entry| !entry.is_null())
 }
 
+#[inline]
 fn add(sh: &Shell, occasion: Occasion, action: Action) {
     ACTIONS.on(sh).borrow_mut().push((occasion, action));
 }
@@ -105,6 +106,7 @@ pub(crate) fn at_unmap(sh: &Shell, finalizer: fn(&Shell)) {
     set_finalizer(sh, &AT_UNMAP, finalizer);
 }
 
+#[inline]
 fn set_finalizer(sh: &Shell, slot: &ShellLocal<Finalizer>, finalizer: fn(&Shell)) {
     extern "C" fn finalize() {
         let mut body = |sh: &Shell| {

@@ -79,7 +79,7 @@ pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c
         message::error(text.as_bytes());
         frame::update(sh, |frame| {
             // One failed write gets one message.
-            if frame.write_error != 0 && text.contains(&describe_errno(frame.write_error)) {
+            if frame.write_error != 0 && mentions(&text, &describe_errno(frame.write_error)) {
                 frame.write_error = 0;
             }
         });
@@ -88,4 +88,9 @@ pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c
         bash_sys::EX_USAGE => bash_sys::EX_USAGE,
         code => Status::from_raw(code).into(),
     }
+}
+
+/// `str::contains` would add 3 KB to every library.
+fn mentions(text: &str, part: &str) -> bool {
+    (0..text.len()).any(|start| text.as_bytes()[start..].starts_with(part.as_bytes()))
 }

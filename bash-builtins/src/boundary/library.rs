@@ -196,7 +196,8 @@ pub(crate) unsafe fn unload_predecessor(sh: &Shell, entry: *mut builtin) {
         if (*old).name == name || (*old).flags & bash_sys::STATIC_BUILTIN != 0 {
             return;
         }
-        let symbol: Vec<u8> = [CStr::from_ptr(name).to_bytes(), b"_builtin_unload\0"].concat();
+        let text: &str = CStr::from_ptr(name).to_str().unwrap_or_default();
+        let symbol: String = format!("{text}_builtin_unload\0");
         let unload: *mut c_void = libc::dlsym((*old).handle, symbol.as_ptr().cast());
         if !unload.is_null() {
             let unload: unsafe extern "C" fn(*const c_char) = mem::transmute(unload);

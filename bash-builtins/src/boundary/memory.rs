@@ -4,10 +4,10 @@ use super::thread::Shell;
 use crate::fault::{Fallible, Fault};
 use bash_sys::WORD_LIST;
 use std::alloc::{self, Layout};
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, CString, c_char};
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
-use std::ptr;
+use std::{ptr, slice};
 
 /// Bytes that bash can hold: no NUL is among them.
 #[derive(Clone, Copy)]
@@ -63,18 +63,18 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub(crate) fn with_c<T>(self, borrower: impl FnOnce(&CStr) -> T) -> T {
         let mut short: [MaybeUninit<u8>; 128] = [MaybeUninit::uninit(); 128];
-        let mut long: Vec<u8> = Vec::new();
+        let long: CString;
         let size: usize = self.0.len() + 1;
-        let copy: *mut u8 = if size <= short.len() {
-            short.as_mut_ptr().cast()
+        borrower(if size <= short.len() {
+            let copy: *mut u8 = short.as_mut_ptr().cast();
+            // SAFETY: `copy` has room for `size` bytes, of which only the last is NUL.
+            unsafe {
+                self.write_terminated(copy);
+                CStr::from_bytes_with_nul_unchecked(slice::from_raw_parts(copy, size))
+            }
         } else {
-            long.reserve_exact(size);
-            long.as_mut_ptr()
-        };
-        // SAFETY: `copy` has room for `size` bytes, of which only the last is NUL.
-        borrower(unsafe {
-            self.write_terminated(copy);
-            CStr::from_bytes_with_nul_unchecked(std::slice::from_raw_parts(copy, size))
+            long = self.to_c_string();
+            &long
         })
     }
 
@@ -90,11 +90,11 @@ impl<'a> Text<'a> {
     }
 
     #[inline]
-    pub(crate) fn to_c_string(self) -> std::ffi::CString {
+    pub(crate) fn to_c_string(self) -> CString {
         let size: usize = self.0.len() + 1;
         let layout: Layout = Layout::array::<u8>(size).expect("the text fits in memory");
-        // SAFETY: the size is not zero. The block is the one that a vector of this
-        // capacity has, and is filled with the text and its only NUL.
+        // SAFETY: the size is not zero. The block is the one that a boxed string of
+        // this size has, and is filled with the text and its only NUL.
         unsafe {
             // `Vec::with_capacity` is not inlined, and costs as much as `malloc` again.
             let copy: *mut u8 = alloc::alloc(layout);
@@ -102,7 +102,7 @@ impl<'a> Text<'a> {
                 alloc::handle_alloc_error(layout);
             }
             self.write_terminated(copy);
-            std::ffi::CString::from_vec_with_nul_unchecked(Vec::from_raw_parts(copy, size, size))
+            Box::from_raw(ptr::slice_from_raw_parts_mut(copy, size) as *mut CStr).into()
         }
     }
 
@@ -140,6 +140,7 @@ impl BashString {
     /// # Safety
     ///
     /// As for [`own`](Self::own), for the vector and for each string.
+    #[inline]
     pub(crate) unsafe fn own_all(vector: *mut *mut c_char) -> Vec<BashString> {
         let mut strings: Vec<BashString> = Vec::new();
         // SAFETY: the caller's promise.

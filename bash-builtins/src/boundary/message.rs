@@ -22,14 +22,14 @@ pub(crate) fn warning(text: &[u8]) {
 }
 
 fn print(text: &[u8], label: &[u8], present: bool, printer: unsafe fn(*const c_char)) {
-    let mut line: Vec<u8> = Vec::with_capacity(text.len() + 1);
-    for &byte in text {
-        match byte {
-            0 => line.extend_from_slice(b"\\0"),
-            _ => line.push(byte),
+    let mut line: Vec<u8> = Vec::new();
+    for part in text.split_inclusive(|&byte| byte == 0) {
+        match part {
+            [before @ .., 0] => append(&mut line, &[before, b"\\0"]),
+            _ => append(&mut line, &[part]),
         }
     }
-    line.push(0);
+    append(&mut line, &[b"\0"]);
     // SAFETY: the printer exists, takes a C string, and neither jumps nor keeps it.
     if present && as_builtin(&|| unsafe { printer(line.as_ptr().cast()) }) {
         return;
@@ -38,13 +38,16 @@ fn print(text: &[u8], label: &[u8], present: bool, printer: unsafe fn(*const c_c
     let mut plain: Vec<u8> = Vec::new();
     // SAFETY: the entry is a static, whose name never changes.
     if let Some(name) = unsafe { running_name() } {
-        plain.extend_from_slice(name.to_bytes());
-        plain.extend_from_slice(b": ");
+        append(&mut plain, &[name.to_bytes(), b": "]);
     }
-    plain.extend_from_slice(label);
-    plain.extend_from_slice(&line[..line.len() - 1]);
-    plain.push(b'\n');
+    line.pop();
+    append(&mut plain, &[label, &line, b"\n"]);
     to_stderr(&plain);
+}
+
+#[inline(never)]
+fn append(line: &mut Vec<u8>, parts: &[&[u8]]) {
+    parts.iter().for_each(|part| line.extend_from_slice(part));
 }
 
 unsafe fn running_name() -> Option<&'static CStr> {

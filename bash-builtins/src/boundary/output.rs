@@ -7,6 +7,7 @@ use super::frame::{self, Role};
 use super::signals;
 use super::thread::{Shell, ShellLocal};
 use crate::error::io_error_about;
+use crate::fault::Fault;
 use bash_sys::write::Observer;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
@@ -16,6 +17,27 @@ const CAPACITY: usize = 32 * 1024;
 
 static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+
+/// Why output was lost. Only a library that looks at this links the messages.
+#[derive(Clone, Copy)]
+pub(crate) enum Unwritten {
+    Stopped(Fault),
+    Errno(c_int),
+}
+
+impl From<Unwritten> for io::Error {
+    #[cold]
+    #[inline]
+    fn from(cause: Unwritten) -> io::Error {
+        match cause {
+            Unwritten::Stopped(fault) => fault.into(),
+            Unwritten::Errno(errno) => io_error_about(
+                format_args!("write error"),
+                io::Error::from_raw_os_error(errno),
+            ),
+        }
+    }
+}
 
 pub(super) fn start(_: &Shell) {
     static OBSERVER: Observer = Observer {
@@ -82,11 +104,11 @@ pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
 
 /// Writes our buffer. What cannot be written is dropped.
 #[inline]
-pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
+pub(crate) fn drain(sh: &Shell) -> Result<(), Unwritten> {
     // It is borrowed only if a signal handler writes.
     match BUFFER.on(sh).try_borrow_mut() {
         Ok(mut buffer) if !buffer.is_empty() => {
-            let result: io::Result<()> = write_through(sh, &buffer);
+            let result: Result<(), Unwritten> = write_through(sh, &buffer);
             buffer.clear();
             result
         }
@@ -95,21 +117,21 @@ pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
 }
 
 /// Writes past the buffer. After one failure it refuses, so as to leave no holes.
-pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
+pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> Result<(), Unwritten> {
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
         let mut part: &[u8] = data;
         if signals::stop_requested(sh) {
             // Destructors may still print, but nothing may block any more.
             if would_block() {
-                return Err(signals::interrupted(sh).into());
+                return Err(Unwritten::Stopped(signals::interrupted(sh)));
             }
             part = &data[..data.len().min(libc::PIPE_BUF)];
         }
         match bash_sys::write::unobserved(1, part) {
             Ok(0) => errno = libc::EIO,
             Ok(written) => data = &data[written..],
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) if error.raw_os_error() == Some(libc::EINTR) => {}
             Err(error) => errno = error.raw_os_error().unwrap_or(libc::EIO),
         }
     }
@@ -117,10 +139,7 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
         return Ok(());
     }
     note_failure(sh, errno);
-    Err(io_error_about(
-        format_args!("write error"),
-        io::Error::from_raw_os_error(errno),
-    ))
+    Err(Unwritten::Errno(errno))
 }
 
 fn would_block() -> bool {

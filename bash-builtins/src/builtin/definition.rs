@@ -42,7 +42,7 @@ impl Instance {
     /// Lines of `help` after the first must be indented by four spaces.
     pub(crate) fn new(usage: &str, help: &str, body: Body) -> Instance {
         let c_string = |text: &str, end: &str| -> CString {
-            CString::new([text, end].concat()).unwrap_or_else(|_| NO_USAGE.into())
+            CString::new(format!("{text}{end}")).unwrap_or_else(|_| NO_USAGE.into())
         };
         // Before 5.3, `help -d` and `help -m` rely on a newline after the summary.
         // A text that starts with a slash names a file.
@@ -265,8 +265,8 @@ impl Definition {
     }
 
     fn explain(&self, reason: &str) {
-        let parts: [&[u8]; 4] = [self.name.to_bytes(), b": error: ", reason.as_bytes(), b"\n"];
-        message::to_stderr(&parts.concat());
+        let name: &str = self.name.to_str().unwrap_or_default();
+        message::to_stderr(format!("{name}: error: {reason}\n").as_bytes());
     }
 }
 
@@ -278,11 +278,10 @@ pub(crate) fn refuse(reason: &str) -> c_int {
 
 fn check_platform() -> Result<(), String> {
     match bash_sys::check_support() {
-        Err(Unsupported::Lacks(symbol)) => Err([
-            "this bash was built without ",
+        Err(Unsupported::Lacks(symbol)) => Err(format!(
+            "this bash was built without {}",
             symbol.to_str().unwrap_or_default(),
-        ]
-        .concat()),
+        )),
         Err(_) => Err("it needs bash 4.4 or later".into()),
         Ok(()) if allocator::misaligns() => {
             Err("the malloc of this bash misaligns Rust's data; add \

@@ -28,12 +28,9 @@ pub(crate) enum Step<'a> {
 /// Splits off the first of some words that each end in NUL.
 #[inline]
 pub(crate) fn split_word(words: &[u8]) -> Option<(&CStr, &[u8])> {
-    let word: &CStr = match words {
-        [] => return None,
-        // SAFETY: the slice has a NUL, at which `strlen` stops at the latest.
-        [.., 0] => unsafe { CStr::from_ptr(words.as_ptr().cast()) },
-        _ => CStr::from_bytes_until_nul(words).ok()?,
-    };
+    let [.., 0] = words else { return None };
+    // SAFETY: the slice has a NUL, at which `strlen` stops at the latest.
+    let word: &CStr = unsafe { CStr::from_ptr(words.as_ptr().cast()) };
     Some((word, &words[word.count_bytes() + 1..]))
 }
 

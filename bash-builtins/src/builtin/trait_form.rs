@@ -3,7 +3,7 @@
 use super::args::Args;
 use super::definition::{Body, Instance, refuse};
 use crate::boundary::entry::report;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use std::cell::RefCell;
 use std::fmt::Display;
 
@@ -52,14 +52,14 @@ pub fn instantiate<B: Builtin + 'static, E: Display>(
     usage: &str,
     help: &str,
 ) -> std::result::Result<Instance, String> {
-    let builtin: RefCell<B> = RefCell::new(made.map_err(|error| error.to_string())?);
+    let builtin: RefCell<B> = RefCell::new(made.map_err(|error| format!("{error}"))?);
     let body: Body = Box::new(move |sh, args| {
         let Ok(mut builtin) = builtin.try_borrow_mut() else {
             return refuse("cannot be called while it is running");
         };
         match builtin.call(args) {
             Ok(()) => 0,
-            Err(error) => report(sh, &error, Error::to_string),
+            Err(error) => report(sh, &error, |error| format!("{error}")),
         }
     });
     Ok(Instance::new(usage, help, body))

@@ -78,6 +78,7 @@ impl<'a> CommandLine<'a> {
 }
 
 #[cold]
+#[inline]
 fn misuse(message: &[&[u8]]) -> Error {
     log::error(message.concat());
     log::show_usage();
@@ -103,6 +104,7 @@ impl Parameter {
     }
 
     #[cold]
+    #[inline]
     fn malformed(&self, word: &CStr, error: &dyn Display) -> Error {
         let option: String = self
             .letter

@@ -3,6 +3,7 @@
 use super::signature::{Arity, Parameter, Signature};
 use crate::convert::Hint;
 
+#[inline]
 pub(super) fn usage(signature: &Signature) -> String {
     let mut usage = String::from(signature.name);
     let flags = signature
@@ -44,6 +45,7 @@ fn operands(signature: &Signature) -> impl Iterator<Item = &Parameter> {
         .filter(|parameter| parameter.letter.is_none())
 }
 
+#[inline]
 pub(super) fn text(signature: &Signature) -> String {
     let options = options(signature).map(|option| {
         let letter: char = option.letter.map_or('?', char::from);
@@ -69,6 +71,7 @@ pub(super) fn text(signature: &Signature) -> String {
     text + &closing
 }
 
+#[inline]
 fn describe(parameter: &Parameter) -> String {
     let mut description: String = doc_text(parameter.doc);
     if let Hint::OneOf(words) = parameter.hint {
@@ -80,6 +83,7 @@ fn describe(parameter: &Parameter) -> String {
     description.trim_ascii_start().to_owned()
 }
 
+#[inline]
 fn add_section(text: &mut String, title: &str, rows: &[(String, String)]) {
     let Some(width) = rows.iter().map(|(label, _)| label.len()).max() else {
         return;
@@ -98,6 +102,7 @@ fn add_section(text: &mut String, title: &str, rows: &[(String, String)]) {
 }
 
 /// Doc comments without their common margin.
+#[inline]
 pub(super) fn doc_text(doc: &str) -> String {
     let indent = |line: &str| line.bytes().take_while(|&byte| byte == b' ').count();
     let written = doc.lines().filter(|line| !line.trim_ascii().is_empty());
@@ -110,6 +115,7 @@ pub(super) fn doc_text(doc: &str) -> String {
 }
 
 /// Bash indents only the first line, and takes a leading slash for a file name.
+#[inline]
 pub(super) fn for_bash(text: &str) -> String {
     let mut indented = String::from(if text.starts_with('/') { " " } else { "" });
     for (number, line) in text.split('\n').enumerate() {

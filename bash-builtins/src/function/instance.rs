@@ -30,6 +30,7 @@ pub fn instantiate(
     assemble(sh, &prepared, setup, body)
 }
 
+#[inline]
 fn assemble(
     sh: &Shell,
     prepared: &Rc<Prepared>,

@@ -54,6 +54,7 @@ pub struct Prepared {
 }
 
 impl Prepared {
+    #[inline]
     pub(crate) fn new(signature: &'static Signature) -> Prepared {
         let mut letters: Vec<u8> = Vec::new();
         for parameter in signature.parameters {

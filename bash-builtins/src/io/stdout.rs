@@ -71,7 +71,7 @@ impl Write for Fragments {
     #[inline]
     fn flush(&mut self) -> io::Result<()> {
         signals::catch_sigint(self.0);
-        output::drain(self.0)
+        Ok(output::drain(self.0)?)
     }
 }
 
@@ -84,7 +84,7 @@ fn overflow(sh: &'static Shell, data: &[u8]) -> io::Result<()> {
     if output::try_append(sh, data) {
         Ok(())
     } else {
-        output::write_through(sh, data)
+        Ok(output::write_through(sh, data)?)
     }
 }
 

@@ -151,6 +151,7 @@ impl<'a> Table<'a> {
         NonNull::new(unsafe { bash_sys::hash_search(key.as_ptr(), self.0.as_ptr(), 0) })
     }
 
+    #[inline]
     pub(crate) fn sorted_keys(self) -> Vec<String> {
         let mut keys: Vec<String> = self.buckets().map(|(key, _)| key.to_lossy()).collect();
         keys.sort_unstable();
@@ -191,8 +192,11 @@ impl<'a> Associative<'a> {
     }
 
     #[inline]
-    pub(crate) fn get(self, key: Text<'_>) -> Option<Text<'a>> {
-        let bucket: NonNull<BUCKET_CONTENTS> = key.with_c(|key| self.0.bucket(key))?;
+    pub(crate) fn get(self, key: &[u8]) -> Option<Text<'a>> {
+        // SAFETY: the table is live.
+        let bucket: NonNull<BUCKET_CONTENTS> =
+            unsafe { compat::assoc_guess(self.0.0.as_ptr(), key) }
+                .or_else(|| Text::new(key).ok()?.with_c(|key| self.0.bucket(key)))?;
         // SAFETY: the entry is live, and owns its string.
         Some(unsafe { Text::from_ptr(bucket.as_ref().data.cast()) })
     }
@@ -214,7 +218,7 @@ impl<'a> Associative<'a> {
     }
 
     pub(crate) fn remove(self, key: Text<'_>) -> bool {
-        let existed: bool = self.get(key).is_some();
+        let existed: bool = self.get(key.bytes()).is_some();
         // SAFETY: the table is live.
         key.with_c(|key| unsafe { bash_sys::assoc_remove(self.0.0.as_ptr(), key.as_ptr()) });
         existed
@@ -355,8 +359,8 @@ impl<'a> Contents<'a> {
             (Contents::Scalar(_), Key::Index(_)) => None,
             (Contents::Indexed(array), Key::Whole) => array.get(0),
             (Contents::Indexed(array), Key::Index(index)) => array.get(index),
-            (Contents::Associative(table), Key::Whole) => table.get(c"0".into()),
-            (Contents::Associative(table), Key::Name(key)) => table.get(key),
+            (Contents::Associative(table), Key::Whole) => table.get(b"0"),
+            (Contents::Associative(table), Key::Name(key)) => table.get(key.bytes()),
             (Contents::Associative(_), Key::Index(_)) => return Err(Fault::NotIndexed),
             (_, Key::Name(_)) => return Err(Fault::NotAssociative),
         })

@@ -18,6 +18,7 @@ pub(crate) enum Mode {
     Append,
 }
 
+#[inline]
 pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -> Fallible<()> {
     let kind: Kind = staged.contents().kind();
     let found: Result<Slot, Missing> = lookup::whole(sh, place)?;
@@ -80,6 +81,7 @@ fn check(slot: Slot, new: Contents<'_>, mode: Mode) -> Fallible<i64> {
 }
 
 /// `name+=text`: an integer variable adds, and any other is extended.
+#[inline]
 pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Fallible<()> {
     let old = read::element(sh, place, Key::Whole)?.unwrap_or_default();
     let joined: Vec<u8> = match lookup::whole(sh, place) {

@@ -57,7 +57,10 @@ pub(crate) fn with_place<T>(
         return Err(Fault::InvalidName);
     }
     // SAFETY: an identifier has no NUL.
-    unsafe { Text::new_unchecked(name) }.with_c(|name| operation(Place { name, scope }))
+    unsafe { Text::new_unchecked(name) }.with_c(
+        #[inline(always)]
+        |name| operation(Place { name, scope }),
+    )
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -336,6 +339,7 @@ pub(super) fn every_variable(sh: &Shell) -> impl Iterator<Item = Slot> {
 }
 
 /// As `${!prefix@}`.
+#[inline]
 pub(crate) fn names(sh: &Shell, prefix: Text<'_>) -> Fallible<Vec<BashString>> {
     frame::ensure_usable(sh)?;
     // SAFETY: it runs no getter, and the vector and its strings are ours.

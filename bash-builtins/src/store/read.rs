@@ -113,6 +113,7 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    #[inline]
     pub(crate) fn of(contents: Contents<'_>) -> Snapshot {
         let mut snapshot = Snapshot {
             len: contents.len(),

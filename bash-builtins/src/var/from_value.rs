@@ -270,6 +270,7 @@ pub(crate) fn convert_word<T: FromValue>(subject: fmt::Arguments<'_>, word: &[u8
 }
 
 #[cold]
+#[inline]
 fn explain(error: Error, subject: fmt::Arguments<'_>, text: &[u8]) -> Error {
     const SHOWN: usize = 60;
     let start = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);

@@ -41,6 +41,7 @@ impl Shell {
     /// assert_eq!(sh.var_names("app_")?, ["app_a", "app_b"]);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn var_names(&self, prefix: &str) -> Result<Vec<String>> {
         let names = lookup::names(self, Text::new(prefix.as_bytes())?)?;
         Ok(names.iter().map(|name| name.text().to_lossy()).collect())
@@ -256,6 +257,7 @@ impl<'a> Var<'a> {
     /// assert!(sh.var("seen").is_empty()?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn clear(&self) -> Result<()> {
         let empty: Staged = match self.kind()? {
             Some(Kind::Associative) => Staged::associative(self.sh),
@@ -273,6 +275,7 @@ impl<'a> Var<'a> {
     /// assert!(!sh.var("tmp").is_set()?);
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn unset(&self) -> Result<()> {
         self.at(|place| remove::unset(self.sh, place, Key::Whole))
             .map(drop)
@@ -312,6 +315,7 @@ impl<'a> Var<'a> {
         Ok(self.len()? == 0)
     }
 
+    #[inline]
     fn count(&self) -> Result<Option<usize>> {
         self.at(|place| {
             read::inspect(self.sh, place, Freshness::RunGetter, |found| {
@@ -328,6 +332,7 @@ impl<'a> Var<'a> {
     /// assert_eq!(sh.var("list").kind()?, Some(bash_builtins::var::Kind::Indexed));
     /// # Ok(()) }
     /// ```
+    #[inline]
     pub fn kind(&self) -> Result<Option<Kind>> {
         self.at(|place| attributes::kind(self.sh, place))
     }

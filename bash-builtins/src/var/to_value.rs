@@ -111,6 +111,7 @@ impl<'a> ValueWriter<'a> {
     }
 
     /// [`display`](Self::display) without an allocation.
+    #[inline]
     pub(super) fn integer(self, value: &dyn Display) -> Result<Written> {
         const LONGEST: usize = 40;
         let mut digits: [u8; LONGEST] = [0; LONGEST];

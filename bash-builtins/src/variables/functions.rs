@@ -129,17 +129,23 @@ pub(super) fn query<T>(
     operation: impl FnOnce(&Shell, Place<'_>) -> Fallible<Option<T>>,
 ) -> Option<T> {
     let sh: &Shell = shell_or_complain()?;
-    lookup::with_place(sh, name.as_bytes(), Scope::Visible, |place| {
-        operation(sh, place)
-    })
+    lookup::with_place(
+        sh,
+        name.as_bytes(),
+        Scope::Visible,
+        #[inline(always)]
+        |place| operation(sh, place),
+    )
     .ok()?
 }
 
 #[inline(always)]
 fn inspect<T>(name: &str, inspect: impl FnOnce(Contents<'_>) -> Option<T>) -> Option<T> {
-    query(name, |sh, place| {
-        read::inspect(sh, place, Freshness::RunGetter, inspect)
-    })
+    query(
+        name,
+        #[inline(always)]
+        |sh, place| read::inspect(sh, place, Freshness::RunGetter, inspect),
+    )
 }
 
 /// For the functions that have no way to return an error.
@@ -264,7 +270,7 @@ pub fn array_set<T: AsRef<[u8]>>(name: &str, index: usize, value: T) -> Result<(
 pub fn assoc_get<T: AsRef<[u8]>>(name: &str, key: T) -> Option<CString> {
     fn get(name: &str, key: &[u8]) -> Option<CString> {
         inspect(name, |contents| match contents {
-            Contents::Associative(table) => table.get(Text::new(key).ok()?).map(Text::to_c_string),
+            Contents::Associative(table) => table.get(key).map(Text::to_c_string),
             _ => None,
         })
     }

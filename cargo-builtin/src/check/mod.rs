@@ -113,8 +113,9 @@ fn problems(library: &Binary, host: &Host) -> Vec<String> {
         }
     }
 
-    let missing_symbols: BTreeSet<_> = (library.imports.iter())
-        .filter(|import| is_required(import))
+    let required: Vec<Import> = required_by_sdk(library);
+    let missing_symbols: BTreeSet<_> = (library.imports.iter().chain(&required))
+        .filter(|import| !import.is_weak)
         .filter(|import| {
             !import
                 .version
@@ -128,9 +129,18 @@ fn problems(library: &Binary, host: &Host) -> Vec<String> {
     problems
 }
 
-/// The SDK refers to all of bash weakly, and itself refuses to load without these.
-fn is_required(import: &Import) -> bool {
-    !import.is_weak || bash_sys::REQUIRED_SYMBOLS.contains(&import.name.as_str())
+/// The SDK refers to bash weakly, and itself refuses to load without these.
+fn required_by_sdk(library: &Binary) -> Vec<Import> {
+    let is_sdk = |import: &Import| import.is_weak && import.name == "dist_version";
+    if !library.imports.iter().any(is_sdk) {
+        return Vec::new();
+    }
+    let required = |&name: &&str| Import {
+        name: name.into(),
+        version: None,
+        is_weak: false,
+    };
+    bash_sys::REQUIRED_SYMBOLS.iter().map(required).collect()
 }
 
 /// The highest number among names like `GLIBC_2.34`.

@@ -1,6 +1,7 @@
 //! Each verdict is compared with what the loader really does.
 
 use crate::support::{Outcome, Project, bashes, patched};
+use bash_builtins_test::Library;
 
 const BUILT: &str = "built/debug/libtally.so";
 
@@ -33,6 +34,23 @@ fn an_undefined_symbol_is_named() {
         assert_eq!(outcome.stdout.matches("missing").count(), 1, "{outcome:?}");
         load(&project, bash, BUILT).fails_with("not_in_any_bash");
     }
+}
+
+#[test]
+fn a_bash_that_lacks_what_the_sdk_requires_is_named() {
+    let project = Project::empty();
+    let counter = Library::example("counter");
+    project.write("counter.so", std::fs::read(counter.path()).unwrap());
+    let bash = Outcome::of(project.command("bash").args(["-c", "printf %s $BASH"])).stdout;
+    // Bash's own calls do not go by the name, so it still runs.
+    let lacking = patched(bash.as_ref(), "\0array_walk\0", "\0array_gone\0");
+    project.write("lacking", lacking);
+    project
+        .tool(&["check", "--bash", "./lacking", "counter.so"])
+        .fails_with("missing symbol: array_walk\n");
+    let code = "enable -f ./counter.so counter";
+    Outcome::of(project.command("./lacking").args(["-c", code]))
+        .fails_with("this bash was built without array_walk");
 }
 
 #[test]
