@@ -6,7 +6,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Expr, ExprLit, Fields, Lit, Meta, Result, Variant};
 
-/// The trait is implemented beside any errors, so that no others follow from them.
+/// `FromWordPointer` is implemented beside any errors, so that no others follow from them.
 pub fn expand(input: DeriveInput) -> TokenStream {
     let mut errors: Vec<Error> = Vec::new();
     let krate: TokenStream = crate_path::of_type(&input, "choice", &mut errors);
@@ -43,6 +43,29 @@ pub fn expand(input: DeriveInput) -> TokenStream {
     };
 
     let name: &Ident = &input.ident;
+    let conversions: Option<TokenStream> = errors.is_empty().then(|| {
+        quote! {
+            #[automatically_derived]
+            #[allow(deprecated)]
+            impl #krate::var::FromValue for #name {
+                fn from_value(__value: &#krate::var::Value<'_>) -> #krate::Result<Self> {
+                    let __word: &[#private::u8] = __value.as_bytes()?;
+                    #body
+                }
+            }
+
+            #[automatically_derived]
+            #[allow(deprecated)]
+            impl #krate::var::ToValue for #name {
+                fn to_value(
+                    &self,
+                    __out: #krate::var::ValueWriter<'_>,
+                ) -> #krate::Result<#krate::var::Written> {
+                    __out.bytes(match self { #(Self::#names => #words,)* }.as_bytes())
+                }
+            }
+        }
+    });
     let parameters = input.generics.params.iter();
     let (_, arguments, _) = input.generics.split_for_impl();
     let errors = errors.iter().map(Error::to_compile_error);
@@ -62,9 +85,12 @@ pub fn expand(input: DeriveInput) -> TokenStream {
             fn from_cstr(
                 __word: &'__word #private::CStr,
             ) -> #private::Result<Self, #private::NoSuchChoice> {
+                let __word: &[#private::u8] = __word.to_bytes();
                 #body
             }
         }
+
+        #conversions
     }
 }
 

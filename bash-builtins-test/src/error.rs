@@ -9,7 +9,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 /// ```
 /// use bash_builtins_test::Library;
 ///
-/// let error = Library::open("missing.so").unwrap_err();
+/// let error = Library::try_at("missing.so").unwrap_err();
 /// assert!(error.to_string().contains("missing.so"));
 /// ```
 #[derive(Clone)]

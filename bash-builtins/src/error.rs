@@ -123,6 +123,32 @@ impl Error {
     }
 }
 
+impl Status {
+    /// Turns a failure into an error, which ends the builtin with this status and
+    /// no message.
+    ///
+    /// ```
+    /// #[bash_builtins::builtin]
+    /// fn twice(sh: &bash_builtins::Shell, function: &str) -> bash_builtins::Result<()> {
+    ///     sh.call(function, [1])?.check()?;
+    ///     sh.call(function, [2])?.check()
+    /// }
+    /// ```
+    ///
+    /// ```console
+    /// $ f() { echo $1; return 7; }; twice f; echo $?
+    /// 1
+    /// 7
+    /// ```
+    #[inline]
+    pub fn check(self) -> Result<()> {
+        match self {
+            Status::SUCCESS => Ok(()),
+            failure => Err(Error::ExitCode(failure.into())),
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -86,13 +86,14 @@ pub use bash_builtins_macro::builtin;
 /// ```
 pub use bash_builtins_macro::BuiltinOptions;
 
-/// Makes an enum a choice among fixed words, which help and completion list.
+/// Makes an enum a choice among fixed words, which help and completion list. It can
+/// be an argument, and the value of a variable.
 ///
 /// A variant's word is its name in kebab case, or else `#[choice = "word"]`. If
 /// another crate re-exports this one, name it on the enum: `#[choice(crate = path)]`.
 ///
 /// ```
-/// use bash_builtins::{Choice, builtin};
+/// use bash_builtins::{Choice, Result, Shell, builtin};
 ///
 /// #[derive(Choice, Debug)]
 /// enum When {
@@ -101,16 +102,20 @@ pub use bash_builtins_macro::BuiltinOptions;
 /// }
 ///
 /// #[builtin]
-/// fn colour(when: When) {
-///     println!("{when:?}");
+/// fn colour(sh: &Shell, when: When) -> Result<()> {
+///     println!("{:?}", sh.var("COLOUR").get::<When>()?);
+///     sh.var("COLOUR").set(when)
 /// }
 /// ```
 ///
 /// ```console
-/// $ colour if-terminal
-/// IfTerminal
+/// $ COLOUR=always; colour if-terminal; echo $COLOUR
+/// Some(Always)
+/// if-terminal
 /// $ colour never
 /// bash: colour: never: invalid when: expected one of: always, if-terminal
+/// $ COLOUR=on; colour always
+/// bash: colour: COLOUR: "on": expected one of: always, if-terminal
 /// ```
 pub use bash_builtins_macro::Choice;
 

@@ -32,6 +32,17 @@ fn predicates_and_actions() {
         completes(term, "deploy x -d 'my dir/", "deploy x -d 'my dir/sub/'|");
         completes(term, "deploy x --dir myf", "deploy x --dir myf|");
         completes(term, "deploy x -c my_f", "deploy x -c my_function |");
+        completes(term, "deploy x -F my", "deploy x -F my_function |");
+        completes(term, "deploy x -f $HOME/myf", "deploy x -f $HOME/myfile |");
+        completes(
+            term,
+            "deploy x -f \"$HOME/myf",
+            "deploy x -f \"$HOME/myfile\" |",
+        );
+        completes(term, "deploy x -f '$HOME/myf", "deploy x -f '$HOME/myf|");
+        completes(term, "deploy x -f $my_v", "deploy x -f $my_variable |");
+        completes(term, "deploy x -f ~roo", "deploy x -f ~root/|");
+        completes(term, "deploy $HOME --dir myf", "deploy $HOME --dir myf|");
         completes(term, "deploy x -v my_", "deploy x -v my_variable |");
         completes(term, "deploy 'a b' -x ", "deploy 'a b' -x words-4 |");
         completes(term, "deploy no rule myf", "deploy no rule myfile |");
@@ -80,6 +91,9 @@ fn a_signature_and_a_clap_definition_complete_themselves() {
         .setup("enable -f \"$FUNCTIONS\" copy tool; touch notes")
         .terminal(|term| {
             completes(term, "copy -vw i", "copy -vw if-needed |");
+            completes(term, "copy -vwi", "copy -vwif-needed |");
+            completes(term, "copy -w", "copy -w |");
+            completes(term, "copy $HOME/no", "copy $HOME/notes |");
             completes(term, "copy -n 3 no", "copy -n 3 notes |");
             completes(term, "copy --", "copy --help |");
             completes(term, "copy notes no", "copy notes no|");

@@ -4,7 +4,9 @@ use crate::support::loading;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-const WAYS: [&str; 7] = ["read", "open", "sleep", "poll", "eval", "child", "workers"];
+const WAYS: [&str; 8] = [
+    "read", "skipping", "open", "sleep", "poll", "eval", "child", "workers",
+];
 
 /// The others wait in a system call, and the signal is to find them there.
 fn spins(how: &str) -> bool {

@@ -39,7 +39,9 @@ fn copy(
     #[opt = 'n']
     #[default = -1]
     depth: i8,
-    #[opt = 'w'] when: Option<When>,
+    /// Say whether to copy what is there already.
+    #[opt = 'w']
+    when: Option<When>,
     /// What to copy.
     source: &Path,
     #[default = "."] target: &str,

@@ -70,7 +70,7 @@ impl Library {
     ///
     /// # Panics
     ///
-    /// If [`Library::open`] fails.
+    /// If [`Library::try_at`] fails.
     ///
     /// ```no_run
     /// # use bash_builtins_test::{Bash, Library};
@@ -80,7 +80,7 @@ impl Library {
     #[track_caller]
     #[must_use]
     pub fn at(path: impl AsRef<Path>) -> Self {
-        or_fail(Self::open(path))
+        or_fail(Self::try_at(path))
     }
 
     /// Like [`Library::at`], but returns an error for a file that is unreadable, is
@@ -88,9 +88,9 @@ impl Library {
     ///
     /// ```
     /// # use bash_builtins_test::Library;
-    /// assert!(Library::open("Cargo.toml").is_err());
+    /// assert!(Library::try_at("Cargo.toml").is_err());
     /// ```
-    pub fn open(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
+    pub fn try_at(path: impl AsRef<Path>) -> std::result::Result<Self, Error> {
         let path = path.as_ref();
         let path = std::path::absolute(path).context(format_args!("cannot find {path:?}"))?;
         Self::read(path.clone(), &path.display().to_string(), None)

@@ -73,8 +73,7 @@ fn amend(sh: &Shell, frame: Frame, status: c_int) -> c_int {
 /// gives its status.
 #[cold]
 pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
-    let leaving: bool = frame::ensure_usable(sh).is_err() || frame::current(sh).interrupted;
-    if error.print_on_return() && !leaving {
+    if error.print_on_return() && !frame::is_leaving(sh) {
         let text: String = text(error);
         message::error(text.as_bytes());
         frame::update(sh, |frame| {

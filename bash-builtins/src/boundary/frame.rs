@@ -94,6 +94,12 @@ pub(crate) fn ensure_usable(sh: &Shell) -> Fallible<()> {
     }
 }
 
+/// Whether the call has been told to end, by a jump or a signal.
+#[inline]
+pub(crate) fn is_leaving(sh: &Shell) -> bool {
+    ensure_usable(sh).is_err() || current(sh).interrupted
+}
+
 /// Fails where shell code must not run.
 pub(crate) fn ensure_code_may_run(sh: &Shell) -> Fallible<()> {
     ensure_usable(sh)?;

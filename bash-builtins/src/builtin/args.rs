@@ -5,11 +5,11 @@ use crate::boundary::memory::Words;
 use crate::error::{Error, Result};
 use crate::{ffi, log};
 use std::ffi::{CStr, OsStr, c_int};
-use std::iter;
 use std::marker::PhantomData;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::str::Utf8Error;
+use std::{fmt, iter};
 
 /// The words after a builtin's name, for parsing by hand.
 ///
@@ -38,6 +38,18 @@ pub struct Args {
     words: CopiedWords,
     consumed: usize,
     on_shell_thread: PhantomData<*mut ()>,
+}
+
+/// It shows the words that have not been taken.
+impl fmt::Debug for Args {
+    #[inline]
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let words = iter::successors(split_word(self.remaining()), |(_, rest)| split_word(rest));
+        formatter
+            .debug_list()
+            .entries(words.map(|(word, _)| word))
+            .finish()
+    }
 }
 
 /// Words that each end in NUL. A short command line needs no allocation.

@@ -1,13 +1,12 @@
 //! What `#[derive(Choice)]` calls.
 
-use std::ffi::CStr;
 use std::fmt;
 
 /// The position of `word` among `choices`.
-pub fn choose(word: &CStr, choices: &'static [&'static str]) -> Result<usize, NoSuchChoice> {
+pub fn choose(word: &[u8], choices: &'static [&'static str]) -> Result<usize, NoSuchChoice> {
     choices
         .iter()
-        .position(|choice| choice.as_bytes() == word.to_bytes())
+        .position(|choice| choice.as_bytes() == word)
         .ok_or(NoSuchChoice(choices))
 }
 

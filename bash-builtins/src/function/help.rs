@@ -75,12 +75,27 @@ pub(super) fn text(signature: &Signature) -> String {
 fn describe(parameter: &Parameter) -> String {
     let mut description: String = doc_text(parameter.doc);
     if let Hint::OneOf(words) = parameter.hint {
-        description += &format!(" (one of: {})", words.join(", "));
+        add_note(&mut description, &format!("(one of: {})", words.join(", ")));
     }
     if let Some(default) = parameter.default {
-        description += &format!(" (default: {})", default.trim_end_matches('\0'));
+        add_note(
+            &mut description,
+            &format!("(default: {})", default.trim_end_matches('\0')),
+        );
     }
-    description.trim_ascii_start().to_owned()
+    description
+}
+
+#[inline]
+fn add_note(description: &mut String, note: &str) {
+    /// What the margins and a label leave of 80 columns.
+    const WIDTH: usize = 58;
+    match description.lines().next_back() {
+        None => {}
+        Some(line) if line.len() + note.len() < WIDTH => description.push(' '),
+        Some(_) => description.push('\n'),
+    }
+    *description += note;
 }
 
 #[inline]

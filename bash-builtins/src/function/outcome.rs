@@ -5,6 +5,7 @@ use crate::status::Status;
 use std::any::Any;
 use std::error::Error as StdError;
 
+#[doc(hidden)]
 #[diagnostic::on_unimplemented(
     message = "a builtin cannot return `{Self}`",
     note = "return `()`, `bool`, `Status`, or a `Result` of one of them"

@@ -3,7 +3,7 @@
 use super::descriptor::{self, Spare, checked};
 use crate::boundary::memory::Text;
 use crate::boundary::read_ahead::{self, Ticket};
-use crate::boundary::{guard, thread::Shell};
+use crate::boundary::{frame, guard, thread::Shell};
 use crate::error::{Result, io_error_about};
 use std::io::{self, BufRead, Read};
 use std::os::fd::{FromRawFd, OwnedFd, RawFd};
@@ -96,6 +96,9 @@ fn open(sh: &Shell, path: &Path) -> io::Result<Reader> {
 /// time, as `read` does. [`Read::read_to_end`] uses large blocks on both. Do not
 /// wrap it in a `BufReader`.
 ///
+/// After Ctrl-C or a jump it fails once, and then reports the end of the input, so
+/// that a loop which skips errors ends too.
+///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
 /// use std::io::BufRead;
@@ -113,6 +116,8 @@ pub struct Reader {
     source: Source,
     buffer: Vec<u8>,
     handed_out: usize,
+    /// Whether the last read failed because the builtin must stop.
+    was_stopped: bool,
 }
 
 #[derive(Debug)]
@@ -137,6 +142,7 @@ impl Reader {
             source,
             buffer: Vec::new(),
             handed_out: 0,
+            was_stopped: false,
         }
     }
 
@@ -194,6 +200,21 @@ impl Reader {
         }
     }
 
+    /// Repeats `read` until it is done, or the builtin must stop.
+    #[inline]
+    fn wait_for<T: Default>(
+        &mut self,
+        mut read: impl FnMut(&mut Reader) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let sh: &Shell = self.sh;
+        if self.was_stopped && frame::is_leaving(sh) {
+            return Ok(T::default());
+        }
+        let outcome: io::Result<T> = guard::interruptible(sh, || read(self));
+        self.was_stopped = outcome.is_err() && frame::is_leaving(sh);
+        outcome.map_err(|error| self.explain(error))
+    }
+
     #[inline]
     fn try_refill(&mut self) -> io::Result<()> {
         let fd: RawFd = self.take_over()?;
@@ -224,8 +245,7 @@ impl BufRead for Reader {
     #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.buffered().is_empty() {
-            let sh: &Shell = self.sh;
-            guard::interruptible(sh, || self.try_refill()).map_err(|error| self.explain(error))?;
+            self.wait_for(Reader::try_refill)?;
         }
         Ok(&self.buffer[self.handed_out..])
     }
@@ -260,8 +280,7 @@ impl Read for Reader {
             return Ok(0);
         }
         if self.buffered().is_empty() && (is_stream || out.len() >= FIRST_BLOCK) {
-            let read = || descriptor::read(self.take_over()?, out);
-            return guard::interruptible(self.sh, read).map_err(|error| self.explain(error));
+            return self.wait_for(|reader| descriptor::read(reader.take_over()?, out));
         }
         let count: usize = self.fill_buf()?.read(out)?;
         self.consume(count);

@@ -3,7 +3,7 @@
 use crate::boundary::memory::{BashWords, Text};
 use crate::boundary::thread::Shell;
 use crate::boundary::{frame, guard, output};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fallible;
 use crate::io::Reader;
 use crate::io::descriptor::Spare;
@@ -180,6 +180,8 @@ impl Shell {
 
     /// Calls a shell function. Each argument stays one word, and is not expanded.
     ///
+    /// If the function fails, that is `Ok` with its status: see [`Status::check`].
+    ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
     /// sh.eval("count() { return $#; }")?;
@@ -279,12 +281,12 @@ impl Shell {
     }
 
     /// Exits the shell, as `exit` does, once the builtin has returned and its
-    /// destructors have run. The EXIT trap runs. It always gives an error.
+    /// destructors have run. The EXIT trap runs. Return the error that it gives.
     ///
     /// ```
     /// #[bash_builtins::builtin]
     /// fn die(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    ///     sh.exit(3)
+    ///     Err(sh.exit(3))
     /// }
     /// ```
     ///
@@ -293,17 +295,18 @@ impl Shell {
     /// bye
     /// 3
     /// ```
-    pub fn exit(&self, status: impl Into<Status>) -> Result<()> {
-        self.configure("exit", &[status.into().to_string().as_bytes()])
+    #[must_use = "the shell exits only once the builtin has returned"]
+    pub fn exit(&self, status: impl Into<Status>) -> Error {
+        self.leave("exit", status.into())
     }
 
     /// Returns from the function or sourced file that called the builtin, as
-    /// `return` does, once the builtin has returned. It always gives an error.
+    /// `return` does, once the builtin has returned. Return the error that it gives.
     ///
     /// ```
     /// #[bash_builtins::builtin]
     /// fn bail(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    ///     sh.return_from_function(4)
+    ///     Err(sh.return_from_function(4))
     /// }
     /// ```
     ///
@@ -311,8 +314,16 @@ impl Shell {
     /// $ f() { bail; echo unreachable; }; f; echo $?
     /// 4
     /// ```
-    pub fn return_from_function(&self, status: impl Into<Status>) -> Result<()> {
-        self.configure("return", &[status.into().to_string().as_bytes()])
+    #[must_use = "the function returns only once the builtin has returned"]
+    pub fn return_from_function(&self, status: impl Into<Status>) -> Error {
+        self.leave("return", status.into())
+    }
+
+    #[inline]
+    fn leave(&self, builtin: &str, status: Status) -> Error {
+        let outcome: Result<()> = self.configure(builtin, &[status.to_string().as_bytes()]);
+        // Only a loaded builtin of that name can succeed without a jump.
+        outcome.err().unwrap_or(Error::ExitCode(status.into()))
     }
 }
 

@@ -4,7 +4,7 @@ use crate::boundary::memory::Text;
 use crate::boundary::thread::Shell;
 use crate::boundary::{frame, guard};
 use crate::error::Result;
-use crate::var::{FromValue, convert_word};
+use crate::var::{FromValue, ToValue, convert_word, to_word};
 use bash_sys::{HIST_ENTRY, present};
 use std::ffi::CString;
 
@@ -49,9 +49,10 @@ impl Shell {
     /// assert_eq!(sh.search_history::<String>("make")?, ["make check", "make all"]);
     /// # Ok(()) }
     /// ```
-    pub fn search_history<T: FromValue>(&self, text: impl AsRef<[u8]>) -> Result<Vec<T>> {
+    pub fn search_history<T: FromValue>(&self, text: impl ToValue) -> Result<Vec<T>> {
         frame::ensure_usable(self)?;
-        let text: &[u8] = text.as_ref();
+        let text: CString = to_word(self, &text)?;
+        let text: &[u8] = text.as_bytes();
         let matches = |line: &Text<'_>| {
             text.is_empty() || line.bytes().windows(text.len()).any(|part| part == text)
         };
@@ -76,10 +77,8 @@ impl Shell {
     /// assert!(!sh.add_history(" secret")?);
     /// # Ok(()) }
     /// ```
-    pub fn add_history(&self, line: impl AsRef<[u8]>) -> Result<bool> {
-        let mut line: Vec<u8> = Text::new(line.as_ref())?
-            .to_c_string()
-            .into_bytes_with_nul();
+    pub fn add_history(&self, line: impl ToValue) -> Result<bool> {
+        let mut line: Vec<u8> = to_word(self, &line)?.into_bytes_with_nul();
         // SAFETY: a plain variable of bash.
         let is_starting: bool =
             self.is_interactive() && unsafe { *bash_sys::shell_initialized() } == 0;

@@ -19,12 +19,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn quote(&self, value: impl ToValue) -> Result<String> {
-        let mut quoted: String = String::new();
-        with_text(self, &value, |text| {
-            quoted = quote(text.bytes());
-            Ok(())
-        })?;
-        Ok(quoted)
+        with_text(self, &value, |text| Ok(quote(text.bytes())))
     }
 }
 

@@ -16,8 +16,7 @@ use std::path::{Path, PathBuf};
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-/// let version: bash_builtins::Version = sh.version();
-/// assert!((version.major, version.minor) >= (4, 4));
+/// assert!(sh.version() >= bash_builtins::Version::new(4, 4, 0));
 /// # Ok(()) }
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +28,21 @@ pub struct Version {
     pub minor: u32,
     /// The 15 of 5.2.15.
     pub patch: u32,
+}
+
+impl Version {
+    /// A version to compare with.
+    ///
+    /// ```
+    /// assert_eq!(bash_builtins::Version::new(5, 2, 15).to_string(), "5.2.15");
+    /// ```
+    pub const fn new(major: u32, minor: u32, patch: u32) -> Version {
+        Version {
+            major,
+            minor,
+            patch,
+        }
+    }
 }
 
 impl fmt::Display for Version {

@@ -1,18 +1,54 @@
 //! One element of an array.
 
-use super::from_value::{FromValue, Subscript, convert_word};
+use super::from_value::{FromValue, Subscript, about, convert_quoting};
+use super::handle::Var;
 use super::to_value::{ToValue, with_text};
-use crate::boundary::memory::Text;
 use crate::boundary::thread::Shell;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
 use crate::store::arrays::Key;
-use crate::store::lookup::{self, Place, Scope};
+use crate::store::lookup::{self, Place};
 use crate::store::write::{self, Code};
 use crate::store::{read, remove};
+use std::ffi::CString;
 
-/// One element of an array, from [`Var::index`](super::Var::index) or
-/// [`Var::key`](super::Var::key). Reaching it does not copy or scan the array.
+impl<'a> Var<'a> {
+    /// An element of an indexed array. A negative index counts from the end.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// assert_eq!(sh.var("BASH_VERSINFO").index(0).get()?, Some(sh.version().major));
+    /// # Ok(()) }
+    /// ```
+    #[inline]
+    pub fn index(&self, index: impl TryInto<i64>) -> Element<'a> {
+        Element {
+            array: self.clone(),
+            selector: Selector::Index(index.try_into().ok()),
+        }
+    }
+
+    /// An element of an associative array.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.var("risky").key("$(reboot)").set("only a key")?;
+    /// let status = sh.var("statuses").key(404);
+    /// status.set("not found")?;
+    /// assert_eq!(sh.var("statuses").key("404").get()?, status.get::<String>()?);
+    /// # Ok(()) }
+    /// ```
+    #[inline]
+    pub fn key<K: ToValue>(&self, key: K) -> Element<'a, K> {
+        Element {
+            array: self.clone(),
+            selector: Selector::Key(key),
+        }
+    }
+}
+
+/// One element of an array, from [`Var::index`] or
+/// [`Var::key`]. Reaching it does not copy or scan the array.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -22,47 +58,44 @@ use crate::store::{read, remove};
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Element<'a> {
-    pub(super) sh: &'a Shell,
-    pub(super) name: &'a str,
-    pub(super) scope: Scope,
-    pub(super) subscript: Selector<'a>,
+pub struct Element<'a, K = &'a str> {
+    pub(super) array: Var<'a>,
+    pub(super) selector: Selector<K>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Selector<'a> {
+pub(super) enum Selector<K> {
     /// `None` if it does not fit bash's index type.
     Index(Option<i64>),
-    Key(&'a [u8]),
+    Key(K),
 }
 
-impl Element<'_> {
+impl<K: ToValue> Element<'_, K> {
+    /// Runs `operation`, and names the element in its error.
     #[inline]
-    fn key(&self) -> Fallible<Key<'_>> {
-        match self.subscript {
-            Selector::Index(index) => index.map(Key::Index).ok_or(Fault::BadIndex),
-            Selector::Key(key) => Text::new(key).map(Key::Name),
+    fn with_key<T>(&self, operation: impl FnOnce(Key<'_>) -> Result<T>) -> Result<T> {
+        let name: &str = &self.array.name;
+        let run = |key: Key<'_>| -> Result<Result<T>> {
+            Ok(operation(key).map_err(|error| {
+                error.about(
+                    format_args!("{name}{}", Subscript(key)),
+                    ErrorKind::Conversion,
+                )
+            }))
+        };
+        match &self.selector {
+            Selector::Index(Some(index)) => run(Key::Index(*index)),
+            Selector::Index(None) => Err(Fault::BadIndex.into()),
+            Selector::Key(key) => with_text(self.array.sh, key, |key| run(Key::Name(key))),
         }
+        .map_err(|error| about(name, error))?
     }
 
     #[inline]
-    fn at<T>(&self, operation: impl FnOnce(Place<'_>, Key<'_>) -> Fallible<T>) -> Fallible<T> {
-        let key: Key<'_> = self.key()?;
-        lookup::with_place(self.sh, self.name.as_bytes(), self.scope, |place| {
-            operation(place, key)
-        })
-    }
-
-    fn subscript(&self) -> Subscript<'_> {
-        Subscript(self.key().unwrap_or(Key::Whole))
-    }
-
-    #[cold]
-    fn explain(&self, error: Error) -> Error {
-        error.about(
-            format_args!("{}{}", self.name, self.subscript()),
-            ErrorKind::Conversion,
-        )
+    fn at<T>(&self, operation: impl FnOnce(&Shell, Place<'_>) -> Fallible<T>) -> Result<T> {
+        let Var { sh, name, scope } = &self.array;
+        let operation = |place: Place<'_>| operation(sh, place);
+        Ok(lookup::with_place(sh, name.as_bytes(), *scope, operation)?)
     }
 
     /// The value; `None` if the element is not set.
@@ -75,15 +108,11 @@ impl Element<'_> {
     /// # Ok(()) }
     /// ```
     pub fn get<T: FromValue>(&self) -> Result<Option<T>> {
-        let text = self.at(|place, key| read::element(self.sh, place, key));
-        let Some(text) = text.map_err(|fault| self.explain(fault.into()))? else {
-            return Ok(None);
-        };
-        convert_word(
-            format_args!("{}{}", self.name, self.subscript()),
-            text.as_bytes(),
-        )
-        .map(Some)
+        self.with_key(|key| {
+            let text: Option<CString> = self.at(|sh, place| read::element(sh, place, key))?;
+            text.map(|text| convert_quoting(text.as_bytes()))
+                .transpose()
+        })
     }
 
     /// Assigns the element. A missing array is created.
@@ -95,12 +124,11 @@ impl Element<'_> {
     /// # Ok(()) }
     /// ```
     pub fn set(&self, value: impl ToValue) -> Result<()> {
-        with_text(self.sh, &value, |text| Ok(self.assign(text)?))
-            .map_err(|error| self.explain(error))
-    }
-
-    fn assign(&self, text: Text<'_>) -> Fallible<()> {
-        self.at(|place, key| write::assign(self.sh, place, key, text, Code::Refuse))
+        self.with_key(|key| {
+            with_text(self.array.sh, &value, |text| {
+                self.at(|sh, place| write::assign(sh, place, key, text, Code::Refuse))
+            })
+        })
     }
 
     /// Removes the element, if it is set. The others keep their indices.
@@ -113,9 +141,6 @@ impl Element<'_> {
     /// # Ok(()) }
     /// ```
     pub fn unset(&self) -> Result<()> {
-        let removed: Fallible<bool> = self.at(|place, key| remove::unset(self.sh, place, key));
-        removed
-            .map(drop)
-            .map_err(|fault| self.explain(fault.into()))
+        self.with_key(|key| self.at(|sh, place| remove::unset(sh, place, key).map(drop)))
     }
 }

@@ -190,10 +190,9 @@ impl<'a> Value<'a> {
         for (key, text) in snapshot.iter() {
             visit(snapshot.len, key, &Value::word(text.bytes())).map_err(|error| {
                 array.explained.set(true);
-                explain(
-                    error,
+                quoting(error, text.bytes()).about(
                     format_args!("{}{}", array.name, Subscript(key)),
-                    text.bytes(),
+                    ErrorKind::Conversion,
                 )
             })?;
         }
@@ -249,7 +248,7 @@ pub(super) fn read_variable<T>(
         // As `$name` is not set for an array without element 0.
         (Err(error), None) if error.kind() == Some(ErrorKind::NotFound) => Ok(None),
         (Err(error), Some(text)) if !array.was_copied.get() => {
-            Err(explain(error, format_args!("{name}"), text))
+            Err(about(name, quoting(error, text)))
         }
         (Err(error), _) => Err(error.about(format_args!("{name}"), ErrorKind::Conversion)),
     }
@@ -266,19 +265,21 @@ fn first_look(sh: &Shell, name: &str, scope: Scope) -> Fallible<Option<(Kind, Op
 
 /// Converts a word that `subject` describes.
 pub(crate) fn convert_word<T: FromValue>(subject: fmt::Arguments<'_>, word: &[u8]) -> Result<T> {
-    T::from_value(&Value::word(word)).map_err(|error| explain(error, subject, word))
+    convert_quoting(word).map_err(|error| error.about(subject, ErrorKind::Conversion))
+}
+
+/// Converts a word, and shows it in the error.
+pub(super) fn convert_quoting<T: FromValue>(word: &[u8]) -> Result<T> {
+    T::from_value(&Value::word(word)).map_err(|error| quoting(error, word))
 }
 
 #[cold]
 #[inline]
-fn explain(error: Error, subject: fmt::Arguments<'_>, text: &[u8]) -> Error {
+fn quoting(error: Error, text: &[u8]) -> Error {
     const SHOWN: usize = 60;
     let start = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
     let more: &str = if text.len() > SHOWN { "..." } else { "" };
-    error.about(
-        format_args!("{subject}: {start:?}{more}"),
-        ErrorKind::Conversion,
-    )
+    error.about(format_args!("{start:?}{more}"), ErrorKind::Conversion)
 }
 
 #[cold]

@@ -1,6 +1,5 @@
 //! A variable as a whole.
 
-use super::element::{Element, Selector};
 use super::from_value::{FromValue, Value, about, read_variable};
 use super::to_value::{Produced, ToValue, ValueWriter, Written};
 use crate::boundary::memory::Text;
@@ -66,8 +65,8 @@ impl Shell {
 #[must_use]
 pub struct Var<'a> {
     pub(super) sh: &'a Shell,
-    name: Cow<'a, str>,
-    scope: Scope,
+    pub(super) name: Cow<'a, str>,
+    pub(super) scope: Scope,
 }
 
 impl<'a> Var<'a> {
@@ -335,39 +334,5 @@ impl<'a> Var<'a> {
     #[inline]
     pub fn kind(&self) -> Result<Option<Kind>> {
         self.at(|place| attributes::kind(self.sh, place))
-    }
-
-    /// An element of an indexed array. A negative index counts from the end.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// assert_eq!(sh.var("BASH_VERSINFO").index(0).get()?, Some(sh.version().major));
-    /// # Ok(()) }
-    /// ```
-    #[inline]
-    pub fn index(&self, index: impl TryInto<i64>) -> Element<'_> {
-        self.element(Selector::Index(index.try_into().ok()))
-    }
-
-    /// An element of an associative array.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.var("risky").key("$(reboot)").set("only a key")?;
-    /// # Ok(()) }
-    /// ```
-    #[inline]
-    pub fn key<'k>(&'k self, key: &'k (impl AsRef<[u8]> + ?Sized)) -> Element<'k> {
-        self.element(Selector::Key(key.as_ref()))
-    }
-
-    #[inline]
-    fn element<'k>(&'k self, subscript: Selector<'k>) -> Element<'k> {
-        Element {
-            sh: self.sh,
-            name: &self.name,
-            scope: self.scope,
-            subscript,
-        }
     }
 }

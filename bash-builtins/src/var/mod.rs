@@ -30,4 +30,4 @@ pub use serde::Serde;
 pub use to_value::{ToValue, ValueWriter, Written};
 
 pub(crate) use from_value::convert_word;
-pub(crate) use to_value::{to_words, with_text};
+pub(crate) use to_value::{to_word, to_words, with_text};

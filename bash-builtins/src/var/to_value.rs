@@ -200,20 +200,29 @@ fn stage(sh: &Shell, staged: &mut Staged, key: Key<'_>, value: &impl ToValue) ->
     })
 }
 
-/// Converts a value that must be one string.
+/// Lends a value that must be one string.
 #[inline]
-pub(crate) fn with_text(
+pub(crate) fn with_text<T>(
     sh: &Shell,
     value: &(impl ToValue + ?Sized),
-    mut accept: impl FnMut(Text<'_>) -> Result<()>,
-) -> Result<()> {
+    borrower: impl FnOnce(Text<'_>) -> Result<T>,
+) -> Result<T> {
+    let (mut borrower, mut outcome) = (Some(borrower), None);
     let mut accept = |produced: Produced<'_>| match produced {
-        Produced::Text(text) => accept(text),
+        Produced::Text(text) => {
+            outcome = borrower.take().map(|borrower| borrower(text)).transpose()?;
+            Ok(())
+        }
         Produced::Array(_) => {
             Err(ErrorKind::InvalidValue.error(format_args!("an array does not fit in one string")))
         }
     };
-    value.to_value(ValueWriter::new(sh, &mut accept)).map(drop)
+    value.to_value(ValueWriter::new(sh, &mut accept))?;
+    outcome.ok_or_else(|| ErrorKind::InvalidValue.error(format_args!("no value was written")))
+}
+
+pub(crate) fn to_word(sh: &Shell, value: &impl ToValue) -> Result<CString> {
+    with_text(sh, value, |text| Ok(text.to_c_string()))
 }
 
 /// Converts the arguments of a command.
@@ -221,12 +230,6 @@ pub(crate) fn to_words<T: ToValue>(
     sh: &Shell,
     values: impl IntoIterator<Item = T>,
 ) -> Result<Vec<CString>> {
-    let mut words: Vec<CString> = Vec::new();
-    for value in values {
-        with_text(sh, &value, |text| {
-            words.push(text.to_c_string());
-            Ok(())
-        })?;
-    }
-    Ok(words)
+    let words = values.into_iter().map(|value| to_word(sh, &value));
+    words.collect()
 }

@@ -37,7 +37,7 @@ impl Check {
     pub fn execute(self) -> Result<()> {
         let bash = find_program(&self.bash)?;
         let library = match &self.file {
-            Some(file) => Library::open(file)?,
+            Some(file) => Library::try_at(file)?,
             None => self.options.build("dev")?,
         };
         let binary = Binary::read(library.path())?;

@@ -114,6 +114,7 @@ fn add_rules(sh: &Shell) -> Result<()> {
             Action::directories(),
         ),
         (Predicate::previous("-c"), Action::commands()),
+        (Predicate::previous("-F"), Action::functions()),
         (Predicate::previous("-v"), Action::variables()),
         (Predicate::previous("-x"), custom),
     ];

@@ -75,11 +75,11 @@ fn shell(sh: &Shell, args: &mut Args) -> Result<Status> {
         ["requote", name, _] => drop(sh.eval(format!("{name}={}", sh.quote(raw[2])?))?),
         ["exit", status] => {
             let _noisy = Noisy;
-            sh.exit(status.parse::<u8>()?)?;
+            return Err(sh.exit(status.parse::<u8>()?));
         }
         ["return", status] => {
             let _noisy = Noisy;
-            sh.return_from_function(status.parse::<u8>()?)?;
+            return Err(sh.return_from_function(status.parse::<u8>()?));
         }
         ["status"] => println!("{} {:?}", sh.last_status(), sh.pipe_status()?),
         ["positional"] => println!("{:?}", sh.positional::<String>()?),

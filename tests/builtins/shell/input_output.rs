@@ -61,6 +61,12 @@ fn io(sh: &Shell, verb: &str, rest: Vec<&str>) -> Result<()> {
                 sh.eval(code)?;
             }
         }
+        ("each-regardless", [code]) => {
+            for line in sh.stdin().lines() {
+                println!("{:?}", line.map_err(|error| error.to_string()));
+                drop(sh.eval(code));
+            }
+        }
         ("each-of", [path, code]) => {
             for line in sh.open(path)?.lines() {
                 println!("rust {}", line?);
@@ -95,6 +101,11 @@ fn block(sh: &Shell, how: &str) -> Result<()> {
     std::fs::write("started", "yes")?;
     match how {
         "read" => drop(sh.stdin().read(&mut [0])?),
+        "skipping" => {
+            let errors = sh.stdin().lines().filter(|line| line.is_err()).count();
+            assert_eq!(errors, 1);
+            sh.check_interrupt()?;
+        }
         "open" => drop(sh.open("fifo")?),
         "sleep" => sh.sleep(Duration::MAX)?,
         "with-ifs" => {

@@ -112,6 +112,17 @@ impl Action {
         }))
     }
 
+    /// The names of shell functions.
+    ///
+    /// ```
+    /// # use bash_builtins::completion::{Action, Predicate, Rule};
+    /// let rule = Rule::new(Predicate::previous("-C"), Action::functions());
+    /// ```
+    #[inline]
+    pub fn functions() -> Action {
+        Action::new(|sh: &Shell, _: &Context| sh.function_names())
+    }
+
     /// The names of variables, without `$`.
     ///
     /// ```

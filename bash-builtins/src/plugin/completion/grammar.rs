@@ -162,9 +162,18 @@ impl Grammar {
         if word.starts_with(b"--") {
             return self.value_of(word);
         }
-        let (position, values) =
-            (1..word.len()).find_map(|at| Some((at, self.value_of(&[b'-', word[at]])?)))?;
-        (position == word.len() - 1).then_some(values)
+        let (start, values) = self.attached_value(word)?;
+        (start == word.len()).then_some(values)
+    }
+
+    /// Where a value starts within this word of options, and what it must be.
+    #[inline]
+    fn attached_value(&self, word: &[u8]) -> Option<(usize, &Values)> {
+        if word.starts_with(b"--") {
+            let equals: usize = word.iter().position(|&byte| byte == b'=')?;
+            return Some((equals + 1, self.value_of(&word[..equals])?));
+        }
+        (1..word.len()).find_map(|at| Some((at + 1, self.value_of(&[b'-', word[at]])?)))
     }
 
     #[inline]
@@ -217,12 +226,14 @@ impl Grammar {
 
     #[inline]
     fn option_candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
-        let Some(equals) = typed.iter().position(|&byte| byte == b'=') else {
+        // A short option on its own gets a space, not its value.
+        let is_begun =
+            |&(start, _): &(usize, &Values)| start < typed.len() || typed.ends_with(b"=");
+        let Some((start, values)) = self.attached_value(typed).filter(is_begun) else {
             let names = self.options.iter().flat_map(|option| &option.names);
             return Ok(names.map(|name| Candidate::word(name.clone())).collect());
         };
-        let (head, value) = typed.split_at(equals + 1);
-        let values: &Values = self.value_of(&typed[..equals]).unwrap_or(&Values::Unknown);
+        let (head, value) = typed.split_at(start);
         let with_head = |found: Candidate| Candidate {
             text: [head, &found.text].concat(),
             unlisted: head.len() + found.unlisted,

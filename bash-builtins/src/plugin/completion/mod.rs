@@ -3,7 +3,8 @@
 //! A [`Rule`] is a [`Predicate`] and an [`Action`]. At Tab, every rule whose
 //! predicate holds contributes candidates; those that continue the word are
 //! inserted, quoted. If no rule holds, the completion function that was there
-//! before takes over, or else bash's default.
+//! before takes over, or else bash's default. That also completes a word such as
+//! `$HOME/` or `~user`, which no candidate continues.
 //!
 //! A builtin completes its own signature with `#[builtin(complete)]`.
 

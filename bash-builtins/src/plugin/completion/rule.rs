@@ -124,6 +124,7 @@ fn complete(sh: &Shell) -> Result<Status> {
     let Split {
         words,
         is_redirection,
+        expands,
         ..
     } = words::split(&line);
     let context: Context = Context::new(words);
@@ -145,6 +146,9 @@ fn complete(sh: &Shell) -> Result<Status> {
         return fall_back(sh, &context, &arguments);
     };
     candidates.retain(|candidate| candidate.text.starts_with(context.current().as_bytes()));
+    if candidates.is_empty() && expands {
+        return leave_to_bash(sh);
+    }
     candidates.sort_unstable();
     candidates.dedup();
     reply(
@@ -206,10 +210,15 @@ fn fall_back(sh: &Shell, context: &Context, arguments: &[Vec<u8>]) -> Result<Sta
     };
     let function = values_of(b"-F").next().map(String::from_utf8_lossy);
     let Some(function) = function.filter(|function| sh.has_function(function)) else {
-        sh.configure("compopt", &[b"-o", b"bashdefault", b"-o", b"default"])?;
-        return Ok(Status::SUCCESS);
+        return leave_to_bash(sh);
     };
     values_of(b"-o").try_for_each(|option| sh.configure("compopt", &[b"-o", option]))?;
     // Its status matters: 124 makes bash start over, as a lazy loader wants.
     sh.call(&function, arguments)
+}
+
+#[inline]
+fn leave_to_bash(sh: &Shell) -> Result<Status> {
+    sh.configure("compopt", &[b"-o", b"bashdefault", b"-o", b"default"])?;
+    Ok(Status::SUCCESS)
 }

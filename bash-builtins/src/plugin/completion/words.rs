@@ -8,6 +8,8 @@ pub(super) struct Split {
     pub(super) quote: Option<u8>,
     /// Whether the last word is the target of a redirection.
     pub(super) is_redirection: bool,
+    /// Whether the shell would expand the last word, by `$`, a backquote or `~`.
+    pub(super) expands: bool,
 }
 
 /// Redirections are left out.
@@ -17,6 +19,7 @@ pub(super) fn split(line: &[u8]) -> Split {
         words: Vec::new(),
         quote: None,
         is_redirection: false,
+        expands: false,
     };
     let mut word: Option<Vec<u8>> = None;
     let mut bytes = line.iter().copied().peekable();
@@ -38,7 +41,16 @@ pub(super) fn split(line: &[u8]) -> Split {
                     split.words.push(word);
                 }
                 split.is_redirection |= redirects;
+                split.expands = false;
                 continue;
+            }
+            (None | Some(b'"'), b'$' | b'`') => {
+                split.expands = true;
+                Some(byte)
+            }
+            (None, b'~') if word.is_none() && bytes.peek() != Some(&b'/') => {
+                split.expands = true;
+                Some(byte)
             }
             _ => Some(byte),
         };
