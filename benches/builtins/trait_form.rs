@@ -17,7 +17,11 @@ pub struct Words(pub Vec<String>);
 
 impl Default for Words {
     fn default() -> Words {
-        Words((0..ELEMENTS).map(|index| format!("word{index:04}")).collect())
+        Words(
+            (0..ELEMENTS)
+                .map(|index| format!("word{index:04}"))
+                .collect(),
+        )
     }
 }
 

@@ -22,7 +22,9 @@ enum WordOnEnum {
 #[derive(Choice)]
 enum Variants {
     Tuple(u8),
-    Named { value: u8 },
+    Named {
+        value: u8,
+    },
     DarkRed,
     #[choice = "dark-red"]
     Maroon,

@@ -15,7 +15,12 @@ fn opt_as_punctuation(#[opt = '-'] all: bool) {}
 fn same_letter(#[opt = 'a'] all: bool, #[opt = 'a'] any: bool) {}
 
 #[builtin]
-fn two_letters(#[opt = 'a'] #[opt = 'b'] all: bool) {}
+fn two_letters(
+    #[opt = 'a']
+    #[opt = 'b']
+    all: bool,
+) {
+}
 
 #[builtin]
 fn required_option(#[opt = 'n'] count: u8) {}
@@ -24,7 +29,12 @@ fn required_option(#[opt = 'n'] count: u8) {}
 fn nested_option(#[opt = 'n'] count: Option<Option<u8>>) {}
 
 #[builtin]
-fn default_of_flag(#[opt = 'a'] #[default = true] all: bool) {}
+fn default_of_flag(
+    #[opt = 'a']
+    #[default = true]
+    all: bool,
+) {
+}
 
 #[builtin]
 fn default_of_option(#[default = 1] count: Option<u8>) {}

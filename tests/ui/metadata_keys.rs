@@ -14,7 +14,11 @@ const NAME: &str = "tool";
 builtin_metadata!();
 builtin_metadata!(create = Tool::default);
 builtin_metadata!(name = "a");
-builtin_metadata!(name = "b", create = Tool::default, try_create = Tool::default);
+builtin_metadata!(
+    name = "b",
+    create = Tool::default,
+    try_create = Tool::default
+);
 builtin_metadata!(name = "c", creat = Tool::default);
 builtin_metadata!("d", create = Tool::default);
 builtin_metadata!(name: "e", create = Tool::default);
