@@ -4,7 +4,11 @@
    its whole unwind-protect list, where an enclosing eval has left an entry that
    overwrites top_level: the jump would bypass the guard. So each guard puts a
    sentinel on that list, which finishes the unwinding, notes where the jump
-   would then go, and arms the guard again. */
+   would then go, and arms the guard again.
+
+   `set -e` runs only a part of the list, to undo the innermost redirections
+   before the EXIT trap. A decoy with their tag stops it short of the sentinel,
+   and the rest of that part runs when the jump is resumed. */
 
 #include <fcntl.h>
 #include <pthread.h>
@@ -38,6 +42,7 @@ struct jump {
   int code;
   /* Descriptors 1 and 2 as bash left them after undoing redirections. */
   int outer_streams[2];
+  int undoes_redirections;
 };
 
 struct guard {
@@ -49,11 +54,13 @@ struct guard {
   sigjmp_buf armed_top_level;
   char *command_name;
   int unwound;
+  int reached_decoy;
   int replaced_stdout;
   int redirected_streams[2];
 };
 
 static char frame_tag[] = "bash-sys guard";
+static char redirections_tag[] = "saved-redirects";
 static struct guard *innermost;
 static uintptr_t last_id;
 static unsigned sentinels;
@@ -113,12 +120,31 @@ static void restore_stdout(struct guard *guard) {
   guard->replaced_stdout = NO_FD;
 }
 
-static void sentinel(void *id) {
+/* Null if that guard has ended, or is the parent's. */
+static struct guard *find_guard(void *id) {
   struct guard *guard = innermost;
-  sentinels--;
   while (guard && guard->id != (uintptr_t)id)
     guard = guard->outer;
-  if (!guard || guard->forks != forks)
+  return guard && guard->forks == forks ? guard : NULL;
+}
+
+static int is_redirected(void) {
+  int (*has_tag)(const char *) = bash_sys_unwind_protect_tag_on_stack;
+  return has_tag(redirections_tag);
+}
+
+static void before_decoy(void *id) {
+  struct guard *guard = find_guard(id);
+  if (guard)
+    guard->reached_decoy = 1;
+  else /* Nobody would finish the unwinding, so the decoy goes. */
+    CALL(run_unwind_frame, char *)(redirections_tag);
+}
+
+static void sentinel(void *id) {
+  struct guard *guard = find_guard(id);
+  sentinels--;
+  if (!guard)
     return;
 
   guard->unwound = 1;
@@ -162,7 +188,7 @@ static int land(struct guard *guard, int target, int code, struct jump *jump) {
   /* When the shell ends, the EXIT trap must still see the callee's locals. */
   finish(guard, target == TOP_LEVEL ? code == DISCARD : target != SUBSHELL_TOP_LEVEL);
 
-  *jump = (struct jump){target, code, {NO_FD, NO_FD}};
+  *jump = (struct jump){target, code, {NO_FD, NO_FD}, guard->reached_decoy && !guard->unwound};
   for (int i = 0; guard->unwound && i < 2; i++) {
     jump->outer_streams[i] = set_aside(i + 1);
     if (jump->outer_streams[i] != NO_FD)
@@ -186,7 +212,7 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   guard.id = ++last_id;
   guard.forks = forks;
   guard.command_name = BASH(char *, this_command_name);
-  guard.unwound = 0;
+  guard.unwound = guard.reached_decoy = 0;
   guard.replaced_stdout = NO_FD;
   for (int target = 0; target < TARGETS; target++)
     if ((guard.buffers[target] = buffer(target)))
@@ -200,6 +226,10 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   CALL(unwind_protect_mem, void *, int)(bash_sys_return_catch, sizeof(sigjmp_buf));
   CALL(add_unwind_protect, void (*)(void *), void *)(sentinel, (void *)guard.id);
   sentinels++;
+  if (is_redirected()) {
+    CALL(begin_unwind_frame, char *)(redirections_tag);
+    CALL(add_unwind_protect, void (*)(void *), void *)(before_decoy, (void *)guard.id);
+  }
 
   ARM(TOP_LEVEL);
   ARM(RETURN_CATCH);
@@ -217,6 +247,8 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
 }
 
 void bash_sys_resume(const struct jump *jump) {
+  if (jump->undoes_redirections && is_redirected())
+    CALL(run_unwind_frame, char *)(redirections_tag);
   for (int i = 0; i < 2; i++)
     put_back(jump->outer_streams[i], i + 1);
 

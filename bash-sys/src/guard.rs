@@ -10,6 +10,7 @@ pub struct Jump {
     target: c_int,
     code: c_int,
     outer_streams: [c_int; 2],
+    undoes_redirections: c_int,
 }
 
 unsafe extern "C" {

@@ -80,6 +80,7 @@ bash_interface! {
         fn unwind_protect_mem(memory: *mut c_void, size: c_int);
         fn run_unwind_frame(tag: *mut c_char);
         fn run_unwind_protects();
+        fn unwind_protect_tag_on_stack(tag: *const c_char) -> c_int;
     }
 
     formatters {

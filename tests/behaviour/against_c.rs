@@ -57,6 +57,9 @@ const FATAL: &[&str] = &[
     "run builtin exit 7",
     "run source ./exits",
     "set -e; run eval 'false; echo more'",
+    "set -e; run call failing >redirected",
+    r#"set -e; run eval "run call failing" >redirected"#,
+    r#"set -e; run eval 'x=$(set -e; trap "echo inner" EXIT; failing) || echo "$x" >&9; false' >redirected"#,
     "set -e; if run call failing; then echo yes; fi",
     "set -u; run eval ': $nothing; echo more'",
     "set -u; run arith nothing",
@@ -68,10 +71,10 @@ const FATAL: &[&str] = &[
 ];
 
 const SETUP: &str = r#"
-exec 2>/dev/null 9>&1; chmod +x script; declare -i n; readonly r=1
-trap 'echo "trap $? ${mine-} ${FUNCNAME[*]}" >&9' EXIT
+exec 9>&1; chmod +x script; declare -i n; readonly r=1
+trap 'echo "trap $? ${mine-} ${FUNCNAME[*]}" >&9; echo stdout' EXIT
 five() { return 5; }; divide() { : $((1/0)); echo more; }; spoil() { local mine=1; n=1/0; echo more; }
-leave() { local mine=local; exit 7; }; failing() { false; echo more; }
+leave() { local mine=local; exit 7; }; failing() { local mine=failing; false; echo more; }
 "#;
 
 /// The scenario at the top level, and inside each thing that can catch a jump.
@@ -101,6 +104,7 @@ fn compare(mode: Mode) {
     let in_rust = prepare(knowing(&["shell"]).setup("enable -f \"$SHELL\" run"));
     let outcome = |runs: Runs| -> Vec<_> {
         runs.iter()
+            .inspect(|run| assert!(!run.stderr().contains("frame not found"), "{run:?}"))
             .map(|run| (run.version(), run.stdout().to_owned(), run.status()))
             .collect()
     };
