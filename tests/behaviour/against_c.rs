@@ -1,7 +1,7 @@
 //! Whatever shell code does to a builtin in C, it does to ours.
 
 use crate::support::knowing;
-use bash_builtins_test::{Bash, Library, Mode, Runs};
+use bash_builtins_test::{Bash, Library, Mode, Run, Runs};
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
@@ -92,6 +92,13 @@ fn in_contexts(scenario: &str) -> [String; 6] {
     .map(|line| format!("{line}\necho \"next line $? ${{mine-}} ${{FUNCNAME[*]}}\"\n"))
 }
 
+/// Without line numbers, since the two builtins take different code to load.
+fn messages(run: &Run) -> String {
+    let lines = run.stderr().split_inclusive('\n');
+    let text: String = lines.filter(|line| line.starts_with("bash: ")).collect();
+    text.replace(char::is_numeric, "")
+}
+
 fn compare(mode: Mode) {
     let prepare = |bash: Bash| {
         bash.mode(mode)
@@ -104,8 +111,14 @@ fn compare(mode: Mode) {
     let in_rust = prepare(knowing(&["shell"]).setup("enable -f \"$SHELL\" run"));
     let outcome = |runs: Runs| -> Vec<_> {
         runs.iter()
-            .inspect(|run| assert!(!run.stderr().contains("frame not found"), "{run:?}"))
-            .map(|run| (run.version(), run.stdout().to_owned(), run.status()))
+            .map(|run| {
+                (
+                    run.version(),
+                    run.stdout().to_owned(),
+                    messages(run),
+                    run.status(),
+                )
+            })
             .collect()
     };
 
@@ -119,7 +132,7 @@ fn compare(mode: Mode) {
     for script in together.chain(FATAL.iter().flat_map(|scenario| in_contexts(scenario))) {
         let expected = outcome(in_c.run(&script));
         assert!(
-            expected.iter().all(|(_, stdout, _)| !stdout.is_empty()),
+            expected.iter().all(|(_, stdout, ..)| !stdout.is_empty()),
             "nothing ran in:\n{script}"
         );
         for (actual, expected) in outcome(in_rust.run(&script)).iter().zip(&expected) {
