@@ -14,8 +14,11 @@ const RUNS: usize = 3;
 /// tables that grow in steps; a quadratic operation would give 10.
 const MAX_GROWTH: f64 = 1.5;
 
-/// The result, and one extra copy.
-const MAX_COPIES: f64 = 2.0;
+/// The result, one extra copy, and the error of a count of resident pages.
+const MAX_COPIES: f64 = 2.01;
+
+/// Less growth than this is noise.
+const LEAST_KILOBYTES: f64 = 1000.0;
 
 /// The shapes, as `fill` names them.
 const LIST: &str = "list";
@@ -122,13 +125,13 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         let work: f64 = growth(small.instructions()?, large.instructions()?);
         let [short, long] = best_seconds([&small, &large], RUNS)?;
 
-        let peak: f64 = large.peak_growth()?;
+        // The kernel counts lazily, so what only frees can come out below zero.
+        let peak: f64 = large.peak_growth()?.max(0.0);
         let in_c: Script = bases[1]
             .clone()
             .measure(&format!("fill {shape} $count"), IS_FULL);
         let copies: f64 = peak / in_c.peak_growth()?;
-        // An operation that only frees has no memory to compare.
-        let memory: f64 = growth(small.peak_growth()?.max(1.0), peak);
+        let memory: f64 = growth(small.peak_growth()?.max(LEAST_KILOBYTES), peak);
         table.row(&[
             &title,
             &shape,

@@ -195,10 +195,14 @@ impl<'a> Associative<'a> {
     pub(crate) fn get(self, key: &[u8]) -> Option<Text<'a>> {
         // SAFETY: the table is live.
         let bucket: NonNull<BUCKET_CONTENTS> =
-            unsafe { compat::assoc_guess(self.0.0.as_ptr(), key) }
-                .or_else(|| Text::new(key).ok()?.with_c(|key| self.0.bucket(key)))?;
+            unsafe { compat::assoc_guess(self.0.0.as_ptr(), key) }.or_else(|| self.search(key))?;
         // SAFETY: the entry is live, and owns its string.
         Some(unsafe { Text::from_ptr(bucket.as_ref().data.cast()) })
+    }
+
+    #[inline(never)]
+    fn search(self, key: &[u8]) -> Option<NonNull<BUCKET_CONTENTS>> {
+        Text::new(key).ok()?.with_c(|key| self.0.bucket(key))
     }
 
     #[inline]
