@@ -24,6 +24,36 @@ pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
 }
 
+/// Lets the command of a `bind -x` that is running bind its key anew. That frees
+/// the command, in which bash 4.4 would then look for another line.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and nothing has freed the command yet.
+pub unsafe fn let_go_of_key_command() {
+    /// The start of 4.4's `BASH_INPUT`.
+    #[repr(C)]
+    struct Input {
+        kind: c_int,
+        name: *const c_char,
+        unread: *const c_char,
+    }
+    const FROM_STRING: c_int = 3;
+
+    // SAFETY: that is its layout in 4.4. One empty string takes the place of
+    // another, and bash never frees or changes its version.
+    unsafe {
+        if release() < (5, 0, 0)
+            && let Some(input) = bash_input().cast::<Input>().as_mut()
+            && input.kind == FROM_STRING
+            && *input.unread == 0
+        {
+            let version: &CStr = CStr::from_ptr(*dist_version());
+            input.unread = version.as_ptr().add(version.count_bytes());
+        }
+    }
+}
+
 /// While bash expands `PS0` for a command line: its number, as `\#` has shown it in
 /// the prompt. `None` if a command is running instead, though 4.4 cannot tell, and
 /// gives the number of that one.

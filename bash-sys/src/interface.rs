@@ -144,6 +144,7 @@ bash_interface! {
         static remember_on_history: c_int;
         static current_command_first_line_saved: c_int;
         static rl_line_buffer: *mut c_char;
+        static bash_input: c_int;
 
         // Where `read -t` jumps to: the first up to 5.1, and then the second.
         static alrmbuf: procenv_t;

@@ -127,7 +127,7 @@ fn a_signature_and_a_clap_definition_complete_themselves() {
 fn two_libraries_give_back_the_users_completion_in_either_order() {
     let user = r#"
         mine() { COMPREPLY=(theirs); }; lazy() { complete -W loaded "$1"; return 124; }
-        complete -o nospace -W $'it\'s "$(x)"\ntwo' -F mine deploy; complete -D -F lazy
+        complete -o nospace -X $'it\'s "$(x)"\ntwo' -F mine deploy; complete -D -F lazy
         FEATURES=(complete complete-any); complete -p | sort >before"#;
     for (first, second) in [("a", "b"), ("b", "a")] {
         knowing(&["plugin_a", "plugin_b"])
@@ -163,5 +163,61 @@ fn an_action_may_panic_or_unload_its_library() {
             term.run("complete -p; type -t plugin_a || echo gone"),
             "gone\n"
         );
+    });
+}
+
+#[test]
+fn each_kind_of_replaced_completion_takes_over() {
+    for (user, typed, expected) in [
+        ("complete -W 'alpha beta' deploy", "al", "alpha |"),
+        ("mkdir 'a dir'; complete -d deploy", "a", r"a\ dir/|"),
+        (
+            r#"count() { echo "$2-$COMP_POINT"; }; complete -C count deploy"#,
+            "c",
+            "c-12 |",
+        ),
+        (
+            r#"real() { COMPREPLY=(loaded); }; lazy() { complete -F real "$1"; return 124; }
+            complete -D -F lazy"#,
+            "l",
+            "loaded |",
+        ),
+        ("lazy() { return 124; }; complete -D -F lazy", "l", "l|"),
+    ] {
+        let load = r#"FEATURES=(complete); enable -f "$PLUGIN_A" plugin_a"#;
+        knowing(&["plugin_a"])
+            .setup(user)
+            .setup(load)
+            .terminal(|term| {
+                for _ in 0..2 {
+                    completes(
+                        term,
+                        &format!("deploy x y {typed}"),
+                        &format!("deploy x y {expected}"),
+                    );
+                    completes(term, "deploy s", "deploy start-a |");
+                }
+            });
+    }
+}
+
+#[test]
+fn a_function_that_wraps_ours_is_not_called_without_end() {
+    let wrap = r#"touch notes; ours=$(compgen -A function __bash); wrapper() { $ours "$@"; }
+        complete -F wrapper deploy; plugin_a complete"#;
+    plugin("complete").setup(wrap).terminal(|term| {
+        completes(term, "deploy x y no", "deploy x y notes |");
+    });
+}
+
+#[test]
+fn what_candidates_share_is_never_half_an_escape() {
+    let files = r#"touch 'ab c' 'ab(d' 'q$x' 'q`y' $'n\1' $'n\2' ' x' '(y'"#;
+    plugin("complete").setup(files).terminal(|term| {
+        completes(term, "deploy x -f a", "deploy x -f ab|");
+        completes(term, "deploy x -f \"q", "deploy x -f \"q|");
+        completes(term, "deploy x -f n", "deploy x -f n|");
+        term.run("rm [aqn]*");
+        completes(term, "deploy x -f ", "deploy x -f |");
     });
 }

@@ -200,3 +200,66 @@ fn cmdtime_times_lists_completes_and_recalls() {
         term.expect_line("$ sleep 1.5");
     });
 }
+
+#[test]
+fn break_and_continue_in_a_handler_see_no_loop() {
+    plugin("code complete 'key C-t'").terminal(|term| {
+        for (hook, keys) in [
+            ("AT_PROMPT", ""),
+            ("AT_KEY", "\x14"),
+            ("AT_TAB", "deploy x -x \t"),
+        ] {
+            for code in ["continue", "break"] {
+                term.send(format!("{hook}='{hook}=:; {code}'\r{keys}"));
+                term.expect(format!("{code}: only meaningful in a"));
+                term.send("\x15echo $((6 * 7))\r");
+                term.expect("42\n");
+            }
+        }
+    });
+}
+
+#[test]
+fn a_line_that_ctrl_c_stops_in_a_hook_lends_nothing_to_the_next() {
+    plugin("code before after").terminal(|term| {
+        term.run(r#"BEFORE='BEFORE=:; sh -c "echo waiting; exec sleep 60"'"#);
+        term.send("echo one\r");
+        term.expect("waiting\n");
+        term.send("\x03");
+        term.wait_for_prompt();
+        assert_eq!(
+            term.run("echo two"),
+            "a before \"echo two\" true\ntwo\na after \"echo two\" 0\n"
+        );
+    });
+}
+
+#[test]
+fn without_line_editing_a_private_line_is_not_taken_for_the_last_one() {
+    plugin("after")
+        .setup("HISTCONTROL=ignorespace")
+        .terminal(|term| {
+            term.send("set +o emacs\r");
+            term.expect("a after \"set +o emacs\" 0\n");
+            term.send(" (exit 3)\r");
+            term.expect("a after \"\" 3\n");
+        });
+}
+
+#[test]
+fn a_second_load_puts_back_what_the_rc_file_has_reset() {
+    let rc = r#"PROMPT_COMMAND=:; PS0=; bind '"\C-t": "mine"'; complete -W mine deploy
+        FEATURES=(after complete 'key C-t'); enable -f "$PLUGIN_A" plugin_a"#;
+    knowing(&["plugin_a"]).file("rc", rc).terminal(|term| {
+        term.run(". ./rc");
+        term.run(". ./rc");
+        assert_eq!(term.run("false"), "a after \"false\" 1\n");
+        term.send("deploy s\t\x14");
+        term.expect_line("$ deploy start-a <a15é>");
+        term.send("\x15");
+        term.run("enable -d plugin_a");
+        assert_eq!(term.run("complete -p"), "complete -W 'mine' deploy\n");
+        term.send("\x14");
+        term.expect_line("$ mine");
+    });
+}

@@ -92,7 +92,22 @@ fn a_handler_may_panic_or_unload_its_library() {
         assert_eq!(term.run("echo $?; AT_KEY='enable -d plugin_a'"), "1\n");
         term.send("\x0f");
         term.expect_line("$ <a0é>");
+        assert!(!term.screen().contains("not found"), "{}", term.screen());
         term.send("\x15");
         assert_eq!(term.run("type -t plugin_a || echo gone"), "gone\n");
+    });
+}
+
+#[test]
+fn text_beyond_ascii_and_the_start_of_other_keys_come_back() {
+    let user = r#"bind '"\C-o": "mé€"'; bind -x '"\C-t": READLINE_LINE+=cé€'
+        FEATURES=('key C-o' 'key C-t' 'key C-x')"#;
+    knowing(&["plugin_a"]).setup(user).terminal(|term| {
+        term.run("{ bind -p; bind -s; } >before");
+        term.run(r#"enable -f "$PLUGIN_A" plugin_a; enable -d plugin_a"#);
+        let left = "{ bind -p; bind -s; } | diff before -; bind -X | grep __bash";
+        assert_eq!(term.run(left), "");
+        term.send("\x0f\x14");
+        term.expect_line("$ mé€cé€");
     });
 }

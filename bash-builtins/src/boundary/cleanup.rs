@@ -7,6 +7,7 @@ use super::thread::{Shell, ShellLocal};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
 use std::ptr;
+use std::rc::Rc;
 
 /// When an action runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,10 +21,12 @@ pub(crate) enum Occasion {
 }
 
 type Action = Box<dyn FnOnce(&Shell)>;
+type Renewal = Rc<dyn Fn(&Shell)>;
 type Finalizer = Cell<Option<fn(&Shell)>>;
 
 static ACTIONS: ShellLocal<RefCell<Vec<(Occasion, Action)>>> =
     ShellLocal::new(RefCell::new(Vec::new()));
+static RENEWALS: ShellLocal<RefCell<Vec<Renewal>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static LOADING: ShellLocal<Cell<*mut builtin>> = ShellLocal::new(Cell::new(ptr::null_mut()));
 static AT_EXIT: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
 static AT_UNMAP: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
@@ -44,6 +47,21 @@ pub(crate) fn at_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
 pub(crate) fn at_failed_load(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
     if let Some(entry) = loading(sh) {
         add(sh, Occasion::FailedLoad(entry), Box::new(action));
+    }
+}
+
+/// Runs `renewal` whenever a builtin that is loaded already is loaded again.
+pub(crate) fn at_reload(sh: &Shell, renewal: impl Fn(&Shell) + 'static) {
+    if RENEWALS.on(sh).borrow().is_empty() {
+        at_last_unload(sh, |sh| drop(RENEWALS.on(sh).take()));
+    }
+    RENEWALS.on(sh).borrow_mut().push(Rc::new(renewal));
+}
+
+pub(crate) fn reloaded(sh: &Shell) {
+    let renewal = |index: usize| RENEWALS.on(sh).borrow().get(index).cloned();
+    for renewal in (0..).map_while(renewal) {
+        renewal(sh);
     }
 }
 

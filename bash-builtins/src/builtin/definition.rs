@@ -201,6 +201,9 @@ impl Definition {
             Slot::Empty => false,
         };
         let load = || -> bool {
+            if healthy {
+                cleanup::reloaded(sh);
+            }
             let loaded: bool = healthy || self.construct(sh);
             if loaded {
                 // SAFETY: the entry is static.

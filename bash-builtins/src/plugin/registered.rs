@@ -6,7 +6,16 @@ use crate::boundary::{cleanup, entry, message};
 use crate::error::{Error, ErrorKind, Result};
 use std::cell::{Cell, RefCell};
 use std::mem;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
+
+/// The place in the shell's configuration from which a handler is called.
+pub(super) trait Installed: 'static {
+    /// At a second `enable -f`: `.bashrc` has run again, and may have reset it.
+    fn renew(&self, sh: &Shell) -> Result<()>;
+
+    /// At unload, when the handler has been taken out.
+    fn uninstall(&self, sh: &Shell) -> Result<()>;
+}
 
 pub(super) struct Registered<Key, Code> {
     pub(super) key: Key,
@@ -55,20 +64,12 @@ type Handlers<Key, Code> = Vec<Rc<Registered<Key, Code>>>;
 
 pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Handlers<Key, Code>>>);
 
-impl<Key: 'static, Code: 'static> Registry<Key, Code> {
+impl<Key: Installed, Code: 'static> Registry<Key, Code> {
     pub(super) const fn new() -> Self {
         Registry(ShellLocal::new(RefCell::new(Vec::new())))
     }
 
-    /// At unload it is taken out, and then `removed` runs.
-    pub(super) fn add(
-        &'static self,
-        sh: &Shell,
-        key: Key,
-        label: String,
-        code: Code,
-        removed: fn(&Shell, &Key) -> Result<()>,
-    ) {
+    pub(super) fn add(&'static self, sh: &Shell, key: Key, label: String, code: Code) {
         let new = Rc::new(Registered {
             key,
             label,
@@ -76,13 +77,22 @@ impl<Key: 'static, Code: 'static> Registry<Key, Code> {
             switched_off: Cell::new(false),
         });
         self.0.on(sh).borrow_mut().push(new.clone());
+        let handler: Weak<Registered<Key, Code>> = Rc::downgrade(&new);
+        cleanup::at_reload(sh, move |sh| {
+            if let Some(handler) = handler
+                .upgrade()
+                .filter(|handler| !handler.switched_off.get())
+            {
+                shown(sh, handler.key.renew(sh));
+            }
+        });
         cleanup::at_unload(sh, move |sh| {
             new.switched_off.set(true);
             let mut all = self.0.on(sh).borrow_mut();
             all.retain(|other| !Rc::ptr_eq(other, &new));
             all.shrink_to_fit();
             drop(all);
-            shown(sh, removed(sh, &new.key));
+            shown(sh, new.key.uninstall(sh));
         });
     }
 

@@ -36,7 +36,20 @@ impl Shell {
         lookup::with_place(self, name.as_bytes(), Scope::Global, is_trigger).unwrap_or(false)
     }
 
-    /// Runs `body`, and then restores `$?`, `$_` and `PIPESTATUS`.
+    /// Hides the trigger's loop from `break` and `continue` in `body`.
+    pub(crate) fn outside_loops<T>(&self, body: impl FnOnce() -> T) -> T {
+        // SAFETY: a plain variable of bash.
+        let level: c_int = unsafe { bash_sys::loop_level().replace(0) };
+        let result: T = body();
+        // A jump leaves the loop, and may have reset the level for its destination.
+        if frame::ensure_usable(self).is_ok() {
+            // SAFETY: as above.
+            unsafe { *bash_sys::loop_level() = level };
+        }
+        result
+    }
+
+    /// Runs a handler [outside loops](Self::outside_loops), and then restores `$?`, `$_` and `PIPESTATUS`.
     pub(crate) fn keeping_status<T>(&self, body: impl FnOnce() -> T) -> T {
         let last_argument: Option<CString> = self.var("_").get().ok().flatten();
         // SAFETY: a plain variable of bash, and a copy of an array, or null.
@@ -46,7 +59,7 @@ impl Shell {
                 bash_sys::save_pipestatus_array(),
             )
         };
-        let result: T = body();
+        let result: T = self.outside_loops(body);
         // SAFETY: bash takes the copy, or we free it.
         unsafe {
             // After `exit 3`, the status is the one to leave with.
@@ -101,10 +114,12 @@ impl Shell {
     pub(crate) fn last_command_line(&self) -> (Vec<u8>, bool) {
         let newest: Option<Vec<u8>> =
             self.with_history(|lines| lines.next_back().map(|line| line.bytes().to_vec()));
+        let is_editing: bool = self.is_editing_lines();
         // SAFETY: variables that a minimal bash lacks; readline's is null or a string.
         let (was_saved, typed) = unsafe {
             let is_set = |flag: *mut c_int| flag.as_ref().is_some_and(|&flag| flag != 0);
-            let buffer = bash_sys::rl_line_buffer().as_ref();
+            // Without line editing, it still holds some earlier line.
+            let buffer = bash_sys::rl_line_buffer().as_ref().filter(|_| is_editing);
             (
                 is_set(bash_sys::remember_on_history())
                     && is_set(bash_sys::current_command_first_line_saved()),
@@ -128,6 +143,13 @@ impl Shell {
             && ["emacs", "vi"]
                 .iter()
                 .any(|mode| self.option(mode).unwrap_or(false))
+    }
+
+    /// Comes first in the trigger of a key, whose handler may unbind it.
+    #[inline]
+    pub(crate) fn let_go_of_key_command(&self) {
+        // SAFETY: the code that has called the trigger is still being run.
+        unsafe { bash_sys::compat::let_go_of_key_command() }
     }
 
     #[inline]

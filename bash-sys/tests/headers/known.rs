@@ -35,7 +35,10 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     // read.def
     (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y
-    (NEVER, &["default_buffered_input", "sync_buffered_stream", "mark_modified_vars", "ps0_prompt"]),
+    (NEVER, &[
+        "bash_input", "default_buffered_input", "mark_modified_vars", "ps0_prompt",
+        "sync_buffered_stream",
+    ]),
 ];
 
 /// The symbols that only these releases export.

@@ -2,7 +2,7 @@
 //!
 //! A [`Rule`] is a [`Predicate`] and an [`Action`]. At Tab, every rule whose
 //! predicate holds contributes candidates; those that continue the word are
-//! inserted, quoted. If no rule holds, the completion function that was there
+//! inserted, quoted. If no rule holds, the completion that was there
 //! before takes over, or else bash's default. That also completes a word such as
 //! `$HOME/` or `~user`, which no candidate continues.
 //!
@@ -10,6 +10,7 @@
 
 mod action;
 mod context;
+mod fallback;
 pub(crate) mod grammar;
 mod predicate;
 mod rule;

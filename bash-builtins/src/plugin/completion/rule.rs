@@ -2,18 +2,21 @@
 
 use super::action::{Action, Candidate};
 use super::context::Context;
+use super::fallback::{fall_back, leave_to_bash};
 use super::predicate::Predicate;
-use super::spec::Target;
+use super::spec::{self, Target};
 use super::words::{self, Split};
 use crate::boundary::thread::Shell;
 use crate::error::{ErrorKind, Result};
 use crate::plugin::names;
-use crate::plugin::registered::{Registry, shown};
+use crate::plugin::registered::{Installed, Registry, shown};
 use crate::status::Status;
 use std::os::unix::ffi::OsStrExt;
 
 /// `COMP_TYPE` when the candidates are only listed.
 const LISTING: u8 = b'?';
+/// When whole candidates are inserted, in turn or all at once.
+const WHOLE: [u8; 2] = *b"%*";
 
 /// Which candidates to offer, and when.
 ///
@@ -76,44 +79,44 @@ impl Shell {
             );
         }
 
-        // The trigger and the function that bash insists on share a name.
-        let name: String = names::own("complete");
-        self.bind_trigger(&name, on_tab)?;
-        self.eval(format!("{name}() {{ {}; }}", names::call(&name, "tab")))?;
         let commands: Vec<&str> = targets
             .iter()
             .map(|name| name.as_deref().unwrap_or("any command"))
             .collect();
-        RULES.add(
-            self,
-            targets.clone(),
-            format!("completion for {}", commands.join(", ")),
-            rule,
-            remove,
-        );
-        targets
-            .iter()
-            .try_for_each(|target| Target(target.as_deref()).install(self, &name))
+        let label: String = format!("completion for {}", commands.join(", "));
+        RULES.add(self, targets.clone(), label, rule);
+        targets.renew(self)
     }
 }
 
-#[inline]
-fn remove(sh: &Shell, targets: &Targets) -> Result<()> {
-    for target in targets {
-        if !RULES.has(sh, |others| others.contains(target)) {
-            Target(target.as_deref()).uninstall(sh)?;
+impl Installed for Targets {
+    #[inline]
+    fn renew(&self, sh: &Shell) -> Result<()> {
+        let name: String = spec::function();
+        sh.bind_trigger(&name, on_tab)?;
+        sh.eval(format!("{name}() {{ {}; }}", names::call(&name, "tab")))?;
+        self.iter()
+            .try_for_each(|target| Target(target.as_deref()).install(sh))
+    }
+
+    #[inline]
+    fn uninstall(&self, sh: &Shell) -> Result<()> {
+        for target in self {
+            if !RULES.has(sh, |others| others.contains(target)) {
+                Target(target.as_deref()).uninstall(sh)?;
+            }
         }
+        if RULES.has(sh, |_| true) {
+            return Ok(());
+        }
+        sh.configure("unset", &[b"-f", spec::function().as_bytes()])
     }
-    if RULES.has(sh, |_| true) {
-        return Ok(());
-    }
-    sh.configure("unset", &[b"-f", names::own("complete").as_bytes()])
 }
 
 #[inline]
 fn on_tab(sh: &Shell, word: &[u8]) {
     if !word.is_empty() {
-        let status: Option<Status> = shown(sh, complete(sh));
+        let status: Option<Status> = sh.outside_loops(|| shown(sh, complete(sh)));
         sh.leave_trigger_loop(status.or(Some(Status::FAILURE)));
     }
 }
@@ -162,7 +165,8 @@ fn complete(sh: &Shell) -> Result<Status> {
 
 #[inline]
 fn reply(sh: &Shell, candidates: &[Candidate], line: &[u8], replaced: &[u8]) -> Result<()> {
-    if sh.var("COMP_TYPE").get()? == Some(LISTING) {
+    let kind: u8 = sh.var("COMP_TYPE").get()?.unwrap_or(b'\t');
+    if kind == LISTING {
         return sh
             .var("COMPREPLY")
             .set_list(candidates.iter().map(|found| &found.text[found.unlisted..]));
@@ -177,10 +181,24 @@ fn reply(sh: &Shell, candidates: &[Candidate], line: &[u8], replaced: &[u8]) -> 
     };
     let continues = |candidate: &Candidate| matches!(candidate.text.last(), Some(b'/' | b'='));
 
-    let mut replies: Vec<Vec<u8>> = Vec::new();
-    for candidate in candidates {
-        let rest: &[u8] = candidate.text.get(kept + home.len()..).unwrap_or_default();
-        replies.push([home, &words::escape(rest, quote)].concat());
+    let written = |text: &[u8]| -> Vec<u8> {
+        let rest: &[u8] = text.get(kept + home.len()..).unwrap_or_default();
+        [home, &words::escape(rest, quote)].concat()
+    };
+    let mut replies: Vec<Vec<u8>> = candidates
+        .iter()
+        .map(|found| written(&found.text))
+        .collect();
+    // Readline inserts what the replies share, which must not be half an escape.
+    if let [first, .., last] = candidates
+        && !WHOLE.contains(&kind)
+    {
+        let pairs = first.text.iter().zip(&last.text);
+        let shared: Vec<u8> = written(&first.text[..pairs.take_while(|(a, b)| a == b).count()]);
+        let next = |reply: &Vec<u8>| reply.get(shared.len()).copied();
+        if replies.iter().all(|reply| next(reply) == next(&replies[0])) {
+            replies.push(shared);
+        }
     }
     // Readline closes the quote, unless the text ends in that character.
     if let ([only], Some(quote)) = (&mut replies[..], quote)
@@ -192,33 +210,4 @@ fn reply(sh: &Shell, candidates: &[Candidate], line: &[u8], replaced: &[u8]) -> 
         sh.configure("compopt", &[b"-o", b"nospace"])?;
     }
     sh.var("COMPREPLY").set(replies)
-}
-
-/// Lets the completion that ours has replaced do its work, or else bash's default.
-#[inline]
-fn fall_back(sh: &Shell, context: &Context, arguments: &[Vec<u8>]) -> Result<Status> {
-    let command = context.command().to_string_lossy();
-    let previous: Vec<Vec<u8>> = match Target(Some(&command)).previous(sh)? {
-        Some(previous) => previous,
-        None => Target(None).previous(sh)?.unwrap_or_default(),
-    };
-    let values_of = |option: &'static [u8]| {
-        previous
-            .windows(2)
-            .filter(move |pair| pair[0] == option)
-            .map(|pair| pair[1].as_slice())
-    };
-    let function = values_of(b"-F").next().map(String::from_utf8_lossy);
-    let Some(function) = function.filter(|function| sh.has_function(function)) else {
-        return leave_to_bash(sh);
-    };
-    values_of(b"-o").try_for_each(|option| sh.configure("compopt", &[b"-o", option]))?;
-    // Its status matters: 124 makes bash start over, as a lazy loader wants.
-    sh.call(&function, arguments)
-}
-
-#[inline]
-fn leave_to_bash(sh: &Shell) -> Result<Status> {
-    sh.configure("compopt", &[b"-o", b"bashdefault", b"-o", b"default"])?;
-    Ok(Status::SUCCESS)
 }

@@ -3,7 +3,13 @@
 use super::words;
 use crate::boundary::thread::Shell;
 use crate::error::Result;
-use crate::plugin::replaced;
+use crate::plugin::{names, replaced};
+
+/// The function that bash insists on. Our trigger has the same name.
+#[inline]
+pub(super) fn function() -> String {
+    names::own("complete")
+}
 
 /// Whom a completion is for: a command, or with `None` all that have none.
 #[derive(Clone, Copy)]
@@ -52,9 +58,9 @@ impl Target<'_> {
     }
 
     #[inline]
-    pub(super) fn install(self, sh: &Shell, function: &str) -> Result<()> {
+    pub(super) fn install(self, sh: &Shell) -> Result<()> {
         replaced::claim(sh, &self.resource(), &self.current(sh)?)?;
-        self.complete(sh, &[b"-F", function.as_bytes()])
+        self.complete(sh, &[b"-F", function().as_bytes()])
     }
 
     #[inline]
@@ -78,6 +84,16 @@ impl Target<'_> {
         Ok(replaced::previous(sh, &self.resource())?
             .as_deref()
             .map(options))
+    }
+
+    /// The options of the completion that there would be without this library.
+    #[inline]
+    pub(super) fn foreign(self, sh: &Shell) -> Result<Vec<Vec<u8>>> {
+        let current: Vec<u8> = self.current(sh)?;
+        Ok(match names::is_own(&current) {
+            true => self.previous(sh)?.unwrap_or_default(),
+            false => options(&current),
+        })
     }
 }
 

@@ -8,7 +8,7 @@ use crate::boundary::cleanup;
 use crate::boundary::thread::{Shell, ShellLocal};
 use crate::error::Result;
 use crate::handler::Handler;
-use crate::plugin::registered::{Registry, shown};
+use crate::plugin::registered::{Installed, Registry, shown};
 use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
 use std::ffi::{OsString, c_int};
@@ -26,6 +26,19 @@ struct Subscription {
 type Code = Box<dyn FnMut(&Shell, &dyn Any) -> Result<()>>;
 
 static HOOKS: Registry<Subscription, Code> = Registry::new();
+
+impl Installed for Subscription {
+    #[inline]
+    fn renew(&self, sh: &Shell) -> Result<()> {
+        repair(sh);
+        Ok(())
+    }
+
+    #[inline]
+    fn uninstall(&self, sh: &Shell) -> Result<()> {
+        detach_if_unused(sh)
+    }
+}
 
 /// What the shell was doing when it called last.
 struct Progress {
@@ -112,7 +125,7 @@ fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()>
         event,
         process: std::process::id(),
     };
-    HOOKS.add(sh, subscription, label, code, |sh, _| detach_if_unused(sh));
+    HOOKS.add(sh, subscription, label, code);
     Ok(())
 }
 
@@ -238,7 +251,16 @@ fn at_prompt(sh: &Shell, word: &[u8]) {
     if word.is_empty() {
         return;
     }
-    finish_command(sh, sh.command_number());
+    let number: c_int = sh.command_number();
+    with_progress(sh, |progress| {
+        // Ctrl-C in a `BeforeCommand` hook: the line has not run, and the next
+        // one gets its number.
+        (progress.announced == number).then(|| {
+            progress.announced -= 1;
+            progress.running = None;
+        })
+    });
+    finish_command(sh, number);
     if let Ok(to) = sh.current_dir()
         && let Some(from) = with_progress(sh, |progress| progress.directory.replace(to.clone()))
         && from != to

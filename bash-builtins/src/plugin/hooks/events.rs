@@ -49,7 +49,9 @@ impl BeforeCommand {
     }
 
     /// False if the user keeps this line out of the history, as with a leading
-    /// space. Do not record such a line.
+    /// space. Do not record such a line. Its text is what readline last returned,
+    /// before `!` is expanded: its last line, a whole paste, or without line editing
+    /// nothing.
     ///
     /// ```
     /// fn log(event: &bash_builtins::hooks::BeforeCommand) {

@@ -6,7 +6,7 @@ use super::notation;
 use crate::boundary::thread::Shell;
 use crate::error::{ErrorKind, Result};
 use crate::handler::Handler;
-use crate::plugin::registered::{Registry, shown};
+use crate::plugin::registered::{Installed, Registry, shown};
 use crate::plugin::{names, replaced};
 
 #[derive(PartialEq, Eq)]
@@ -72,24 +72,28 @@ fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
         },
         bytes,
     };
-    let trigger: String = names::own("key");
-    sh.bind_trigger(&trigger, on_key)?;
-    replaced::claim(sh, &key.word(), &key.current(sh)?)?;
-    key.restore(
-        sh,
-        format!("x{}", names::call(&trigger, &key.word())).as_bytes(),
-    )?;
-    BINDINGS.add(sh, key, format!("key {written}"), code, unbind);
+    key.renew(sh)?;
+    BINDINGS.add(sh, key, format!("key {written}"), code);
     Ok(())
 }
 
-#[inline]
-fn unbind(sh: &Shell, key: &Key) -> Result<()> {
-    if BINDINGS.has(sh, |other| other == key) {
-        return Ok(());
+impl Installed for Key {
+    #[inline]
+    fn renew(&self, sh: &Shell) -> Result<()> {
+        let (trigger, word): (String, String) = (names::own("key"), self.word());
+        sh.bind_trigger(&trigger, on_key)?;
+        replaced::claim(sh, &word, &self.current(sh)?)?;
+        self.restore(sh, format!("x{}", names::call(&trigger, &word)).as_bytes())
     }
-    let previous: Option<Vec<u8>> = replaced::release(sh, &key.word(), &key.current(sh)?)?;
-    previous.map_or(Ok(()), |previous| key.restore(sh, &previous))
+
+    #[inline]
+    fn uninstall(&self, sh: &Shell) -> Result<()> {
+        if BINDINGS.has(sh, |other| other == self) {
+            return Ok(());
+        }
+        let previous: Option<Vec<u8>> = replaced::release(sh, &self.word(), &self.current(sh)?)?;
+        previous.map_or(Ok(()), |previous| self.restore(sh, &previous))
+    }
 }
 
 #[inline]
@@ -100,6 +104,7 @@ fn on_key(sh: &Shell, word: &[u8]) {
     else {
         return;
     };
+    sh.let_go_of_key_command();
     let edit = |code: &mut Code| -> Result<()> {
         let before: Line = Line::read(sh)?;
         let mut line: Line = before.clone();
@@ -138,15 +143,17 @@ impl Key {
             let mut actions = listing
                 .split(|&byte| byte == b'\n')
                 .filter_map(|line| self.action_in(line));
-            match (actions.next(), list) {
-                (None, _) | (Some(b"\"\""), b"-X") => {}
-                (Some(quoted), b"-X") => {
-                    let command: Option<Vec<u8>> =
-                        split_quoted(quoted).and_then(|(text, _)| notation::unescape(text));
-                    return Ok([b"x", command.as_deref().unwrap_or(quoted)].concat());
-                }
-                (Some(action), _) => return Ok([b"r", action].concat()),
-            }
+            let Some(action) = actions.next() else {
+                continue;
+            };
+            let text: Option<Vec<u8>> =
+                split_quoted(action).and_then(|(text, _)| notation::unescape_text(text));
+            return Ok(match (list, text) {
+                (b"-X", Some(command)) if command.is_empty() => continue,
+                (b"-X", command) => [b"x", command.as_deref().unwrap_or(action)].concat(),
+                (_, Some(text)) => format!("r\"{}\"", notation::escape(&text)).into(),
+                (_, None) => [b"r", action].concat(),
+            });
         }
         Ok(Vec::new())
     }
@@ -156,6 +163,8 @@ impl Key {
     fn action_in<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
         let (key, rest) = split_quoted(line)?;
         let action: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
+        // So readline shows a key that is also the start of others.
+        let key: &[u8] = key.strip_suffix(br"\000").unwrap_or(key);
         (notation::unescape(key)? == self.bytes).then_some(action)
     }
 

@@ -124,19 +124,35 @@ fn function_key(name: &str) -> Option<(u8, char)> {
 
 /// What stands between the quotes in readline's notation: `\C-x\e[A`.
 #[inline]
-pub(super) fn unescape(mut text: &[u8]) -> Option<Vec<u8>> {
+pub(super) fn unescape(text: &[u8]) -> Option<Vec<u8>> {
+    decode(text, |byte, bytes| bytes.extend([ESCAPE, byte]))
+}
+
+/// A macro or a command as `bind` lists it, where `\M-` is the eighth bit.
+#[inline]
+pub(super) fn unescape_text(text: &[u8]) -> Option<Vec<u8>> {
+    decode(text, |byte, bytes| bytes.push(byte | 0x80))
+}
+
+#[inline]
+fn decode(mut text: &[u8], push_meta: fn(u8, &mut Vec<u8>)) -> Option<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     while !text.is_empty() {
-        let mut control: bool = false;
+        let (mut control, mut meta): (bool, bool) = (false, false);
         while let [b'\\', modifier @ (b'C' | b'M'), b'-', rest @ ..] = text {
             match modifier {
                 b'C' => control = true,
-                _ => bytes.push(ESCAPE),
+                _ if std::mem::replace(&mut meta, true) => bytes.push(ESCAPE),
+                _ => {}
             }
             text = rest;
         }
         let byte: u8 = take_byte(&mut text)?;
-        bytes.push(if control { with_control(byte)? } else { byte });
+        let byte: u8 = if control { with_control(byte)? } else { byte };
+        match meta {
+            true => push_meta(byte, &mut bytes),
+            false => bytes.push(byte),
+        }
     }
     Some(bytes)
 }
