@@ -13,7 +13,8 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 /// Read the lines of FILE or standard input into the indexed array VAR.
 ///
 /// As with `mapfile -t`, the newlines are removed, and a line that has a NUL byte
-/// is cut off there. After an error, VAR is as it was.
+/// is cut off there. Unlike there, no line is evaluated: an integer array takes only
+/// decimal numbers. After an error, VAR is as it was.
 #[builtin(complete)]
 fn lines(sh: &Shell, var: &str, file: Option<&Path>) -> Result<()> {
     let array: Var<'_> = sh.var(var);

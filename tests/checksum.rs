@@ -148,3 +148,15 @@ fn sigint_ends_a_script_or_runs_its_trap() {
             .stderr("");
     }
 }
+
+#[test]
+fn standard_input_is_read_once_under_either_name() {
+    let script = r#"
+        input() { head -c 3000000 /dev/zero; }
+        for name in - /dev/stdin; do
+            checksum sums $name $name < <(input)
+            [[ "${sums[$name]}  -" == "$(input | sha256sum)" ]] && echo same
+        done
+    "#;
+    bash().run(script).stdout("same\nsame\n").stderr("");
+}

@@ -1,6 +1,8 @@
 //! Reads the attributes that the macros share.
 
-use syn::{Attribute, Error, Expr, ExprLit, Lit, LitChar, Meta, Result};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Attribute, DeriveInput, Error, Expr, ExprLit, Lit, LitChar, Meta, Result};
 
 /// The one attribute of this name, if there is one.
 pub fn single<'a>(attributes: &'a [Attribute], name: &str) -> Result<Option<&'a Attribute>> {
@@ -77,4 +79,17 @@ pub fn crate_override(attributes: &[Attribute], name: &str) -> Result<Option<syn
     parsed
         .map(|()| path)
         .map_err(|_| Error::new_spanned(attribute, message))
+}
+
+/// Lets generated code name what is deprecated in an enum. It is left out where it
+/// is not needed, since `#![forbid(deprecated)]` refuses it.
+pub fn allow_deprecated(input: &DeriveInput) -> Option<TokenStream> {
+    fn mentions(tokens: TokenStream) -> bool {
+        tokens.into_iter().any(|token| match token {
+            TokenTree::Ident(word) => word == "deprecated",
+            TokenTree::Group(group) => mentions(group.stream()),
+            _ => false,
+        })
+    }
+    mentions(input.to_token_stream()).then(|| quote!(#[allow(deprecated)]))
 }

@@ -11,6 +11,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
     let mut errors: Vec<Error> = Vec::new();
     let krate: TokenStream = crate_path::of_type(&input, "choice", &mut errors);
     let private: TokenStream = quote!(#krate::__private);
+    let allow: Option<TokenStream> = attributes::allow_deprecated(&input);
 
     let mut words: Vec<String> = Vec::new();
     let mut names: Vec<&Ident> = Vec::new();
@@ -46,7 +47,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
     let conversions: Option<TokenStream> = errors.is_empty().then(|| {
         quote! {
             #[automatically_derived]
-            #[allow(deprecated)]
+            #allow
             impl #krate::var::FromValue for #name {
                 fn from_value(__value: &#krate::var::Value<'_>) -> #krate::Result<Self> {
                     let __word: &[#private::u8] = __value.as_bytes()?;
@@ -55,7 +56,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
             }
 
             #[automatically_derived]
-            #[allow(deprecated)]
+            #allow
             impl #krate::var::ToValue for #name {
                 fn to_value(
                     &self,
@@ -73,7 +74,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
         #(#errors)*
 
         #[automatically_derived]
-        #[allow(deprecated)]
+        #allow
         impl<'__word, #(#parameters),*> #krate::convert::FromWordPointer<'__word> for #name #arguments
         where
             Self: '__word,

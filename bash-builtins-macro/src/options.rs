@@ -20,6 +20,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
     let mut errors: Vec<Error> = Vec::new();
     let krate: TokenStream = crate_path::of_type(&input, "opt", &mut errors);
     let private: TokenStream = quote!(#krate::__private);
+    let allow: Option<TokenStream> = attributes::allow_deprecated(&input);
 
     let mut parser: Parser = Parser::default();
     match variants(&input) {
@@ -41,7 +42,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
         #(#errors)*
 
         #[automatically_derived]
-        #[allow(deprecated)]
+        #allow
         impl<'__words: #(#lifetimes+)*, #(#parameters),*> #krate::BuiltinOptions<'__words>
             for #name #arguments #bounds
         {
@@ -68,7 +69,7 @@ fn variants(input: &DeriveInput) -> Result<impl Iterator<Item = &Variant>> {
         return Err(Error::new(input.ident.span(), message));
     };
     let mut parameters = input.generics.params.iter();
-    match parameters.find(|parameter| !matches!(parameter, GenericParam::Lifetime(_))) {
+    match parameters.find(|parameter| matches!(parameter, GenericParam::Type(_))) {
         Some(parameter) => Err(Error::new_spanned(
             parameter,
             "options cannot be generic: write the type out",

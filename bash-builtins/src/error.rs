@@ -105,7 +105,8 @@ impl Error {
             let Some(error) = cause else { break };
             let message: String = error.to_string();
             // Some errors repeat their cause in their own message.
-            if !text.ends_with(&message) {
+            let before: Option<&str> = text.strip_suffix(&message);
+            if !before.is_some_and(|before| before.is_empty() || before.ends_with(": ")) {
                 text = format!("{text}: {message}");
             }
             cause = error.source();

@@ -1,7 +1,7 @@
 //! From JSON to an array of the shell.
 
 use crate::document::{Node, Shape};
-use bash_builtins::var::{ToValue, ValueWriter, Var, Written};
+use bash_builtins::var::{Attribute, ToValue, ValueWriter, Var, Written};
 use bash_builtins::{Error, ErrorKind, Result, Shell};
 
 pub fn load(sh: &Shell, name: &str, node: Node<'_>) -> Result<()> {
@@ -50,7 +50,21 @@ fn replace(sh: &Shell, name: &str, assign: impl Fn(&Var<'_>) -> Result<()>) -> R
     let var: Var<'_> = sh.var(name);
     match assign(&var) {
         Err(error) if error.kind() == Some(ErrorKind::WrongKind) => {
+            // It could refuse a value when the old ones are gone.
+            if var.has_attribute(Attribute::Integer)? {
+                return Err(error);
+            }
+            let mut kept: Vec<Attribute> = Vec::new();
+            for attribute in [
+                Attribute::Exported,
+                Attribute::Lowercase,
+                Attribute::Uppercase,
+            ] {
+                kept.extend(var.has_attribute(attribute)?.then_some(attribute));
+            }
             unset_in_its_scope(sh, name)?;
+            kept.into_iter()
+                .try_for_each(|attribute| var.add_attribute(attribute))?;
             assign(&var)
         }
         outcome => outcome,

@@ -28,7 +28,7 @@ transcripts! {
     shell_state: loading(&["shell"]);
     input: loading(&["shell"]);
     children: loading(&["shell"]);
-    functions: knowing(&["functions"]).setup("enable -f \"$FUNCTIONS\" copy net::check give-status with_anyhow with_box descend tool");
+    functions: knowing(&["functions"]).setup("enable -f \"$FUNCTIONS\" copy net::check give-status with_anyhow with_box with_shared_box descend tool");
     state: knowing(&["functions"]);
     plugins_in_scripts: knowing(&["plugin_a"]);
 }

@@ -78,6 +78,15 @@ fn with_box(sh: &Shell, name: &str) -> std::result::Result<bool, Box<dyn std::er
     Ok(sh.var(name).get::<u8>()?.ok_or("not set")? > 0)
 }
 
+#[builtin]
+fn with_shared_box(
+    sh: &Shell,
+    code: &str,
+) -> std::result::Result<(), Box<dyn std::error::Error + Send + Sync>> {
+    sh.eval(code)?.check()?;
+    Err(anyhow::anyhow!("failed").context("upload failed").into())
+}
+
 struct Total(u32);
 
 impl Drop for Total {

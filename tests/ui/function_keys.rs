@@ -46,6 +46,9 @@ fn quoted_crate() {}
 fn größe() {}
 
 // The function is still there.
+#[builtin(usage = "a\0b")]
+fn nul_in_usage() {}
+
 fn main() {
     unknown_key();
 }

@@ -81,4 +81,7 @@ fn forever(word: &'static str) {}
 #[builtin]
 fn all_forever(words: Vec<&'static [u8]>) {}
 
+#[builtin]
+fn unfit_default(#[default = 300] count: u8) {}
+
 fn main() {}

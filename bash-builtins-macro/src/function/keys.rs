@@ -49,6 +49,12 @@ impl Parse for Keys {
             seen.push(key);
             pairs::separator(input)?;
         }
-        Ok(keys)
+        match &keys.usage {
+            Some(usage) if usage.value().contains('\0') => Err(Error::new(
+                usage.span(),
+                "this text must not contain nul bytes: remove the `\\0`",
+            )),
+            _ => Ok(keys),
+        }
     }
 }

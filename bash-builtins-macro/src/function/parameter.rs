@@ -110,7 +110,13 @@ fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
             let message: &str = "#[default] needs a plain value, not a flag, an `Option` or a `Vec`: remove one of the two";
             return Err(Error::new_spanned(default, message));
         }
-        shape = Shape::Defaulted(default_word(default)?);
+        let word: String = default_word(default)?;
+        if let Some(name) = refusing_primitive(ty, &word) {
+            let message: String =
+                format!("`{word}` is no `{name}`: change the default or the type");
+            return Err(Error::new_spanned(default, message));
+        }
+        shape = Shape::Defaulted(word);
     }
     if letter.is_some() && shape == Shape::Required {
         let message: &str = "an option may be absent: write `Option<..>`, `Vec<..>` or `bool`, or add #[default = ...]";
@@ -177,6 +183,18 @@ fn default_word(attribute: &Attribute) -> Result<String> {
         "a default is a literal without NUL: write #[default = 10] or #[default = \"word\"]";
     word.filter(|word| !word.contains('\0'))
         .ok_or_else(|| Error::new_spanned(attribute, message))
+}
+
+/// The name of `ty`, if it is a primitive type that `word` does not convert to.
+fn refusing_primitive(ty: &Type, word: &str) -> Option<&'static str> {
+    macro_rules! verdicts {
+        ($($type:ty),*) => { [$((stringify!($type), word.parse::<$type>().is_err())),*] };
+    }
+    verdicts!(
+        bool, char, f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
+    )
+    .into_iter()
+    .find_map(|(name, refuses)| (refuses && is_named(ty, name)).then_some(name))
 }
 
 fn literal_word(expression: &Expr) -> Option<String> {

@@ -1,6 +1,6 @@
 //! The words that a builtin was called with.
 
-use super::getopt::{Getopt, Step, split_word};
+use super::getopt::{Getopt, Place, Step, split_word};
 use crate::boundary::memory::Words;
 use crate::error::{Error, Result};
 use crate::{ffi, log};
@@ -37,6 +37,8 @@ pub struct Args {
     /// A copy, since bash frees its list when it unwinds.
     words: CopiedWords,
     consumed: usize,
+    /// Where an iterator of options has stopped before its end.
+    paused: Option<Place>,
     on_shell_thread: PhantomData<*mut ()>,
 }
 
@@ -127,6 +129,7 @@ impl Args {
         Args {
             words,
             consumed: 0,
+            paused: None,
             on_shell_thread: PhantomData,
         }
     }
@@ -158,7 +161,8 @@ impl Args {
     /// Parses the options, with bash's own getopt.
     ///
     /// It prints what is wrong with one, or the help for `--help`, and then
-    /// yields [`Error::Usage`]. The operands are next only once it has ended.
+    /// yields [`Error::Usage`]. The operands are next only once it has ended;
+    /// until then, another call goes on where the last has stopped.
     ///
     /// ```
     /// use bash_builtins::{Args, BuiltinOptions, Result, builtin};
@@ -190,17 +194,25 @@ impl Args {
         T: BuiltinOptions<'a> + 'a,
     {
         let Args {
-            words, consumed, ..
+            words,
+            consumed,
+            paused,
+            ..
         } = self;
         let words: &'a [u8] = words.bytes();
         let letters: &CStr = CStr::from_bytes_until_nul(T::options()).unwrap_or_default();
-        let mut getopt: Option<Getopt<'a>> = Some(Getopt::new(&words[*consumed..]));
-        iter::from_fn(move || match getopt.as_mut()?.step(letters) {
-            Step::Option(option, value) => Some(T::from_option(option, value)),
-            Step::Operands(rest) => {
-                *consumed = words.len() - rest.len();
-                getopt = None;
-                None
+        let mut running: Option<Getopt<'a>> = Some(Getopt::resume(&words[*consumed..], *paused));
+        iter::from_fn(move || {
+            let getopt: &mut Getopt<'a> = running.as_mut()?;
+            match getopt.step(letters) {
+                Step::Option(option, value) => {
+                    *paused = Some(getopt.place());
+                    Some(T::from_option(option, value))
+                }
+                Step::Operands(rest) => {
+                    (*consumed, *paused, running) = (words.len() - rest.len(), None, None);
+                    None
+                }
             }
         })
     }
@@ -220,10 +232,10 @@ impl Args {
     /// strict: usage: strict [arg ...]
     /// ```
     pub fn no_options(&mut self) -> Result<()> {
-        match Getopt::new(self.remaining()).step(c"") {
+        match Getopt::resume(self.remaining(), self.paused).step(c"") {
             Step::Option(option, _) => Err(reject_option(option)),
             Step::Operands(rest) => {
-                self.consumed = self.words.length - rest.len();
+                (self.consumed, self.paused) = (self.words.length - rest.len(), None);
                 Ok(())
             }
         }
@@ -245,12 +257,15 @@ impl Args {
     #[inline]
     pub fn raw_arguments(&mut self) -> impl Iterator<Item = &CStr> {
         let Args {
-            words, consumed, ..
+            words,
+            consumed,
+            paused,
+            ..
         } = self;
         let words: &[u8] = words.bytes();
         iter::from_fn(move || {
             let (word, rest) = split_word(&words[*consumed..])?;
-            *consumed = words.len() - rest.len();
+            (*consumed, *paused) = (words.len() - rest.len(), None);
             Some(word)
         })
     }

@@ -18,6 +18,13 @@ pub(crate) struct Getopt<'a> {
     letter: usize,
 }
 
+/// How far a [`Getopt`] has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    left: usize,
+    letter: usize,
+}
+
 pub(crate) enum Step<'a> {
     /// A letter, `?` after an error that bash has printed, or `GETOPT_HELP`.
     Option(c_int, Option<&'a CStr>),
@@ -35,6 +42,23 @@ pub(crate) fn split_word(words: &[u8]) -> Option<(&CStr, &[u8])> {
 }
 
 impl<'a> Getopt<'a> {
+    /// Goes on from a [`place`](Self::place) in the same words.
+    #[inline]
+    pub(crate) fn resume(words: &'a [u8], place: Option<Place>) -> Getopt<'a> {
+        place.map_or(Getopt::new(words), |Place { left, letter }| Getopt {
+            words: &words[words.len() - left..],
+            letter,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn place(&self) -> Place {
+        Place {
+            left: self.words.len(),
+            letter: self.letter,
+        }
+    }
+
     #[inline]
     pub(crate) fn new(words: &'a [u8]) -> Getopt<'a> {
         Getopt { words, letter: 1 }

@@ -44,7 +44,10 @@ pub(crate) fn command_of(prepared: &Prepared) -> Option<RefMut<'_, Command>> {
 }
 
 fn build(command: Command, signature: &Signature) -> Delegate {
-    let mut command: Command = command.name(signature.name).bin_name(signature.name);
+    let mut command: Command = command
+        .name(signature.name)
+        .bin_name(signature.name)
+        .no_binary_name(false);
     let doc: String = help::doc_text(signature.doc);
     if command.get_about().is_none() && !doc.is_empty() {
         command = command.about(doc);

@@ -10,9 +10,14 @@ use std::error::Error as StdError;
     message = "a builtin cannot return `{Self}`",
     note = "return `()`, `bool`, `Status`, or a `Result` of one of them"
 )]
-pub trait Outcome {
+pub trait Outcome<Via = Plain> {
     fn into_status(self) -> Result<Status>;
 }
+
+// They keep the implementations apart, and the compiler infers which one applies.
+pub enum Plain {}
+pub enum Convertible {}
+pub enum Boxed {}
 
 macro_rules! plain_outcome {
     ($($type:ty),*) => {$(
@@ -27,12 +32,28 @@ macro_rules! plain_outcome {
 
 plain_outcome!((), bool, Status);
 
-impl<T: Outcome, E: Into<Box<dyn StdError>> + 'static> Outcome for std::result::Result<T, E> {
+impl<T: Outcome, E: Into<Box<dyn StdError>> + 'static> Outcome<Convertible>
+    for std::result::Result<T, E>
+{
     #[inline]
     fn into_status(self) -> Result<Status> {
         self.map_err(adopt)?.into_status()
     }
 }
+
+/// The standard library has no `From` that drops these bounds.
+macro_rules! boxed_outcome {
+    ($($error:ty),*) => {$(
+        impl<T: Outcome> Outcome<Boxed> for std::result::Result<T, Box<$error>> {
+            #[inline]
+            fn into_status(self) -> Result<Status> {
+                self.map_err(|error| Error::GenericError(error))?.into_status()
+            }
+        }
+    )*};
+}
+
+boxed_outcome!(dyn StdError + Send, dyn StdError + Send + Sync);
 
 /// Keeps the status of our own error, also after its trip through anyhow.
 #[cold]

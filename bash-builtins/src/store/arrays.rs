@@ -1,13 +1,14 @@
 //! The storage of indexed and associative arrays.
 
-use crate::boundary::memory::Text;
+use super::held;
+use crate::boundary::memory::{BashString, Text};
 use crate::boundary::thread::Shell;
 use crate::fault::{Fallible, Fault};
 use bash_sys::{ARRAY, ARRAY_ELEMENT, BUCKET_CONTENTS, HASH_TABLE, compat};
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::ptr::NonNull;
-use std::{iter, mem};
+use std::{iter, mem, ptr};
 
 /// How far past its end a dense array may be written. Bash would allocate every
 /// index below, and exit when that fails.
@@ -42,9 +43,20 @@ pub(crate) fn check_reach(index: i64, last: i64) -> Fallible<()> {
     Ok(())
 }
 
+/// Takes a value out of its element, for [`held`] to free.
+///
+/// # Safety
+///
+/// `value` is the field of a live element, which is removed or refilled next.
+#[inline]
+unsafe fn take_out<T>(value: *mut *mut T) {
+    // SAFETY: the element owned it, and bash accepts null in its place.
+    held::release(unsafe { BashString::own(value.replace(ptr::null_mut()).cast()) });
+}
+
 /// An indexed array that lives for `'a`.
 #[derive(Clone, Copy)]
-pub(crate) struct Indexed<'a>(NonNull<ARRAY>, PhantomData<&'a ()>);
+pub(crate) struct Indexed<'a>(pub(super) NonNull<ARRAY>, pub(super) PhantomData<&'a ()>);
 
 impl<'a> Indexed<'a> {
     /// # Safety
@@ -85,6 +97,9 @@ impl<'a> Indexed<'a> {
     /// `index` has passed [`check_reach`].
     #[inline]
     pub(crate) fn insert(self, index: i64, value: Text<'_>) {
+        if held::in_accessor() {
+            self.remove(index);
+        }
         // SAFETY: the array is live, and bash copies the value.
         value.with_c(|value| unsafe {
             bash_sys::array_insert(self.0.as_ptr(), index, value.as_ptr().cast_mut());
@@ -101,15 +116,27 @@ impl<'a> Indexed<'a> {
         } else {
             // SAFETY: the array is live, and the removed element is ours to free.
             unsafe {
-                bash_sys::array_dispose_element(bash_sys::array_remove(self.0.as_ptr(), index))
+                let element: *mut ARRAY_ELEMENT = bash_sys::array_remove(self.0.as_ptr(), index);
+                take_out(&raw mut (*element).value);
+                bash_sys::array_dispose_element(element);
             }
         }
         true
     }
 
     pub(crate) fn clear(self) {
+        unsafe extern "C" fn empty(element: *mut ARRAY_ELEMENT, _: *mut c_void) -> c_int {
+            // SAFETY: bash passes a live element, and the array is flushed next.
+            unsafe { take_out(&raw mut (*element).value) };
+            0
+        }
         // SAFETY: the array is live.
-        unsafe { bash_sys::array_flush(self.0.as_ptr()) }
+        unsafe {
+            if held::in_accessor() {
+                bash_sys::array_walk(self.0.as_ptr(), empty, ptr::null_mut());
+            }
+            bash_sys::array_flush(self.0.as_ptr());
+        }
     }
 
     /// `visit` must not panic, nor change this array.
@@ -129,7 +156,10 @@ impl<'a> Indexed<'a> {
 
 /// A hash table that lives for `'a`: an associative array, or one of bash's own.
 #[derive(Clone, Copy)]
-pub(crate) struct Table<'a>(NonNull<HASH_TABLE>, PhantomData<&'a ()>);
+pub(crate) struct Table<'a>(
+    pub(super) NonNull<HASH_TABLE>,
+    pub(super) PhantomData<&'a ()>,
+);
 
 impl<'a> Table<'a> {
     /// # Safety
@@ -160,22 +190,28 @@ impl<'a> Table<'a> {
 
     /// Each key with its data, in bash's order. The table must not change meanwhile.
     pub(crate) fn buckets(self) -> impl Iterator<Item = (Text<'a>, *mut c_void)> {
+        // SAFETY: each entry is live, and owns its key.
+        self.links()
+            .map(|entry| unsafe { (Text::from_ptr(entry.as_ref().key), entry.as_ref().data) })
+    }
+
+    fn links(self) -> impl Iterator<Item = NonNull<BUCKET_CONTENTS>> + use<'a> {
         // SAFETY: the table is live, and has that many chains.
-        let chains: &[*mut BUCKET_CONTENTS] = unsafe {
+        let chains: &'a [*mut BUCKET_CONTENTS] = unsafe {
             let table: &HASH_TABLE = self.0.as_ref();
             std::slice::from_raw_parts(table.bucket_array, table.nbuckets as usize)
         };
-        // SAFETY: each link is null or a live entry, which owns its key.
-        chains.iter().flat_map(|head| unsafe {
-            iter::successors(head.as_ref(), |entry| entry.next.as_ref())
-                .map(|entry| (Text::from_ptr(entry.key), entry.data))
-        })
+        // SAFETY: each link is null or a live entry.
+        let next = |entry: &NonNull<BUCKET_CONTENTS>| NonNull::new(unsafe { entry.as_ref().next });
+        chains
+            .iter()
+            .flat_map(move |&head| iter::successors(NonNull::new(head), next))
     }
 }
 
 /// A table whose data are strings.
 #[derive(Clone, Copy)]
-pub(crate) struct Associative<'a>(Table<'a>);
+pub(crate) struct Associative<'a>(pub(super) Table<'a>);
 
 impl<'a> Associative<'a> {
     /// # Safety
@@ -217,20 +253,33 @@ impl<'a> Associative<'a> {
             if entry.key.cast_const() == borrowed.as_ptr() {
                 entry.key = key.to_bash(sh);
             }
-            bash_sys::xfree(mem::replace(&mut entry.data, value.to_bash(sh).cast()));
+            let old: *mut c_void = mem::replace(&mut entry.data, value.to_bash(sh).cast());
+            held::release(BashString::own(old.cast()));
         });
     }
 
     pub(crate) fn remove(self, key: Text<'_>) -> bool {
-        let existed: bool = self.get(key.bytes()).is_some();
-        // SAFETY: the table is live.
-        key.with_c(|key| unsafe { bash_sys::assoc_remove(self.0.0.as_ptr(), key.as_ptr()) });
-        existed
+        let Some(entry) = self.search(key.bytes()) else {
+            return false;
+        };
+        // SAFETY: the table and the entry are live.
+        key.with_c(|key| unsafe {
+            take_out(&raw mut (*entry.as_ptr()).data);
+            bash_sys::assoc_remove(self.0.0.as_ptr(), key.as_ptr());
+        });
+        true
     }
 
     pub(crate) fn clear(self) {
-        // SAFETY: the table is live.
-        unsafe { bash_sys::assoc_flush(self.0.0.as_ptr()) }
+        // SAFETY: the table and its entries are live.
+        unsafe {
+            if held::in_accessor() {
+                self.0
+                    .links()
+                    .for_each(|entry| take_out(&raw mut (*entry.as_ptr()).data));
+            }
+            bash_sys::assoc_flush(self.0.0.as_ptr());
+        }
     }
 
     /// The array must not change meanwhile.
@@ -239,65 +288,6 @@ impl<'a> Associative<'a> {
         self.0
             .buckets()
             .map(|(key, data)| (key, unsafe { Text::from_ptr(data.cast()) }))
-    }
-}
-
-/// An array that belongs to no variable yet. Filling it changes nothing that the
-/// shell can see, so user code may run, and fail, meanwhile.
-pub(crate) enum Staged {
-    Indexed(NonNull<ARRAY>),
-    Associative(NonNull<HASH_TABLE>),
-}
-
-impl Staged {
-    pub(crate) fn indexed(_: &Shell) -> Staged {
-        // SAFETY: bash exits rather than return null.
-        Staged::Indexed(unsafe { NonNull::new_unchecked(bash_sys::array_create()) })
-    }
-
-    pub(crate) fn associative(_: &Shell) -> Staged {
-        // SAFETY: bash exits rather than return null.
-        Staged::Associative(unsafe { NonNull::new_unchecked(compat::assoc_create()) })
-    }
-
-    #[inline]
-    pub(crate) fn insert(&mut self, sh: &Shell, key: Key<'_>, value: Text<'_>) -> Fallible<()> {
-        match (self.contents(), key) {
-            (Contents::Indexed(array), Key::Index(index @ 0..)) => {
-                if index > MAX_DENSE_GAP {
-                    check_reach(index, array.last_index())?;
-                }
-                array.insert(index, value);
-            }
-            (Contents::Associative(_), Key::Name(key)) if key.bytes().is_empty() => {
-                return Err(Fault::EmptyKey);
-            }
-            (Contents::Associative(table), Key::Name(key)) => table.insert(sh, key, value),
-            _ => return Err(Fault::BadIndex),
-        }
-        Ok(())
-    }
-
-    #[inline]
-    pub(crate) fn contents(&self) -> Contents<'_> {
-        match *self {
-            Staged::Indexed(array) => Contents::Indexed(Indexed(array, PhantomData)),
-            Staged::Associative(table) => {
-                Contents::Associative(Associative(Table(table, PhantomData)))
-            }
-        }
-    }
-}
-
-impl Drop for Staged {
-    fn drop(&mut self) {
-        // SAFETY: no variable has taken it.
-        unsafe {
-            match *self {
-                Staged::Indexed(array) => bash_sys::array_dispose(array.as_ptr()),
-                Staged::Associative(table) => bash_sys::assoc_dispose(table.as_ptr()),
-            }
-        }
     }
 }
 

@@ -1,10 +1,12 @@
 //! Assigns whole arrays: all of the elements, or none.
 
-use super::arrays::{Contents, Key, Kind, Staged};
+use super::arrays::{Contents, Key, Kind};
+use super::held;
 use super::lookup::{self, Missing, Place};
+use super::read;
 use super::slot::Slot;
+use super::staged::Staged;
 use super::write::{self, Code};
-use super::{read, retired};
 use crate::boundary::memory::Text;
 use crate::boundary::thread::Shell;
 use crate::fault::{Fallible, Fault};
@@ -30,7 +32,7 @@ pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -
     if mode == Mode::Replace
         && !is_dynamic
         && !slot.has(write::TRANSFORMING)
-        && !retired::bash_may_hold_variables(sh)
+        && !held::in_accessor()
     {
         slot.detach();
         slot.install_array(staged);

@@ -1,8 +1,10 @@
 //! Variables whose reads and writes run Rust code.
 
-use super::arrays::{Contents, Key, Kind, Staged};
+use super::arrays::{Contents, Key, Kind};
+use super::held;
 use super::lookup::{self, Place, Purpose};
 use super::slot::Slot;
+use super::staged::Staged;
 use super::write::{self, SETTER_FAILED};
 use super::{remove, retired};
 use crate::boundary::entry::{enter, report};
@@ -14,7 +16,7 @@ use crate::boundary::{cleanup, message};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
 use bash_sys::{Getter, SHELL_VAR, Setter, att_invisible, compat};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char};
 use std::rc::Rc;
 use std::{mem, ptr};
@@ -39,16 +41,11 @@ pub(crate) enum Behaviour {
     Trigger(Trigger),
 }
 
-struct Handler {
-    behaviour: Behaviour,
-    poisoned: Cell<bool>,
-}
-
 struct Binding {
     /// Only compared: bash frees a variable without telling.
     address: *mut SHELL_VAR,
     name: CString,
-    handler: Rc<Handler>,
+    handler: Rc<Behaviour>,
 }
 
 /// `None` while nothing is registered to remove them.
@@ -95,7 +92,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
         return Err(Fault::Reserved);
     }
     let kind: Kind = behaviour.kind();
-    if ![Kind::Scalar, kind].contains(&slot.kind()) && retired::bash_may_hold_variables(sh) {
+    if ![Kind::Scalar, kind].contains(&slot.kind()) && held::in_accessor() {
         return Err(Fault::InAccessor);
     }
 
@@ -114,10 +111,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
     });
     slot.touch();
 
-    let handler = Rc::new(Handler {
-        behaviour,
-        poisoned: Cell::new(false),
-    });
+    let handler = Rc::new(behaviour);
     let ours = Rc::downgrade(&handler);
     let replaced: Vec<Binding> = register(
         sh,
@@ -209,21 +203,21 @@ fn remove_variables(sh: &Shell, selected: impl Fn(Slot) -> bool) {
 /// `None` turns the variable into a plain one: it was unset while local, or has
 /// been declared as another kind, and bash has kept its getter.
 #[inline]
-fn handler_of(sh: &Shell, slot: Slot) -> Option<Rc<Handler>> {
+fn handler_of(sh: &Shell, slot: Slot) -> Option<Rc<Behaviour>> {
     let bindings = BINDINGS.on(sh).borrow();
     let bound = |slot: Slot| -> Option<&Binding> {
         let mut all = bindings.as_ref()?.iter();
         all.find(|binding| binding.address == slot.as_ptr() && *binding.name == *slot.name())
     };
     // Under `localvar_inherit`, a local copies the getter of the one that it hides.
-    let handler: Option<Rc<Handler>> = bound(slot)
+    let handler: Option<Rc<Behaviour>> = bound(slot)
         .or_else(|| {
             lookup::namesakes(sh, slot.name())
                 .filter(|&slot| is_ours(slot))
                 .find_map(bound)
         })
         .map(|binding| binding.handler.clone())
-        .filter(|handler| handler.behaviour.kind() == slot.kind() && !slot.has(att_invisible));
+        .filter(|handler| handler.kind() == slot.kind() && !slot.has(att_invisible));
     if handler.is_none() {
         slot.detach();
     }
@@ -237,39 +231,34 @@ enum Outcome<T> {
     Failed,
 }
 
-impl Handler {
+impl Behaviour {
     fn run<T>(
-        self: &Rc<Self>,
+        &self,
         sh: &Shell,
         name: &CStr,
         access: impl FnOnce(&mut dyn Accessors) -> Result<T>,
     ) -> Outcome<T> {
-        let Behaviour::Accessors(_, accessors) = &self.behaviour else {
+        let Behaviour::Accessors(_, accessors) = self else {
             return Outcome::Busy;
         };
         let Ok(mut accessors) = accessors.try_borrow_mut() else {
             return Outcome::Busy;
         };
-        if !self.poisoned.get() {
-            let name: String = name.to_string_lossy().into_owned();
-            let attempt = || match access(&mut **accessors) {
-                Ok(result) => Outcome::Done(result),
-                Err(error) => {
-                    let error: Error = error.about(format_args!("{name}"), ErrorKind::Other);
-                    report(sh, &error, Error::to_string);
-                    Outcome::Failed
-                }
-            };
-            match panic::catch(attempt) {
-                Ok(outcome) => return outcome,
-                Err(Panic::FailedPrint) => return Outcome::Failed,
-                Err(Panic::Bug) => self.poisoned.set(true),
+        let name: String = name.to_string_lossy().into_owned();
+        let attempt = || match access(&mut **accessors) {
+            Ok(result) => Outcome::Done(result),
+            Err(error) => {
+                let error: Error = error.about(format_args!("{name}"), ErrorKind::Other);
+                report(sh, &error, Error::to_string);
+                Outcome::Failed
             }
-            // Its destructor could trip over what the panic left behind.
-            mem::forget(self.clone());
-        }
-        message::error(b"dynamic variable unavailable");
-        Outcome::Failed
+        };
+        panic::catch(attempt).unwrap_or_else(|panic| {
+            if panic == Panic::Bug {
+                message::error(b"dynamic variable unavailable");
+            }
+            Outcome::Failed
+        })
     }
 }
 
@@ -345,8 +334,8 @@ unsafe extern "C" fn on_write(
             Kind::Indexed => Key::Index(index.max(0)),
             Kind::Associative => Key::Name(name.as_c_str().into()),
         };
-        let handler: Option<Rc<Handler>> = handler_of(sh, slot);
-        let outcome: Outcome<()> = match handler.as_ref().map(|handler| &handler.behaviour) {
+        let handler: Option<Rc<Behaviour>> = handler_of(sh, slot);
+        let outcome: Outcome<()> = match handler.as_deref() {
             Some(Behaviour::Trigger(trigger)) => return trigger(sh, value.as_bytes()),
             _ => handler.map_or(Outcome::Busy, |handler| {
                 let set =

@@ -1,6 +1,7 @@
 //! Unsets variables and elements, as `unset -v` does.
 
 use super::arrays::{self, Contents, Key};
+use super::held;
 use super::lookup::{self, Place, Purpose, Referent, Target};
 use super::retired;
 use super::slot::Slot;
@@ -84,7 +85,7 @@ pub(super) fn unbind(sh: &Shell, slot: Slot) -> Fallible<()> {
     };
     let home: *mut VAR_CONTEXT = lookup::home_of(sh, slot).unwrap_or(&raw mut temporary_scope);
 
-    if retired::bash_may_hold_variables(sh) {
+    if held::in_accessor() {
         // SAFETY: the scope is live, and holds the variable.
         unsafe { retired::retire(sh, slot, home) };
     } else {

@@ -5,6 +5,7 @@
 //! emptied, and is freed many accesses later.
 
 use super::arrays::Table;
+use super::held;
 use super::slot::Slot;
 use crate::boundary::cleanup;
 use crate::boundary::memory::Text;
@@ -18,33 +19,24 @@ use std::ptr;
 const GRACE: u64 = 4096;
 
 struct Retired {
-    /// How many getters and setters of ours are on the stack.
-    accessors: Cell<usize>,
     /// Counts the accesses that have unset something.
     access: Cell<u64>,
     variables: RefCell<VecDeque<(u64, Slot)>>,
 }
 
 static RETIRED: ShellLocal<Retired> = ShellLocal::new(Retired {
-    accessors: Cell::new(0),
     access: Cell::new(0),
     variables: RefCell::new(VecDeque::new()),
 });
 
-pub(super) fn bash_may_hold_variables(sh: &Shell) -> bool {
-    RETIRED.on(sh).accessors.get() > 0
-}
-
 /// Runs a getter or a setter, which must not unwind.
 pub(super) fn holding_variables(sh: &Shell, access: impl FnOnce()) {
     let retired: &Retired = RETIRED.on(sh);
-    retired.accessors.update(|depth| depth + 1);
-    access();
-    retired.accessors.update(|depth| depth - 1);
+    held::as_accessor(sh, access);
 
     let now: u64 = retired.access.get();
     let mut variables = retired.variables.borrow_mut();
-    if retired.accessors.get() == 0 && variables.back().is_some_and(|(access, _)| *access == now) {
+    if !held::in_accessor() && variables.back().is_some_and(|(access, _)| *access == now) {
         retired.access.set(now + 1);
         let expired: usize = variables.partition_point(|(access, _)| access + GRACE < now);
         variables.drain(..expired).for_each(dispose);
@@ -86,7 +78,7 @@ pub(super) unsafe fn retire(sh: &Shell, slot: Slot, home: *mut VAR_CONTEXT) {
     let mut variables = retired.variables.borrow_mut();
     if variables.is_empty() {
         cleanup::at_last_unload(sh, |sh| {
-            if !bash_may_hold_variables(sh) {
+            if !held::in_accessor() {
                 RETIRED
                     .on(sh)
                     .variables

@@ -1,7 +1,9 @@
 //! One `SHELL_VAR`, and the changes to it that cannot fail or run code.
 
-use super::arrays::{Associative, Contents, Indexed, Kind, Staged};
-use crate::boundary::memory::Text;
+use super::arrays::{Associative, Contents, Indexed, Kind};
+use super::held;
+use super::staged::Staged;
+use crate::boundary::memory::{BashString, Text};
 use crate::boundary::thread::Shell;
 use crate::fault::{Fallible, Fault};
 use bash_sys::{SHELL_VAR, att_array, att_assoc, att_exported, att_invisible, att_nofree};
@@ -103,7 +105,7 @@ impl Slot {
             // SAFETY: the variable owned it, and it is of that kind.
             unsafe {
                 match kind {
-                    Kind::Scalar => bash_sys::xfree(old.cast()),
+                    Kind::Scalar => held::release(BashString::own(old)),
                     Kind::Indexed => bash_sys::array_dispose(old.cast()),
                     Kind::Associative => bash_sys::assoc_dispose(old.cast()),
                 }

@@ -12,8 +12,7 @@ use std::ffi::{CStr, CString};
 ///
 /// Both methods may use variables, their own included, but cannot run shell code
 /// or create an associative array.
-/// After a panic the variable keeps its last value, and each use of it prints
-/// `dynamic variable unavailable`.
+/// A panic prints `dynamic variable unavailable`, and the variable keeps its value.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {

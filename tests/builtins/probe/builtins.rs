@@ -73,6 +73,14 @@ struct Opts;
 impl Builtin for Opts {
     fn call(&mut self, args: &mut Args) -> Result<()> {
         let carry_on = variables::find("CARRY_ON").is_some();
+        if variables::find("ONE_BY_ONE").is_some() {
+            loop {
+                let Some(option) = args.options::<Opt>().next() else {
+                    break;
+                };
+                println!("{:?}", option?);
+            }
+        }
         for option in args.options::<Opt>() {
             match option {
                 Ok(Opt::Eval) => drop(bash_builtins::Shell::get()?.eval("declare -g -x touched")?),
