@@ -94,12 +94,13 @@ impl Script {
     }
 }
 
-/// The best time of each. They take turns, so that a busy spell hits them all.
+/// The best time of each. They take turns, so that a busy spell hits them all, and
+/// in a changing order, so that none is always given the slower core.
 pub fn best_seconds<const N: usize>(scripts: [&Script; N], runs: usize) -> Result<[f64; N]> {
     let mut best: [f64; N] = [f64::INFINITY; N];
-    for _ in 0..runs {
-        for (best, script) in best.iter_mut().zip(scripts) {
-            *best = best.min(script.seconds()?);
+    for run in 0..runs {
+        for index in (0..N).map(|turn| (run + turn) % N) {
+            best[index] = best[index].min(scripts[index].seconds()?);
         }
     }
     Ok(best)

@@ -286,6 +286,27 @@ impl Read for Reader {
         self.consume(count);
         Ok(count)
     }
+
+    // The default zeroes all the spare room, up to as much again as it reads.
+    #[inline]
+    fn read_to_end(&mut self, out: &mut Vec<u8>) -> io::Result<usize> {
+        let start: usize = out.len();
+        let mut filled: usize = start;
+        let outcome: io::Result<usize> = loop {
+            let block: usize = (filled - start).clamp(FIRST_BLOCK, LARGEST_BLOCK);
+            if let Err(error) = out.try_reserve((filled + block).saturating_sub(out.len())) {
+                break Err(error.into());
+            }
+            out.resize(filled + block, 0);
+            match self.read(&mut out[filled..]) {
+                Ok(0) => break Ok(filled - start),
+                Ok(count) => filled += count,
+                Err(error) => break Err(error),
+            }
+        };
+        out.truncate(filled);
+        outcome
+    }
 }
 
 impl Drop for Reader {
