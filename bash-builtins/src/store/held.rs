@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// For how many accesses that replace something a string is kept.
-const GRACE: usize = 4096;
+const GRACE: usize = 250;
 /// The same, once the strings take more than [`BUDGET`] bytes.
 const SHORT_GRACE: usize = 8;
 const BUDGET: usize = 1 << 20;
