@@ -1,6 +1,6 @@
 //! Measures the SDK against plain C and against bash-builtins 0.4.1.
 //!
-//! `cargo bench` runs every section, and `cargo bench -- calls size` only those.
+//! `cargo bench --bench compare` runs every section, or those named after `--`.
 //! The method is described in `docs/benchmarks.md`.
 
 mod calls;
