@@ -39,8 +39,8 @@ pub fn expand(input: TokenStream) -> Result<TokenStream> {
             ));
         }
     };
-    let usage: String = text(keys.short_doc)?;
-    let help: String = remove_margin(&text(keys.long_doc)?);
+    let usage: String = pairs::text(&keys.short_doc)?;
+    let help: String = remove_margin(&pairs::text(&keys.long_doc)?);
 
     // Errors about the constructor then point at its path, and name the signature.
     let span: Span = create.span();
@@ -83,16 +83,6 @@ fn parse(input: ParseStream<'_>) -> Result<(TokenStream, Keys)> {
         pairs::separator(input)?;
     }
     Ok((krate.parse()?, keys))
-}
-
-fn text(literal: Option<LitStr>) -> Result<String> {
-    match literal {
-        Some(literal) if literal.value().contains('\0') => Err(Error::new(
-            literal.span(),
-            "this text must not contain nul bytes: remove the `\\0`",
-        )),
-        literal => Ok(literal.map(|literal| literal.value()).unwrap_or_default()),
-    }
 }
 
 /// Removes the spaces that all lines start with, and indents every line but the

@@ -3,7 +3,7 @@
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
-use syn::{Error, Result, Token};
+use syn::{Error, LitStr, Result, Token};
 
 pub fn key(input: ParseStream<'_>, expected: &str) -> Result<Ident> {
     input
@@ -32,6 +32,17 @@ pub fn value<T>(
     match input.is_empty() || input.peek(Token![,]) || input.peek(Ident::peek_any) {
         true => Ok(Some(value)),
         false => Err(input.error(message)),
+    }
+}
+
+/// A value that bash gets as a C string; empty if its key is left out.
+pub fn text(literal: &Option<LitStr>) -> Result<String> {
+    match literal {
+        Some(literal) if literal.value().contains('\0') => Err(Error::new(
+            literal.span(),
+            "this text must not contain nul bytes: remove the `\\0`",
+        )),
+        literal => Ok(literal.as_ref().map(LitStr::value).unwrap_or_default()),
     }
 }
 

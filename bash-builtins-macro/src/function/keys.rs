@@ -49,12 +49,7 @@ impl Parse for Keys {
             seen.push(key);
             pairs::separator(input)?;
         }
-        match &keys.usage {
-            Some(usage) if usage.value().contains('\0') => Err(Error::new(
-                usage.span(),
-                "this text must not contain nul bytes: remove the `\\0`",
-            )),
-            _ => Ok(keys),
-        }
+        pairs::text(&keys.usage)?;
+        Ok(keys)
     }
 }

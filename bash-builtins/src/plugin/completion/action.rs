@@ -191,9 +191,12 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     let listing: Vec<u8> = sh
         .consult("compgen", &[b"-c", b"--", &typed[..plain]])?
         .stdout;
-    Ok(listing
-        .split(|&byte| byte == b'\n')
-        .filter(|name| !name.is_empty())
-        .map(Candidate::word)
-        .collect())
+    Ok(listed(&listing).map(Candidate::word).collect())
+}
+
+/// The candidates that `compgen` or a completion program has printed.
+#[inline]
+pub(super) fn listed(listing: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = listing.split(|&byte| byte == b'\n');
+    lines.filter(|line| !line.is_empty())
 }

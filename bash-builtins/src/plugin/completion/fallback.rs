@@ -1,5 +1,6 @@
 //! Completes a word for which no rule holds, as if this library were not there.
 
+use super::action::listed;
 use super::context::Context;
 use super::spec::Target;
 use crate::boundary::thread::Shell;
@@ -88,7 +89,6 @@ fn imitate(sh: &Shell, options: &[Vec<u8>], arguments: &[Vec<u8>]) -> Result<Sta
 
 #[inline]
 fn add_replies(sh: &Shell, listing: &[u8]) -> Result<()> {
-    let lines = listing.split(|&byte| byte == b'\n');
-    let lines: Vec<&[u8]> = lines.filter(|line| !line.is_empty()).collect();
+    let lines: Vec<&[u8]> = listed(listing).collect();
     sh.var("COMPREPLY").append(lines)
 }
