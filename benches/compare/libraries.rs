@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
+const BENCHES: &str = env!("CARGO_MANIFEST_DIR");
 
 /// One of the two standalone crates, by its folder.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ impl Libraries {
     }
 
     pub fn example(&self, name: &str) -> Result<PathBuf> {
-        let build: Build = Build::new().example(name).release(true);
+        let build: Build = Build::new().package(name).release(true);
         Ok(build.build()?.path().into())
     }
 }

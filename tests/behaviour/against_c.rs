@@ -13,10 +13,7 @@ static IN_C: LazyLock<Library> = LazyLock::new(|| {
     compiler
         .args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"])
         .arg(&file);
-    compiler.arg(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/tests/builtins/reference.c"
-    ));
+    compiler.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/builtins/reference.c"));
     if cfg!(target_vendor = "apple") {
         compiler.arg("-Wl,-undefined,dynamic_lookup");
     }

@@ -25,7 +25,7 @@ pub fn loading(examples: &[&str]) -> Bash {
 
 pub fn transcript(bash: Bash, name: &str) {
     bash.transcript(format!(
-        "{}/tests/behaviour/transcripts/{name}.txt",
+        "{}/behaviour/transcripts/{name}.txt",
         env!("CARGO_MANIFEST_DIR")
     ));
 }

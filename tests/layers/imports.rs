@@ -4,7 +4,7 @@ use crate::sources;
 use proc_macro2::{TokenStream, TokenTree};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/bash-builtins/src");
+pub const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../bash-builtins/src");
 
 /// The segments of a path from the crate's root.
 type Path = Vec<String>;

@@ -2,8 +2,8 @@
 
 use bash_builtins_test::{Bash, Library};
 
-const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/json");
-const SAMPLE: &str = include_str!("data/json/sample.json");
+const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data");
+const SAMPLE: &str = include_str!("data/sample.json");
 
 /// Prints an array's attributes, and its elements sorted by key.
 const SHOW: &str = r#"show() {
@@ -14,7 +14,7 @@ const SHOW: &str = r#"show() {
 
 fn bash() -> Bash {
     Bash::bare()
-        .load(&Library::example("json"))
+        .load(&Library::own())
         .file("sample.json", SAMPLE)
         .setup(SHOW)
 }

@@ -3,7 +3,7 @@
 use bash_builtins_test::{Bash, Library};
 
 fn bash() -> Bash {
-    Bash::bare().load(&Library::example("checksum"))
+    Bash::bare().load(&Library::own())
 }
 
 /// The example of FIPS 180.

@@ -3,7 +3,7 @@
 use bash_builtins_test::{Bash, Library};
 
 fn bash() -> Bash {
-    Bash::bare().load(&Library::example("lines"))
+    Bash::bare().load(&Library::own())
 }
 
 /// Prints the name of each file and way of reading for which the two differ.
