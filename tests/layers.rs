@@ -10,22 +10,37 @@ mod sources;
 use layers::imports::{Graph, SOURCES, graph};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Each paragraph of `mod` lines in lib.rs is a layer, from the lowest up.
-fn layer_of_each_module() -> BTreeMap<String, usize> {
-    let root = std::fs::read_to_string(format!("{SOURCES}/lib.rs")).unwrap();
+/// Each paragraph of `mod` lines in the file is a layer, from the lowest up.
+fn layer_of_each_module(file: &str) -> BTreeMap<String, usize> {
+    let root = std::fs::read_to_string(format!("{SOURCES}/{file}")).unwrap();
     let mut layers = BTreeMap::new();
     for (layer, paragraph) in root.split("\n\n").enumerate() {
-        let lines = paragraph
-            .lines()
-            .map(|line| line.trim_start_matches("pub "));
-        let names = lines.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
+        let lines = paragraph.lines().filter_map(|line| line.split_once("mod "));
+        let names = lines.filter_map(|(_, name)| name.strip_suffix(';'));
         layers.extend(names.map(|name| (name.to_owned(), layer)));
     }
     layers
 }
 
-fn top(module: &str) -> &str {
-    module.split("::").next().unwrap()
+/// The layer in lib.rs, and then that within `api`.
+fn layers() -> impl Fn(&str) -> (usize, usize) {
+    let (outer, inner) = (
+        layer_of_each_module("lib.rs"),
+        layer_of_each_module("api/mod.rs"),
+    );
+    move |module| {
+        let mut path = module.split("::");
+        // What the root itself defines is above every layer.
+        let layer = outer.get(path.next().unwrap()).unwrap_or(&usize::MAX);
+        let within = path.next().filter(|_| module.starts_with("api::"));
+        (*layer, within.map_or(0, |name| inner[name]))
+    }
+}
+
+/// As `api::plugin`, for all below it.
+fn part(module: &str) -> &str {
+    let end = module.match_indices("::").nth(1);
+    &module[..end.map_or(module.len(), |(at, _)| at)]
 }
 
 /// Without the root, which only re-exports.
@@ -59,10 +74,9 @@ fn the_imports_and_layers_are_found() {
     let graph = graph();
     let count = edges(&graph).count();
     assert!(count >= 250, "only {count} imports are found");
-    assert!(graph["builtin::args"].contains("builtin::getopt"));
-    assert!(graph[""].contains("plugin::completion::grammar"));
-    let layers = layer_of_each_module();
-    let in_order = ["error", "boundary", "store", "plugin"].map(|module| layers[module]);
+    assert!(graph["v0_4_1::args"].contains("unsafe_core::getopt"));
+    assert!(graph[""].contains("api::plugin::completion::grammar"));
+    let in_order = ["error", "unsafe_core", "v0_4_1", "api::var", "api::plugin"].map(layers());
     assert!(in_order.is_sorted_by(|lower, higher| lower < higher));
 }
 
@@ -74,9 +88,7 @@ fn a_cycle_is_noticed() {
 
 #[test]
 fn no_import_points_to_a_higher_layer() {
-    let (graph, layers) = (graph(), layer_of_each_module());
-    // What the root itself defines is above every layer.
-    let layer = |module: &str| layers.get(top(module)).copied().unwrap_or(usize::MAX);
+    let (graph, layer) = (graph(), layers());
     let upward: Vec<_> = edges(&graph)
         .filter(|(from, to)| layer(to) > layer(from))
         .collect();
@@ -90,9 +102,9 @@ fn files_form_no_cycle() {
 }
 
 #[test]
-fn top_level_modules_form_no_cycle() {
+fn parts_form_no_cycle() {
     let graph = graph();
-    let between = edges(&graph).map(|(from, to)| (top(from), top(to)));
+    let between = edges(&graph).map(|(from, to)| (part(from), part(to)));
     let found = circular(&between.filter(|(from, to)| from != to).collect());
     assert!(found.is_empty(), "{found:#?}");
 }

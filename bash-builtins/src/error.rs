@@ -141,7 +141,6 @@ impl Status {
     /// 1
     /// 7
     /// ```
-    #[inline]
     pub fn check(self) -> Result<()> {
         match self {
             Status::SUCCESS => Ok(()),
@@ -305,17 +304,12 @@ impl StdError for ShellError {}
 
 /// The system's text for an `errno`, as bash prints it: with no number after it.
 pub(crate) fn describe_errno(errno: c_int) -> String {
-    // `to_string` would link a second copy of `String`'s formatting.
-    let mut text: String = format!("{}", io::Error::from_raw_os_error(errno));
-    // It ends in " (os error N)".
-    if let Some(end) = text.as_bytes().windows(2).rposition(|pair| pair == b" (") {
-        text.truncate(end);
-    }
+    let mut text: String = io::Error::from_raw_os_error(errno).to_string();
+    text.truncate(text.rfind(" (os error").unwrap_or(text.len()));
     text
 }
 
 /// An I/O error that reads `SUBJECT: REASON`, as those of bash do.
-#[inline]
 pub(crate) fn io_error_about(subject: fmt::Arguments<'_>, error: io::Error) -> io::Error {
     match error.raw_os_error() {
         Some(errno) => io::Error::new(

@@ -44,7 +44,7 @@
 //! - `allow-panic-abort`: accepts `panic = "abort"`, under which any panic kills
 //!   the shell.
 
-// `unsafe` is confined to the modules that allow it here.
+// `unsafe` is confined to the modules that allow it.
 #![deny(unsafe_code)]
 
 #[cfg(all(panic = "abort", not(feature = "allow-panic-abort")))]
@@ -61,72 +61,47 @@ mod fault;
 #[forbid(unsafe_code)]
 mod status;
 
-// The way in and the way out.
 #[allow(unsafe_code)]
-mod boundary;
-#[doc(hidden)]
-pub mod ffi;
+mod unsafe_core;
 
-// The safe operations.
-#[allow(unsafe_code)]
-mod builtin;
-#[forbid(unsafe_code)]
-pub mod convert;
-#[allow(unsafe_code)]
-pub mod io;
-#[allow(unsafe_code)]
-pub mod log;
-#[allow(unsafe_code)]
-pub mod process;
-#[allow(unsafe_code)]
-mod shell;
-#[allow(unsafe_code)]
-mod store;
-#[forbid(unsafe_code)]
-pub mod var;
-#[allow(unsafe_code)]
-pub mod variables;
+mod v0_4_1;
 
-// What is built on them.
-#[forbid(unsafe_code)]
-mod function;
-#[forbid(unsafe_code)]
-pub mod handler;
-#[forbid(unsafe_code)]
-mod plugin;
-#[forbid(unsafe_code)]
-mod state;
+mod api;
 
 #[forbid(unsafe_code)]
-mod macros;
+mod macro_docs;
 
-pub use boundary::allocator::Allocator;
-pub use boundary::thread::Shell;
-pub use builtin::args::Args;
-#[doc(hidden)]
-pub use builtin::args::BuiltinOptions;
-pub use builtin::trait_form::Builtin;
+pub use api::plugin::{completion, hooks, keys};
+pub use api::shell::code::{Captured, NO_ARGS};
+pub use api::shell::situation::Version;
+pub use api::state::{State, StateMut};
+pub use api::{handler, io, process, var};
 pub use error::{Error, ErrorKind, Result, ShellError};
-pub use macros::{BuiltinOptions, Choice, builtin};
-pub use plugin::{completion, hooks, keys};
-pub use shell::code::{Captured, NO_ARGS};
-pub use shell::situation::Version;
-pub use state::{State, StateMut};
+pub use macro_docs::{BuiltinOptions, Choice, builtin};
 pub use status::Status;
+pub use unsafe_core::boundary::allocator::Allocator;
+pub use unsafe_core::boundary::thread::Shell;
+pub use v0_4_1::args::Args;
+#[doc(hidden)]
+pub use v0_4_1::args::BuiltinOptions;
+#[doc(hidden)]
+pub use v0_4_1::ffi;
+pub use v0_4_1::trait_form::Builtin;
+pub use v0_4_1::{convert, log, variables};
 
 /// For the code that the macros generate. It changes without notice.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::builtin::args::reject_option;
-    pub use crate::builtin::definition::{Definition, Instance};
-    pub use crate::builtin::trait_form::instantiate as instantiate_trait;
-    pub use crate::convert::Hint;
-    pub use crate::function::choice::{NoSuchChoice, choose};
-    pub use crate::function::command_line::{CommandLine, Operand, answer_help};
-    pub use crate::function::instance::instantiate as instantiate_function;
-    pub use crate::function::outcome::Outcome;
-    pub use crate::function::signature::{Arity, Parameter, Signature};
-    pub use crate::plugin::completion::grammar::complete_signature;
+    pub use crate::api::function_form::choice::{NoSuchChoice, choose};
+    pub use crate::api::function_form::command_line::{CommandLine, Operand, answer_help};
+    pub use crate::api::function_form::instance::instantiate as instantiate_function;
+    pub use crate::api::function_form::outcome::Outcome;
+    pub use crate::api::function_form::signature::{Arity, Parameter, Signature};
+    pub use crate::api::plugin::completion::grammar::complete_signature;
+    pub use crate::unsafe_core::life_cycle::{Definition, Instance};
+    pub use crate::v0_4_1::args::reject_option;
+    pub use crate::v0_4_1::convert::Hint;
+    pub use crate::v0_4_1::trait_form::instantiate as instantiate_trait;
     pub use bash_builtins_macro::builtin_metadata;
     pub use bash_sys::WORD_LIST;
     pub use std::convert::Infallible;

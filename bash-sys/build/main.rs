@@ -20,11 +20,11 @@ fn main() {
     }
     let unit: PathBuf = out_dir.join("bash_sys.c");
     fs::write(&unit, source).expect("OUT_DIR is writable");
+    fs::write(out_dir.join("required.rs"), symbol_table::required_names())
+        .expect("OUT_DIR is writable");
     cc::Build::new()
         .file(unit)
         .include("c")
-        // Inlined and unrolled, the guard is three times as large, and no faster.
-        .opt_level(1)
         .use_plt(false)
         .compile("bash_sys");
 

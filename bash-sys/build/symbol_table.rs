@@ -12,16 +12,28 @@ macro_rules! bash_interface {
         optional_variables { $(static $o_variable:ident: $o_type:ty;)* }
         markers { $($marker:ident;)* }
     ) => {
-        const REQUIRED: &[&str] = &[
+        pub const REQUIRED: &[&str] = &[
             $(stringify!($function),)* $(stringify!($formatter),)* $(stringify!($variable),)*
         ];
-        const OPTIONAL: &[&str] = &[
+        pub const OPTIONAL: &[&str] = &[
             $(stringify!($optional),)* $(stringify!($o_variable),)* $(stringify!($marker),)*
         ];
     };
 }
 
-include!("../src/interface.rs");
+macro_rules! join_topics {
+    ($($topic:ident)*) => {
+        const REQUIRED: &[&[&str]] = &[$($topic::REQUIRED),*];
+        const OPTIONAL: &[&[&str]] = &[$($topic::OPTIONAL),*];
+    };
+}
+
+include!("../src/interface/topics.rs");
+
+/// The Rust source of a slice of the required names.
+pub fn required_names() -> String {
+    format!("&{:?}", REQUIRED.concat())
+}
 
 pub fn source() -> String {
     let mut source = String::from(
@@ -34,11 +46,11 @@ pub fn source() -> String {
   void *const bash_sys_##name = bash_##name;
 "#,
     );
-    for name in REQUIRED.iter().chain(OPTIONAL) {
+    for name in [REQUIRED, OPTIONAL].concat().concat() {
         source += &format!("SYMBOL({name})\n");
     }
     source += "static const char required_symbols[] =";
-    for name in REQUIRED {
+    for name in REQUIRED.concat() {
         source += &format!(" \"{name}\\0\"");
     }
     source + ";\n"

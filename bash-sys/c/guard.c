@@ -67,7 +67,7 @@ static unsigned sentinels;
 static unsigned forks;
 static sigjmp_buf return_catch_of_parent;
 
-__attribute__((noinline)) static void copy_buffer(void *to, const void *from) {
+static void copy_buffer(void *to, const void *from) {
   memcpy(to, from, sizeof(sigjmp_buf));
 }
 

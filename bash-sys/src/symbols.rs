@@ -1,4 +1,4 @@
-//! Turns the list in `interface.rs` into Rust functions.
+//! Turns the lists in `interface/` into Rust functions.
 
 use crate::types::*;
 use std::ffi::{c_char, c_int, c_void};
@@ -9,7 +9,7 @@ macro_rules! address {
     ($name:ident) => {{
         unsafe extern "C" {
             #[link_name = concat!("bash_sys_", stringify!($name))]
-            safe static ADDRESS: *mut c_void;
+            safe static ADDRESS: *mut std::ffi::c_void;
         }
         ADDRESS
     }};
@@ -60,42 +60,53 @@ macro_rules! bash_interface {
         optional_variables { $(static $o_variable:ident: $o_type:ty;)* }
         markers { $($marker:ident;)* }
     ) => {
-        $(bash_function!($function $parameters $(-> $result)?);)*
-        $(bash_function!($optional $o_parameters $(-> $o_result)?);)*
-        $(bash_variable!($variable: $type);)*
-        $(bash_variable!($o_variable: $o_type);)*
+        pub mod items {
+            use crate::symbols::*;
 
-        $(
-            #[doc = concat!("Calls bash's `", stringify!($formatter), "` on a text that is no format.")]
-            ///
-            /// # Safety
-            ///
-            /// The symbol must be [`present`], and the rules of the [crate] apply.
-            #[inline]
-            pub unsafe fn $formatter(text: *const c_char) {
-                type Function = unsafe extern "C" fn(*const c_char, ...);
-                // SAFETY: the symbol is present, and the format takes one string.
-                unsafe { transmute::<*mut c_void, Function>(address!($formatter))(c"%s".as_ptr(), text) }
-            }
-        )*
+            $(bash_function!($function $parameters $(-> $result)?);)*
+            $(bash_function!($optional $o_parameters $(-> $o_result)?);)*
+            $(bash_variable!($variable: $type);)*
+            $(bash_variable!($o_variable: $o_type);)*
+
+            $(
+                #[doc = concat!("Calls bash's `", stringify!($formatter), "` on a text that is no format.")]
+                ///
+                /// # Safety
+                ///
+                /// The symbol must be [`present`], and the rules of the [crate] apply.
+                #[inline]
+                pub unsafe fn $formatter(text: *const c_char) {
+                    type Function = unsafe extern "C" fn(*const c_char, ...);
+                    // SAFETY: the symbol is present, and the format takes one string.
+                    unsafe { transmute::<*mut c_void, Function>(address!($formatter))(c"%s".as_ptr(), text) }
+                }
+            )*
+        }
+
+        pub mod presence {
+            presence_test!($($function)* $($formatter)* $($optional)* $($marker)*);
+        }
+    };
+}
+
+macro_rules! join_topics {
+    ($($topic:ident)*) => {
+        $(pub use $topic::items::*;)*
 
         /// Whether the process has a function.
         ///
         /// A supported bash has all of [`REQUIRED_SYMBOLS`]; a test binary has
         /// only those that it defines itself.
         pub mod present {
-            use std::ffi::c_void;
-            presence_test!($($function)* $($formatter)* $($optional)* $($marker)*);
+            $(pub use super::$topic::presence::*;)*
         }
-
-        /// The symbols that a bash must export.
-        pub const REQUIRED_SYMBOLS: &[&str] = &[
-            $(stringify!($function),)* $(stringify!($formatter),)* $(stringify!($variable),)*
-        ];
     };
 }
 
-include!("interface.rs");
+include!("interface/topics.rs");
+
+/// The symbols that a bash must export.
+pub const REQUIRED_SYMBOLS: &[&str] = include!(concat!(env!("OUT_DIR"), "/required.rs"));
 
 /// `evalexp` as bash 4.4 declares it.
 pub(crate) unsafe fn evalexp_without_flags(expression: *const c_char, valid: *mut c_int) -> i64 {

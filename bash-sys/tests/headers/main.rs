@@ -157,7 +157,7 @@ fn every_symbol_is_exported() {
 #[test]
 fn markers_follow_the_configuration() {
     let settings = Sides::read().theirs.constants;
-    for &marker in MARKERS {
+    for marker in MARKERS.concat() {
         let setting = match marker {
             "sh_xmalloc" => "USING_BASH_MALLOC",
             "array_resize" => "ALT_ARRAY_IMPLEMENTATION",

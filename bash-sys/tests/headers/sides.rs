@@ -13,7 +13,7 @@ macro_rules! bash_interface {
         optional_variables { $($optional_variable:tt)* }
         markers { $($marker:ident;)* }
     ) => {
-        const INTERFACE: &str = stringify!(unsafe extern "C" {
+        pub const INTERFACE: &str = stringify!(unsafe extern "C" {
             $($function)* $($variable)* $($optional_function)* $($optional_variable)*
             $(fn $formatter(format: *const c_char, ...);)*
         });
@@ -21,7 +21,14 @@ macro_rules! bash_interface {
     };
 }
 
-include!("../../src/interface.rs");
+macro_rules! join_topics {
+    ($($topic:ident)*) => {
+        const INTERFACE: &[&str] = &[$($topic::INTERFACE),*];
+        pub const MARKERS: &[&[&str]] = &[$($topic::MARKERS),*];
+    };
+}
+
+include!("../../src/interface/topics.rs");
 
 pub const BINDINGS: &str = include_str!(concat!(env!("OUT_DIR"), "/generated.rs"));
 
@@ -37,7 +44,7 @@ impl Sides {
             include_str!("../../src/types.rs"),
             include_str!("../../src/constants.rs"),
             include_str!("../../src/compat.rs"),
-            INTERFACE,
+            &INTERFACE.concat(),
         ];
         let sources = sources.map(without_module_docs).join("\n");
         let ours = Declarations::read(&sources);

@@ -1,0 +1,110 @@
+//! Buffered standard output.
+
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{guard, output, signals};
+use std::fmt;
+use std::io::{self, Write};
+
+impl Shell {
+    /// Standard output, buffered in large blocks.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use std::io::Write;
+    ///
+    /// for number in 0..3 {
+    ///     writeln!(sh.stdout(), "{number}")?;
+    /// }
+    /// # Ok(()) }
+    /// ```
+    pub fn stdout(&self) -> Stdout {
+        Stdout { sh: self.forever() }
+    }
+}
+
+/// The shell's standard output, from [`Shell::stdout`].
+///
+/// All handles share one buffer. It is written when it is full, when the builtin
+/// ends, and before anything else prints: shell code, `println!` or a message. A
+/// failed write is reported as `echo` does, with status 1, even if it is ignored.
+///
+/// ```
+/// use std::io::Write;
+///
+/// #[bash_builtins::builtin]
+/// fn abc(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+///     let mut out: bash_builtins::io::Stdout = sh.stdout();
+///     write!(out, "a")?;
+///     sh.eval("printf b")?;
+///     Ok(writeln!(out, "c")?)
+/// }
+/// ```
+///
+/// ```console
+/// $ abc
+/// abc
+/// ```
+#[derive(Clone, Debug)]
+pub struct Stdout {
+    sh: &'static Shell,
+}
+
+/// Writes with no look at the standard library's buffer.
+struct Fragments(&'static Shell);
+
+impl Write for Fragments {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.write_all(data).map(|()| data.len())
+    }
+
+    fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
+        if output::try_append(self.0, data) {
+            Ok(())
+        } else {
+            overflow(self.0, data)
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        signals::catch_sigint(self.0);
+        output::drain(self.0)
+    }
+}
+
+#[cold]
+fn overflow(sh: &'static Shell, data: &[u8]) -> io::Result<()> {
+    Fragments(sh).flush()?;
+    // So that Ctrl-C also stops a flood that never blocks.
+    guard::check_signals(sh)?;
+    if output::try_append(sh, data) {
+        Ok(())
+    } else {
+        output::write_through(sh, data)
+    }
+}
+
+impl Stdout {
+    /// What `print!` has kept back is older than what follows.
+    fn in_order(&self) -> Fragments {
+        output::flush_std(self.sh);
+        Fragments(self.sh)
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        self.in_order().write(data)
+    }
+
+    fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
+        self.in_order().write_all(data)
+    }
+
+    fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
+        self.in_order().write_fmt(arguments)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.in_order().flush()
+    }
+}

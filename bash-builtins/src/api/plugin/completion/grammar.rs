@@ -1,0 +1,251 @@
+//! Completes a builtin from its signature, or from its clap definition.
+
+use super::action::{self, Action, Candidate};
+use super::context::Context;
+use super::predicate::Predicate;
+use super::rule::Rule;
+use crate::api::function_form::signature::{Arity, Prepared, Signature};
+use crate::error::Result;
+use crate::status::Status;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::v0_4_1::convert::Hint;
+use std::os::unix::ffi::OsStrExt;
+use std::rc::Rc;
+
+#[derive(Default)]
+struct Grammar {
+    options: Vec<Opt>,
+    operands: Vec<Values>,
+    last_operand_repeats: bool,
+    /// As with bash's getopt.
+    options_come_first: bool,
+    subcommands: Vec<(String, Grammar)>,
+}
+
+struct Opt {
+    /// With their dashes.
+    names: Vec<String>,
+    /// `None` for a flag.
+    value: Option<Values>,
+}
+
+#[cfg_attr(not(feature = "clap"), expect(dead_code))]
+enum Values {
+    Unknown,
+    Words(Vec<String>),
+    Files,
+    Directories,
+    Commands,
+}
+
+/// What `#[builtin(complete)]` runs at load.
+pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status> {
+    let grammar: Grammar = Grammar::of_signature(prepared.signature);
+    #[cfg(feature = "clap")]
+    let grammar: Grammar = crate::api::function_form::clap_parser::command_of(prepared)
+        .map_or(grammar, |command| Grammar::of_command(&command));
+    let action = Action(Box::new(move |sh, context| grammar.candidates(sh, context)));
+    sh.add_completion(Rule::new(
+        Predicate::command(prepared.signature.name),
+        action,
+    ))?;
+    Ok(Status::SUCCESS)
+}
+
+impl Grammar {
+    fn of_signature(signature: &Signature) -> Grammar {
+        let mut grammar = Grammar {
+            options_come_first: true,
+            ..Grammar::default()
+        };
+        for parameter in signature.parameters {
+            let values: Values = match parameter.hint {
+                Hint::OneOf(words) => {
+                    Values::Words(words.iter().map(|&word| word.into()).collect())
+                }
+                Hint::Path => Values::Files,
+                Hint::Anything if parameter.arity == Arity::ByHand => Values::Files,
+                Hint::Anything => Values::Unknown,
+            };
+            match parameter.letter {
+                Some(letter) => grammar.options.push(Opt {
+                    names: vec![format!("-{}", char::from(letter))],
+                    value: (parameter.arity != Arity::Flag).then_some(values),
+                }),
+                None => {
+                    grammar.operands.push(values);
+                    grammar.last_operand_repeats =
+                        matches!(parameter.arity, Arity::Repeated | Arity::ByHand);
+                }
+            }
+        }
+        grammar.options.push(Opt {
+            names: vec!["--help".into()],
+            value: None,
+        });
+        grammar
+    }
+
+    #[cfg(feature = "clap")]
+    fn of_command(command: &clap::Command) -> Grammar {
+        use clap::ValueHint;
+
+        let mut grammar: Grammar = Grammar::default();
+        for argument in command
+            .get_arguments()
+            .filter(|argument| !argument.is_hide_set())
+        {
+            let choices = argument
+                .get_possible_values()
+                .into_iter()
+                .filter(|value| !value.is_hide_set());
+            let choices: Vec<String> = choices.map(|value| value.get_name().into()).collect();
+            let values: Values = match argument.get_value_hint() {
+                _ if !choices.is_empty() => Values::Words(choices),
+                ValueHint::AnyPath | ValueHint::FilePath | ValueHint::ExecutablePath => {
+                    Values::Files
+                }
+                ValueHint::DirPath => Values::Directories,
+                ValueHint::CommandName => Values::Commands,
+                _ => Values::Unknown,
+            };
+            if argument.is_positional() {
+                grammar.operands.push(values);
+                grammar.last_operand_repeats =
+                    matches!(argument.get_action(), clap::ArgAction::Append);
+                continue;
+            }
+            let shorts = argument
+                .get_short_and_visible_aliases()
+                .into_iter()
+                .flatten();
+            let longs = argument
+                .get_long_and_visible_aliases()
+                .into_iter()
+                .flatten();
+            grammar.options.push(Opt {
+                names: shorts
+                    .map(|short| format!("-{short}"))
+                    .chain(longs.map(|long| format!("--{long}")))
+                    .collect(),
+                value: argument.get_action().takes_values().then_some(values),
+            });
+        }
+        for subcommand in command
+            .get_subcommands()
+            .filter(|subcommand| !subcommand.is_hide_set())
+        {
+            for name in subcommand.get_name_and_visible_aliases() {
+                grammar
+                    .subcommands
+                    .push((name.into(), Grammar::of_command(subcommand)));
+            }
+        }
+        grammar
+    }
+
+    fn value_of(&self, name: &[u8]) -> Option<&Values> {
+        let option = self
+            .options
+            .iter()
+            .find(|option| option.names.iter().any(|known| known.as_bytes() == name));
+        option?.value.as_ref()
+    }
+
+    /// What the next word must be, if this one ends in an option that takes a value.
+    fn awaited_after(&self, word: &[u8]) -> Option<&Values> {
+        if word.starts_with(b"--") {
+            return self.value_of(word);
+        }
+        let (start, values) = self.attached_value(word)?;
+        (start == word.len()).then_some(values)
+    }
+
+    /// Where a value starts within this word of options, and what it must be.
+    fn attached_value(&self, word: &[u8]) -> Option<(usize, &Values)> {
+        if word.starts_with(b"--") {
+            let equals: usize = word.iter().position(|&byte| byte == b'=')?;
+            return Some((equals + 1, self.value_of(&word[..equals])?));
+        }
+        (1..word.len()).find_map(|at| Some((at + 1, self.value_of(&[b'-', word[at]])?)))
+    }
+
+    fn candidates(&self, sh: &Shell, context: &Context) -> Result<Vec<Candidate>> {
+        let mut grammar: &Grammar = self;
+        let mut awaited: Option<&Values> = None;
+        let (mut operands, mut takes_options): (usize, bool) = (0, true);
+        for word in context.arguments().iter().map(|word| word.as_bytes()) {
+            let subcommand = grammar
+                .subcommands
+                .iter()
+                .find(|(name, _)| name.as_bytes() == word);
+            match (word, subcommand) {
+                _ if awaited.take().is_some() => {}
+                (b"--", _) if takes_options => takes_options = false,
+                ([b'-', _, ..], _) if takes_options => awaited = grammar.awaited_after(word),
+                (_, Some((_, inner))) if takes_options => (grammar, operands) = (inner, 0),
+                _ => {
+                    operands += 1;
+                    takes_options &= !grammar.options_come_first;
+                }
+            }
+        }
+
+        let typed: &[u8] = context.current().as_bytes();
+        if let Some(values) = awaited {
+            return values.candidates(sh, typed);
+        }
+        if takes_options && typed.starts_with(b"-") {
+            return grammar.option_candidates(sh, typed);
+        }
+        let last: Option<&Values> = grammar
+            .operands
+            .last()
+            .filter(|_| grammar.last_operand_repeats);
+        let mut candidates = grammar
+            .operands
+            .get(operands)
+            .or(last)
+            .unwrap_or(&Values::Unknown)
+            .candidates(sh, typed)?;
+        candidates.extend(
+            grammar
+                .subcommands
+                .iter()
+                .map(|(name, _)| Candidate::word(name.clone())),
+        );
+        Ok(candidates)
+    }
+
+    fn option_candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
+        // A short option on its own gets a space, not its value.
+        let is_begun =
+            |&(start, _): &(usize, &Values)| start < typed.len() || typed.ends_with(b"=");
+        let Some((start, values)) = self.attached_value(typed).filter(is_begun) else {
+            let names = self.options.iter().flat_map(|option| &option.names);
+            return Ok(names.map(|name| Candidate::word(name.clone())).collect());
+        };
+        let (head, value) = typed.split_at(start);
+        let with_head = |found: Candidate| Candidate {
+            text: [head, &found.text].concat(),
+            unlisted: head.len() + found.unlisted,
+        };
+        Ok(values
+            .candidates(sh, value)?
+            .into_iter()
+            .map(with_head)
+            .collect())
+    }
+}
+
+impl Values {
+    fn candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
+        match self {
+            Values::Unknown => Ok(Vec::new()),
+            Values::Words(words) => Ok(words.iter().cloned().map(Candidate::word).collect()),
+            Values::Files => action::paths(sh, typed, true),
+            Values::Directories => action::paths(sh, typed, false),
+            Values::Commands => action::commands(sh, typed),
+        }
+    }
+}

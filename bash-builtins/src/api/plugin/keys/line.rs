@@ -1,0 +1,131 @@
+//! The line that the user is typing.
+
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::borrow::Cow;
+
+/// The command line and its cursor, for the handler of a key to change.
+/// Positions count bytes.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::keys::Line;
+///
+/// sh.bind_key("A-s", |line: &mut Line| {
+///     let cursor = line.cursor();
+///     line.set_cursor(0);
+///     line.insert("sudo ");
+///     line.set_cursor(cursor + "sudo ".len());
+/// })?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Line {
+    text: Vec<u8>,
+    cursor: usize,
+}
+
+impl Line {
+    /// The text, with anything that is not UTF-8 replaced.
+    ///
+    /// ```
+    /// assert_eq!(bash_builtins::keys::Line::default().text(), "");
+    /// ```
+    pub fn text(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.text)
+    }
+
+    /// The text, as it is.
+    ///
+    /// ```
+    /// let mut line = bash_builtins::keys::Line::default();
+    /// line.insert(b"\xff");
+    /// assert_eq!(line.as_bytes(), b"\xff");
+    /// ```
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// Replaces the text, and puts the cursor at its end.
+    ///
+    /// ```
+    /// let mut line = bash_builtins::keys::Line::default();
+    /// line.set_text("ls");
+    /// assert_eq!(line.cursor(), 2);
+    /// ```
+    pub fn set_text(&mut self, text: impl AsRef<[u8]>) {
+        *self = Line::default();
+        self.insert(text);
+    }
+
+    /// Inserts at the cursor, which moves past the new text.
+    ///
+    /// ```
+    /// let mut line = bash_builtins::keys::Line::default();
+    /// line.insert("ls");
+    /// line.insert(" -l");
+    /// assert_eq!(line.text(), "ls -l");
+    /// ```
+    pub fn insert(&mut self, text: impl AsRef<[u8]>) {
+        let text: &[u8] = text.as_ref();
+        self.text
+            .splice(self.cursor..self.cursor, text.iter().copied());
+        self.cursor += text.len();
+    }
+
+    /// How many bytes are before the cursor.
+    ///
+    /// ```
+    /// let mut line = bash_builtins::keys::Line::default();
+    /// line.insert("é");
+    /// assert_eq!(line.cursor(), 2);
+    /// ```
+    pub fn cursor(&self) -> usize {
+        self.cursor
+    }
+
+    /// Moves the cursor, at most to the end, and never into a UTF-8 character.
+    ///
+    /// ```
+    /// let mut line = bash_builtins::keys::Line::default();
+    /// line.set_text("ls");
+    /// line.set_cursor(99);
+    /// assert_eq!(line.cursor(), 2);
+    /// ```
+    pub fn set_cursor(&mut self, position: usize) {
+        self.cursor = position.min(self.text.len());
+        if let Ok(text) = std::str::from_utf8(&self.text) {
+            self.cursor = (0..=self.cursor)
+                .rfind(|&at| text.is_char_boundary(at))
+                .unwrap_or(0);
+        }
+    }
+
+    /// Bash converts between bytes and characters here, since its locale counts.
+    pub(super) fn read(sh: &Shell) -> Result<Line> {
+        let text: Vec<u8> = sh.var("READLINE_LINE").get()?.unwrap_or_default();
+        let cursor: usize = match sh.cursor_counts_characters() {
+            true => sh
+                .expand::<Vec<u8>>("${READLINE_LINE:0:READLINE_POINT}")?
+                .len(),
+            false => sh.var("READLINE_POINT").get()?.unwrap_or(0),
+        };
+        Ok(Line {
+            cursor: cursor.min(text.len()),
+            text,
+        })
+    }
+
+    pub(super) fn write(&self, sh: &Shell) -> Result<()> {
+        let line = sh.var("READLINE_LINE");
+        // First, so that a text with a NUL changes nothing.
+        line.set(&self.text)?;
+        let mut point: usize = self.cursor;
+        if sh.cursor_counts_characters() {
+            line.set(&self.text[..self.cursor])?;
+            point = sh.expand("${#READLINE_LINE}")?;
+            line.set(&self.text)?;
+        }
+        sh.var("READLINE_POINT").set(point)
+    }
+}

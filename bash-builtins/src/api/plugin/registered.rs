@@ -1,0 +1,121 @@
+//! A handler that bash calls again and again, and the lists of them.
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::unsafe_core::boundary::panic::{self, Panic};
+use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::boundary::{cleanup, entry, message};
+use std::cell::{Cell, RefCell};
+use std::mem;
+use std::rc::{Rc, Weak};
+
+/// The place in the shell's configuration from which a handler is called.
+pub(super) trait Installed: 'static {
+    /// At a second `enable -f`: `.bashrc` has run again, and may have reset it.
+    fn renew(&self, sh: &Shell) -> Result<()>;
+
+    /// At unload, when the handler has been taken out.
+    fn uninstall(&self, sh: &Shell) -> Result<()>;
+}
+
+pub(super) struct Registered<Key, Code> {
+    pub(super) key: Key,
+    /// Names it in messages.
+    label: String,
+    code: RefCell<Code>,
+    switched_off: Cell<bool>,
+}
+
+impl<Key, Code> Registered<Key, Code> {
+    /// `None` if it is switched off, by a panic or by its unloading.
+    pub(super) fn run<T>(
+        self: &Rc<Self>,
+        call: impl FnOnce(&mut Code) -> Result<T>,
+    ) -> Result<Option<T>> {
+        if self.switched_off.get() {
+            return Ok(None);
+        }
+        let label: &str = &self.label;
+        let Ok(mut code) = self.code.try_borrow_mut() else {
+            return Err(ErrorKind::Busy.error(format_args!("{label}: already running")));
+        };
+        let explain = |error: Error| error.about(format_args!("{label}"), ErrorKind::Other);
+        match panic::catch(|| call(&mut code).map_err(explain)) {
+            Ok(result) => result.map(Some),
+            Err(Panic::FailedPrint) => Ok(None),
+            Err(Panic::Bug) => {
+                self.switched_off.set(true);
+                message::error(format!("{label}: switched off after a panic").as_bytes());
+                // Its destructor could trip over what the panic left behind.
+                mem::forget(self.clone());
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// Prints the error of something that bash has called, which has no use for it.
+pub(super) fn shown<T>(sh: &Shell, result: Result<T>) -> Option<T> {
+    result
+        .inspect_err(|error| _ = entry::report(sh, error, Error::with_causes))
+        .ok()
+}
+
+type Handlers<Key, Code> = Vec<Rc<Registered<Key, Code>>>;
+
+pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Handlers<Key, Code>>>);
+
+impl<Key: Installed, Code: 'static> Registry<Key, Code> {
+    pub(super) const fn new() -> Self {
+        Registry(ShellLocal::new(RefCell::new(Vec::new())))
+    }
+
+    pub(super) fn add(&'static self, sh: &Shell, key: Key, label: String, code: Code) {
+        let new = Rc::new(Registered {
+            key,
+            label,
+            code: RefCell::new(code),
+            switched_off: Cell::new(false),
+        });
+        self.0.on(sh).borrow_mut().push(new.clone());
+        let handler: Weak<Registered<Key, Code>> = Rc::downgrade(&new);
+        cleanup::at_reload(sh, move |sh| {
+            if let Some(handler) = handler
+                .upgrade()
+                .filter(|handler| !handler.switched_off.get())
+            {
+                shown(sh, handler.key.renew(sh));
+            }
+        });
+        cleanup::at_unload(sh, move |sh| {
+            new.switched_off.set(true);
+            let mut all = self.0.on(sh).borrow_mut();
+            all.retain(|other| !Rc::ptr_eq(other, &new));
+            all.shrink_to_fit();
+            drop(all);
+            shown(sh, new.key.uninstall(sh));
+        });
+    }
+
+    /// A copy, because a handler may add or remove others. The oldest is first.
+    pub(super) fn matching(
+        &self,
+        sh: &Shell,
+        wanted: impl Fn(&Key) -> bool,
+    ) -> Handlers<Key, Code> {
+        self.0
+            .on(sh)
+            .borrow()
+            .iter()
+            .filter(|handler| wanted(&handler.key))
+            .cloned()
+            .collect()
+    }
+
+    pub(super) fn has(&self, sh: &Shell, wanted: impl Fn(&Key) -> bool) -> bool {
+        self.0
+            .on(sh)
+            .borrow()
+            .iter()
+            .any(|handler| wanted(&handler.key))
+    }
+}

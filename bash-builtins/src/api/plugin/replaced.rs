@@ -1,0 +1,55 @@
+//! Remembers the completions and bindings that libraries have replaced.
+//!
+//! The record is a shell variable that all libraries share. When one is unloaded
+//! from under another, it hands over what it had replaced, so that the user's own
+//! comes back whatever the order.
+
+use super::names;
+use crate::api::var::Var;
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::Shell;
+
+fn record(sh: &Shell) -> Var<'_> {
+    sh.var(format!("{}replaced", names::PREFIX)).global()
+}
+
+fn own_key(resource: &str) -> String {
+    format!("{} {resource}", names::own_prefix())
+}
+
+/// Notes that this library is about to replace `current`, which is empty if there
+/// is nothing.
+pub(super) fn claim(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
+    if names::is_own(current) {
+        return Ok(());
+    }
+    release(sh, resource, current)?;
+    record(sh).key(&own_key(resource)).set(current)
+}
+
+/// What this library has replaced.
+pub(super) fn previous(sh: &Shell, resource: &str) -> Result<Option<Vec<u8>>> {
+    record(sh).key(&own_key(resource)).get()
+}
+
+/// Gives what to restore, unless somebody has replaced ours since.
+pub(super) fn release(sh: &Shell, resource: &str, current: &[u8]) -> Result<Option<Vec<u8>>> {
+    let Some(previous) = previous(sh, resource)? else {
+        return Ok(None);
+    };
+    let record: Var<'_> = record(sh);
+    record.key(&own_key(resource)).unset()?;
+    for (key, replaced) in record.entries::<String, Vec<u8>>()? {
+        if key
+            .split_once(' ')
+            .is_some_and(|(_, other)| other == resource)
+            && names::is_own(&replaced)
+        {
+            record.key(&key).set(&previous)?;
+        }
+    }
+    if record.is_empty()? {
+        record.unset()?;
+    }
+    Ok(names::is_own(current).then_some(previous))
+}

@@ -1,0 +1,233 @@
+//! A program that a builtin has started.
+
+use super::monitor;
+use crate::api::io::Reader;
+use crate::api::io::descriptor::{self, Spare, checked};
+use crate::error::{Result, io_error_about};
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{frame, guard, signals};
+use std::ffi::c_int;
+use std::io::{self, BufRead, Read};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{ChildStdin, Command, ExitStatus, Output};
+
+impl Shell {
+    /// Starts a program, with the variables that the shell exports at this moment.
+    ///
+    /// Use it instead of `Command`'s own `spawn`, `output` and `status`, which see
+    /// a stale environment, and lose the child's status to bash.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use std::process::{Command, Stdio};
+    ///
+    /// sh.eval("export COLOUR=red")?;
+    /// let child = sh.spawn(Command::new("printenv").arg("COLOUR").stdout(Stdio::piped()))?;
+    /// assert_eq!(child.wait_with_output()?.stdout, b"red\n");
+    /// # Ok(()) }
+    /// ```
+    pub fn spawn(&self, command: &mut Command) -> Result<Child> {
+        frame::ensure_code_may_run(self)?;
+        // SAFETY: it brings `environ` up to date, and may run getters for that.
+        unsafe { guard::call(self, || bash_sys::maybe_make_export_env())? };
+        signals::catch_sigint(self);
+        let name: String = command.get_program().to_string_lossy().into_owned();
+        Child::start(self, command, &name)
+            .map_err(|error| io_error_about(format_args!("{name}"), error).into())
+    }
+}
+
+/// A running program, from [`Shell::spawn`]. Shell code may run while it does, and
+/// Ctrl-C ends any wait for it. Dropping this leaves it running.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use std::io::BufRead;
+/// use std::process::{Command, Stdio};
+///
+/// sh.eval("on_line() { (( total += $1 )); }")?;
+/// let mut child = sh.spawn(Command::new("seq").arg("3").stdout(Stdio::piped()))?;
+/// for line in child.stdout.take().unwrap().lines() {
+///     sh.call("on_line", [line?])?;
+/// }
+/// assert!(child.wait()?.success());
+/// assert_eq!(sh.var("total").get()?, Some(6));
+/// # Ok(()) }
+/// ```
+#[derive(Debug)]
+pub struct Child {
+    /// Its standard input, if that is piped.
+    pub stdin: Option<ChildStdin>,
+    /// Its standard output, if that is piped.
+    pub stdout: Option<Reader>,
+    /// Its standard error, if that is piped.
+    pub stderr: Option<Reader>,
+    sh: &'static Shell,
+    id: libc::pid_t,
+    report: Spare,
+    status: Option<ExitStatus>,
+}
+
+/// The monitor writes each number whole.
+fn receive(report: &Spare) -> io::Result<c_int> {
+    let mut number: [u8; size_of::<c_int>()] = [0; size_of::<c_int>()];
+    match descriptor::read(report.get()?, &mut number)? {
+        0 => Err(io::Error::other("the status of the child process is lost")),
+        _ => Ok(c_int::from_ne_bytes(number)),
+    }
+}
+
+impl Child {
+    fn start(sh: &Shell, command: &mut Command, name: &str) -> io::Result<Child> {
+        let (report, reporter) = io::pipe()?;
+        let report: Spare = Spare::new(report)?;
+        let reporter: OwnedFd = descriptor::move_aside(reporter.into());
+        // Bash reaps the monitor.
+        let mut monitor = monitor::spawn(sh, command, reporter.as_raw_fd())?;
+        drop(reporter);
+
+        let reader = |fd: OwnedFd| Spare::new(fd).map(|fd| Reader::owning(sh, fd, name.into()));
+        Ok(Child {
+            stdin: monitor
+                .stdin
+                .take()
+                .map(|pipe| descriptor::move_aside(pipe.into()).into()),
+            stdout: monitor
+                .stdout
+                .take()
+                .map(|pipe| reader(pipe.into()))
+                .transpose()?,
+            stderr: monitor
+                .stderr
+                .take()
+                .map(|pipe| reader(pipe.into()))
+                .transpose()?,
+            sh: sh.forever(),
+            id: guard::interruptible(sh, || receive(&report))?,
+            report,
+            status: None,
+        })
+    }
+
+    /// Its process id.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// # use std::process::{Command, Stdio};
+    /// let child = sh.spawn(Command::new("sh").args(["-c", "printf $$"]).stdout(Stdio::piped()))?;
+    /// let id = child.id().to_string();
+    /// assert_eq!(child.wait_with_output()?.stdout, id.as_bytes());
+    /// # Ok(()) }
+    /// ```
+    pub fn id(&self) -> u32 {
+        self.id as u32
+    }
+
+    /// Closes its standard input, and waits for it to end.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let mut child = sh.spawn(&mut std::process::Command::new("false"))?;
+    /// assert_eq!(child.wait()?.code(), Some(1));
+    /// # Ok(()) }
+    /// ```
+    pub fn wait(&mut self) -> Result<ExitStatus> {
+        self.stdin = None;
+        guard::settle_streams(self.sh);
+        self.take_status()
+    }
+
+    fn take_status(&mut self) -> Result<ExitStatus> {
+        let status: ExitStatus = match self.status {
+            Some(status) => status,
+            None => ExitStatus::from_raw(guard::interruptible(self.sh, || receive(&self.report))?),
+        };
+        Ok(*self.status.insert(status))
+    }
+
+    fn has_ended(&self) -> io::Result<bool> {
+        Ok(self.status.is_some() || descriptor::readable([self.report.get()?], 0)? == [true])
+    }
+
+    /// Its status, if it has ended.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// # use std::process::{Command, Stdio};
+    /// let mut child = sh.spawn(Command::new("cat").stdin(Stdio::piped()))?;
+    /// assert!(child.try_wait()?.is_none());
+    /// # Ok(()) }
+    /// ```
+    pub fn try_wait(&mut self) -> Result<Option<ExitStatus>> {
+        if self.has_ended()? {
+            self.take_status().map(Some)
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// Sends it SIGKILL, unless it has ended. This also works after Ctrl-C.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let mut child = sh.spawn(std::process::Command::new("sleep").arg("60"))?;
+    /// child.kill()?;
+    /// assert_eq!(child.wait()?.code(), None);
+    /// # Ok(()) }
+    /// ```
+    pub fn kill(&mut self) -> Result<()> {
+        if self.has_ended()? {
+            return Ok(());
+        }
+        // SAFETY: `kill` touches no memory.
+        match checked(unsafe { libc::kill(self.id, libc::SIGKILL) }) {
+            Err(error) if error.raw_os_error() != Some(libc::ESRCH) => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// [`wait`](Self::wait), while its piped output is collected.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// # use std::process::{Command, Stdio};
+    /// let child = sh.spawn(Command::new("ls").arg("/no/such").stderr(Stdio::piped()))?;
+    /// let output = child.wait_with_output()?;
+    /// assert!(!output.status.success() && !output.stderr.is_empty());
+    /// # Ok(()) }
+    /// ```
+    pub fn wait_with_output(mut self) -> Result<Output> {
+        self.stdin = None;
+        let mut pipes: [Option<Reader>; 2] = [self.stdout.take(), self.stderr.take()];
+        let mut collected: [Vec<u8>; 2] = [Vec::new(), Vec::new()];
+
+        // Both at once, or the program could block on the one that is not read.
+        while let [Some(stdout), Some(stderr)] = &pipes {
+            let fds: [RawFd; 2] = [stdout.fd()?, stderr.fd()?];
+            let ready = guard::interruptible(self.sh, || descriptor::readable(fds, -1))?;
+            for index in (0..2).filter(|&index| ready[index]) {
+                let Some(pipe) = &mut pipes[index] else {
+                    continue;
+                };
+                let block: &[u8] = pipe.fill_buf()?;
+                collected[index].extend_from_slice(block);
+                match block.len() {
+                    0 => pipes[index] = None,
+                    length => pipe.consume(length),
+                }
+            }
+        }
+        for (pipe, bytes) in pipes.iter_mut().zip(&mut collected) {
+            pipe.as_mut()
+                .map(|pipe| pipe.read_to_end(bytes))
+                .transpose()?;
+        }
+        let [stdout, stderr] = collected;
+        Ok(Output {
+            status: self.wait()?,
+            stdout,
+            stderr,
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! The history list.
+
+use crate::api::var::{FromValue, ToValue, convert_word, to_word};
+use crate::error::Result;
+use crate::unsafe_core::boundary::memory::Text;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{frame, guard};
+use bash_sys::{HIST_ENTRY, present};
+use std::ffi::CString;
+
+impl Shell {
+    /// Shows `inspect` the lines, the oldest first. It only copies.
+    pub(super) fn with_history<T>(
+        &self,
+        inspect: impl FnOnce(&mut dyn DoubleEndedIterator<Item = Text<'_>>) -> T,
+    ) -> T {
+        // SAFETY: the list is null, or has `history_length` live entries.
+        unsafe {
+            let length: Option<&i32> = bash_sys::history_length().as_ref();
+            let entries: &[*mut HIST_ENTRY] = match length.filter(|_| present::history_list()) {
+                Some(&length @ 1..) => {
+                    std::slice::from_raw_parts(bash_sys::history_list(), length as usize)
+                }
+                _ => &[],
+            };
+            inspect(&mut entries.iter().map(|&entry| Text::from_ptr((*entry).line)))
+        }
+    }
+
+    /// The lines of the history, the oldest first.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("history -c; history -s make; history -s ls")?;
+    /// assert_eq!(sh.history::<String>()?, ["make", "ls"]);
+    /// # Ok(()) }
+    /// ```
+    pub fn history<T: FromValue>(&self) -> Result<Vec<T>> {
+        let mut lines: Vec<T> = self.search_history("")?;
+        lines.reverse();
+        Ok(lines)
+    }
+
+    /// The lines of the history that contain `text`, the newest first.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("history -s make all; history -s ls; history -s make check")?;
+    /// assert_eq!(sh.search_history::<String>("make")?, ["make check", "make all"]);
+    /// # Ok(()) }
+    /// ```
+    pub fn search_history<T: FromValue>(&self, text: impl ToValue) -> Result<Vec<T>> {
+        frame::ensure_usable(self)?;
+        let text: CString = to_word(self, &text)?;
+        let text: &[u8] = text.as_bytes();
+        let matches = |line: &Text<'_>| {
+            text.is_empty() || line.bytes().windows(text.len()).any(|part| part == text)
+        };
+        let lines: Vec<CString> =
+            self.with_history(|lines| lines.rev().filter(matches).map(Text::to_c_string).collect());
+        lines
+            .iter()
+            .map(|line| convert_word(format_args!("history"), line.as_bytes()))
+            .collect()
+    }
+
+    /// Appends a line as if it had been typed, and tells whether it was kept:
+    /// `HISTCONTROL` and `HISTIGNORE` apply.
+    ///
+    /// Nothing is kept while `set -o history` is off, nor while an interactive
+    /// shell starts, where an entry would keep bash from reading its history file.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("set -o history; HISTCONTROL=ignorespace")?;
+    /// assert!(sh.add_history("make")?);
+    /// assert!(!sh.add_history(" secret")?);
+    /// # Ok(()) }
+    /// ```
+    pub fn add_history(&self, line: impl ToValue) -> Result<bool> {
+        let mut line: Vec<u8> = to_word(self, &line)?.into_bytes_with_nul();
+        // SAFETY: a plain variable of bash.
+        let is_starting: bool =
+            self.is_interactive() && unsafe { *bash_sys::shell_initialized() } == 0;
+        if !present::check_add_history() || is_starting || !self.option("history")? {
+            return Ok(false);
+        }
+        let line = line.as_mut_ptr();
+        // SAFETY: the function exists, and copies the line.
+        Ok(unsafe { guard::call(self, || bash_sys::check_add_history(line.cast(), 1))? } != 0)
+    }
+}

@@ -1,0 +1,58 @@
+//! Long work that Ctrl-C can stop.
+
+use crate::api::io::descriptor::checked;
+use crate::error::Result;
+use crate::unsafe_core::boundary::guard;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::ptr;
+use std::time::{Duration, Instant};
+
+impl Shell {
+    /// Fails with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted) once
+    /// Ctrl-C has been pressed or a fatal signal has arrived, and otherwise runs
+    /// the traps that are due. Call it in a long loop, and return the error: the
+    /// status is then 130.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// for _round in 0..1000 {
+    ///     sh.check_interrupt()?;
+    /// }
+    /// # Ok(()) }
+    /// ```
+    pub fn check_interrupt(&self) -> Result<()> {
+        Ok(guard::check_signals(self)?)
+    }
+
+    /// Sleeps, with the effects of [`check_interrupt`](Self::check_interrupt) as
+    /// soon as a signal arrives.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.sleep(std::time::Duration::from_millis(10))?;
+    /// # Ok(()) }
+    /// ```
+    pub fn sleep(&self, duration: Duration) -> Result<()> {
+        // So that what was printed before the wait can be seen during it.
+        guard::settle_streams(self);
+        let start: Instant = Instant::now();
+        loop {
+            let rest = || duration.saturating_sub(start.elapsed());
+            guard::interruptible(self, || nap(rest()))?;
+            if rest().is_zero() {
+                return self.check_interrupt();
+            }
+        }
+    }
+}
+
+/// Short, in case a signal slips in between the check and the wait.
+fn nap(duration: Duration) -> std::io::Result<()> {
+    let nanoseconds: u32 = duration.min(Duration::from_millis(250)).subsec_nanos();
+    let time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: nanoseconds as _,
+    };
+    // SAFETY: it only reads the time.
+    checked(unsafe { libc::nanosleep(&time, ptr::null_mut()) }).map(drop)
+}

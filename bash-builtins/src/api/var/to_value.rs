@@ -1,0 +1,236 @@
+//! From Rust to the shell.
+
+use super::from_value::Subscript;
+use crate::error::{ErrorKind, Result};
+use crate::fault::Fault;
+use crate::unsafe_core::boundary::memory::Text;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::variable_store::arrays::Key;
+use crate::unsafe_core::variable_store::staged::Staged;
+use std::ffi::CString;
+use std::fmt::{self, Display};
+use std::io::Write;
+
+/// A type that can be put in a variable, an element or a word.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::Result;
+/// use bash_builtins::var::{ToValue, ValueWriter, Written};
+///
+/// struct Point(i32, i32);
+///
+/// impl ToValue for Point {
+///     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
+///         out.map([("x", self.0), ("y", self.1)])
+///     }
+/// }
+///
+/// sh.var("origin").set(Point(3, 4))?;
+/// assert_eq!(sh.arith("origin[x] * origin[y]")?, 12);
+/// # Ok(()) }
+/// ```
+pub trait ToValue {
+    /// Writes the value, with one method of `out`.
+    fn to_value(&self, out: ValueWriter<'_>) -> Result<Written>;
+
+    /// Lets `[u8]` be bytes rather than an array of numbers.
+    #[doc(hidden)]
+    fn slice_to_value(items: &[Self], out: ValueWriter<'_>) -> Result<Written>
+    where
+        Self: Sized,
+    {
+        out.list(items)
+    }
+}
+
+pub(super) enum Produced<'a> {
+    Text(Text<'a>),
+    Array(Staged),
+}
+
+/// Takes the value of a [`ToValue`], in one of the shell's shapes.
+///
+/// ```
+/// # use bash_builtins::{Result, var::{ToValue, ValueWriter, Written}};
+/// struct Celsius(f64);
+///
+/// impl ToValue for Celsius {
+///     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
+///         out.display(format_args!("{:.1}°C", self.0))
+///     }
+/// }
+/// ```
+pub struct ValueWriter<'a> {
+    sh: &'a Shell,
+    accept: &'a mut dyn FnMut(Produced<'_>) -> Result<()>,
+}
+
+/// The proof that a [`ValueWriter`] was used.
+///
+/// ```
+/// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+/// fn nothing(out: ValueWriter<'_>) -> Result<Written> {
+///     out.bytes(b"")
+/// }
+/// ```
+#[derive(Debug)]
+pub struct Written(());
+
+impl<'a> ValueWriter<'a> {
+    #[inline]
+    pub(super) fn new(
+        sh: &'a Shell,
+        accept: &'a mut dyn FnMut(Produced<'_>) -> Result<()>,
+    ) -> Self {
+        ValueWriter { sh, accept }
+    }
+
+    /// A string. It fails on a NUL.
+    ///
+    /// ```
+    /// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+    /// fn magic(out: ValueWriter<'_>) -> Result<Written> {
+    ///     out.bytes(b"\x89PNG")
+    /// }
+    /// ```
+    #[inline]
+    pub fn bytes(self, bytes: &[u8]) -> Result<Written> {
+        (self.accept)(Produced::Text(Text::new(bytes)?)).map(Written)
+    }
+
+    /// A string, from a type's `Display`.
+    ///
+    /// ```
+    /// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+    /// fn localhost(out: ValueWriter<'_>) -> Result<Written> {
+    ///     out.display(std::net::Ipv4Addr::LOCALHOST)
+    /// }
+    /// ```
+    pub fn display(self, value: impl Display) -> Result<Written> {
+        self.bytes(value.to_string().as_bytes())
+    }
+
+    /// [`display`](Self::display) without an allocation.
+    #[inline]
+    pub(super) fn integer(self, value: &dyn Display) -> Result<Written> {
+        const LONGEST: usize = 40;
+        let mut digits: [u8; LONGEST] = [0; LONGEST];
+        let mut room: &mut [u8] = &mut digits;
+        write!(room, "{value}")?;
+        let length: usize = LONGEST - room.len();
+        self.bytes(&digits[..length])
+    }
+
+    /// An indexed array, numbered from 0.
+    ///
+    /// ```
+    /// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+    /// fn digits(out: ValueWriter<'_>) -> Result<Written> {
+    ///     out.list(0..10)
+    /// }
+    /// ```
+    pub fn list<T: ToValue>(self, items: impl IntoIterator<Item = T>) -> Result<Written> {
+        self.indexed((0..).zip(items))
+    }
+
+    /// An indexed array with these indices.
+    ///
+    /// ```
+    /// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+    /// fn ports(out: ValueWriter<'_>) -> Result<Written> {
+    ///     out.sparse([(22, "ssh"), (443, "https")])
+    /// }
+    /// ```
+    pub fn sparse<T: ToValue>(
+        self,
+        items: impl IntoIterator<Item = (usize, T)>,
+    ) -> Result<Written> {
+        let index =
+            |(index, item): (usize, T)| Ok((index.try_into().or(Err(Fault::BadIndex))?, item));
+        let mut items: Vec<(i64, T)> = items.into_iter().map(index).collect::<Result<_>>()?;
+        // Bash would search its list for the place of each.
+        items.sort_by_key(|(index, _)| *index);
+        self.indexed(items.into_iter())
+    }
+
+    fn indexed<T: ToValue>(self, items: impl Iterator<Item = (i64, T)>) -> Result<Written> {
+        let mut staged: Staged = Staged::indexed(self.sh);
+        for (index, item) in items {
+            stage(self.sh, &mut staged, Key::Index(index), &item)?;
+        }
+        (self.accept)(Produced::Array(staged)).map(Written)
+    }
+
+    /// An associative array. It fails on an empty key.
+    ///
+    /// ```
+    /// # use bash_builtins::{Result, var::{ValueWriter, Written}};
+    /// fn colours(out: ValueWriter<'_>) -> Result<Written> {
+    ///     out.map([("red", 31), ("green", 32)])
+    /// }
+    /// ```
+    pub fn map<K: ToValue, V: ToValue>(
+        self,
+        entries: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Written> {
+        let sh: &Shell = self.sh;
+        let mut staged: Staged = Staged::associative(sh);
+        for (key, value) in entries {
+            with_text(sh, &key, |key| {
+                stage(sh, &mut staged, Key::Name(key), &value)
+            })?;
+        }
+        (self.accept)(Produced::Array(staged)).map(Written)
+    }
+}
+
+impl fmt::Debug for ValueWriter<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("ValueWriter")
+    }
+}
+
+#[inline]
+fn stage(sh: &Shell, staged: &mut Staged, key: Key<'_>, value: &impl ToValue) -> Result<()> {
+    with_text(sh, value, |text| Ok(staged.insert(sh, key, text)?)).map_err(|error| {
+        error.about(
+            format_args!("element {}", Subscript(key)),
+            ErrorKind::Conversion,
+        )
+    })
+}
+
+/// Lends a value that must be one string.
+#[inline]
+pub(crate) fn with_text<T>(
+    sh: &Shell,
+    value: &(impl ToValue + ?Sized),
+    borrower: impl FnOnce(Text<'_>) -> Result<T>,
+) -> Result<T> {
+    let (mut borrower, mut outcome) = (Some(borrower), None);
+    let mut accept = |produced: Produced<'_>| match produced {
+        Produced::Text(text) => {
+            outcome = borrower.take().map(|borrower| borrower(text)).transpose()?;
+            Ok(())
+        }
+        Produced::Array(_) => {
+            Err(ErrorKind::InvalidValue.error(format_args!("an array does not fit in one string")))
+        }
+    };
+    value.to_value(ValueWriter::new(sh, &mut accept))?;
+    outcome.ok_or_else(|| ErrorKind::InvalidValue.error(format_args!("no value was written")))
+}
+
+pub(crate) fn to_word(sh: &Shell, value: &impl ToValue) -> Result<CString> {
+    with_text(sh, value, |text| Ok(text.to_c_string()))
+}
+
+/// Converts the arguments of a command.
+pub(crate) fn to_words<T: ToValue>(
+    sh: &Shell,
+    values: impl IntoIterator<Item = T>,
+) -> Result<Vec<CString>> {
+    let words = values.into_iter().map(|value| to_word(sh, &value));
+    words.collect()
+}

@@ -1,0 +1,90 @@
+//! The one way in: every call from bash passes through [`enter`].
+
+use super::frame::{self, DEPTH, Frame, PENDING, Role};
+use super::thread::Shell;
+use super::{guard, message, panic, signals};
+use crate::error::{Error, describe_errno};
+use crate::status::Status;
+use bash_sys::builtin;
+use std::ffi::c_int;
+
+/// Runs `body` for bash, and gives the status for it.
+///
+/// It catches panics, flushes output and resumes a pending jump. `None` means
+/// that `body` could not run: this is another thread, which libc's `getenv` can
+/// bring to a getter, or bash is being left.
+///
+/// # Safety
+///
+/// Bash must be the caller, with no destructor in any frame between, because
+/// this may jump instead of returning. `entry` is null or `'static`.
+pub(crate) unsafe fn enter(
+    role: Role,
+    entry: *mut builtin,
+    body: &mut dyn FnMut(&Shell) -> c_int,
+) -> Option<c_int> {
+    let sh: &Shell = Shell::current()?;
+    frame::ensure_usable(sh).ok()?;
+
+    DEPTH.on(sh).update(|depth| depth + 1);
+    let status: c_int = frame::nest(sh, role, entry, || {
+        let status: c_int = panic::catch(|| body(sh)).unwrap_or_else(|panic| panic.status().into());
+        guard::settle(sh);
+        let frame: Frame = frame::current(sh);
+        if frame.interrupted || frame.write_error != 0 {
+            return amend(sh, frame, status);
+        }
+        status
+    });
+    DEPTH.on(sh).update(|depth| depth - 1);
+    if signals::is_terminating(sh) {
+        signals::hand_over_sigint(sh);
+    }
+
+    if let Some(jump) = PENDING.on(sh).take() {
+        // SAFETY: it was caught within this call, whose frames are now gone.
+        unsafe { bash_sys::guard::resume(jump) }
+    }
+    Some(status)
+}
+
+#[cold]
+fn amend(sh: &Shell, frame: Frame, status: c_int) -> c_int {
+    if frame.interrupted {
+        // A builtin that handles the interruption itself keeps its success.
+        return if status == 0 {
+            0
+        } else {
+            Status::INTERRUPTED.into()
+        };
+    }
+    if frame::ensure_usable(sh).is_ok() {
+        let reason: String = describe_errno(frame.write_error);
+        message::error(format!("write error: {reason}").as_bytes());
+    }
+    if status == 0 {
+        Status::FAILURE.into()
+    } else {
+        status
+    }
+}
+
+/// Prints an error that user code has returned, unless it is none to print, and
+/// gives its status.
+#[cold]
+pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
+    if error.print_on_return() && !frame::is_leaving(sh) {
+        let text: String = text(error);
+        message::error(text.as_bytes());
+        frame::update(sh, |frame| {
+            // One failed write gets one message.
+            if frame.write_error != 0 && text.contains(&describe_errno(frame.write_error)) {
+                frame.write_error = 0;
+            }
+        });
+    }
+    match error.exit_code() {
+        bash_sys::EX_USAGE => bash_sys::EX_USAGE,
+        code => Status::from_raw(code).into(),
+    }
+}

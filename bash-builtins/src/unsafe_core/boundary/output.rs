@@ -1,0 +1,163 @@
+//! Standard output: our buffer, the standard library's, and their order.
+//!
+//! Whatever is in our buffer is older than what is in the standard library's.
+//! Ours is written before theirs because `bash_sys::write` shows us their writes.
+
+use super::frame::{self, Role};
+use super::signals;
+use super::thread::{Shell, ShellLocal};
+use crate::error::io_error_about;
+use bash_sys::write::Observer;
+use std::cell::{Cell, RefCell};
+use std::ffi::c_int;
+use std::io::{self, Write};
+
+const CAPACITY: usize = 32 * 1024;
+
+static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
+static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+
+pub(super) fn start(_: &Shell) {
+    static OBSERVER: Observer = Observer {
+        before: before_write,
+        failed: write_failed,
+    };
+    // SAFETY: this is the shell's thread.
+    unsafe { bash_sys::write::observe(&OBSERVER) }
+}
+
+pub(super) fn stop(sh: &Shell) {
+    flush_all(sh);
+    BUFFER.on(sh).take();
+}
+
+extern "C" fn before_write(fd: c_int) -> bool {
+    let Some(sh) = Shell::current() else {
+        return true;
+    };
+    // A failure is noted in the frame.
+    let _ = drain(sh);
+    fd != 1 || !DISCARDING.on(sh).get()
+}
+
+extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
+    let Some(sh) = Shell::current() else {
+        return errno;
+    };
+    if errno == libc::EINTR && signals::stop_requested(sh) {
+        signals::interrupted(sh);
+        // The standard library would try again after EINTR.
+        return libc::ECANCELED;
+    }
+    if fd == 1 && errno != libc::EINTR {
+        note_failure(sh, errno);
+    }
+    errno
+}
+
+fn note_failure(sh: &Shell, errno: c_int) {
+    if signals::is_terminating(sh) {
+        // SIGPIPE: the shell dies in silence, as after `echo`.
+        signals::interrupted(sh);
+    }
+    frame::update(sh, |frame| {
+        if frame.write_error == 0 {
+            frame.write_error = errno;
+        }
+    });
+}
+
+/// Adds to the buffer if there is room, and a call from bash to flush it.
+#[inline]
+pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
+    let frame = frame::current(sh);
+    let mut buffer = BUFFER.on(sh).borrow_mut();
+    let fits: bool = buffer.len() + data.len() <= CAPACITY;
+    let appends: bool = fits && frame.role != Role::Outside && frame.write_error == 0;
+    if appends {
+        buffer.extend_from_slice(data);
+    }
+    appends
+}
+
+/// Writes our buffer. What cannot be written is dropped.
+#[inline]
+pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
+    // It is borrowed only if a signal handler writes.
+    match BUFFER.on(sh).try_borrow_mut() {
+        Ok(mut buffer) if !buffer.is_empty() => {
+            let result: io::Result<()> = write_through(sh, &buffer);
+            buffer.clear();
+            result
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes past the buffer. After one failure it refuses, so as to leave no holes.
+pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
+    let mut errno: c_int = frame::current(sh).write_error;
+    while errno == 0 && !data.is_empty() {
+        let mut part: &[u8] = data;
+        if signals::stop_requested(sh) {
+            // Destructors may still print, but nothing may block any more.
+            if would_block() {
+                return Err(signals::interrupted(sh).into());
+            }
+            part = &data[..data.len().min(libc::PIPE_BUF)];
+        }
+        match bash_sys::write::unobserved(1, part) {
+            Ok(0) => errno = libc::EIO,
+            Ok(written) => data = &data[written..],
+            Err(error) if error.raw_os_error() == Some(libc::EINTR) => {}
+            Err(error) => errno = error.raw_os_error().unwrap_or(libc::EIO),
+        }
+    }
+    if errno == 0 {
+        return Ok(());
+    }
+    note_failure(sh, errno);
+    Err(io_error_about(
+        format_args!("write error"),
+        io::Error::from_raw_os_error(errno),
+    ))
+}
+
+fn would_block() -> bool {
+    let mut request = libc::pollfd {
+        fd: 1,
+        events: libc::POLLOUT,
+        revents: 0,
+    };
+    // SAFETY: one request, and a count of one.
+    unsafe { libc::poll(&mut request, 1, 0) <= 0 }
+}
+
+/// Writes the partial line that `print!` keeps, or drops it: it must not turn up
+/// under another command's redirections.
+#[inline]
+pub(crate) fn flush_std(sh: &Shell) {
+    if (signals::stop_requested(sh) && would_block()) || io::stdout().flush().is_err() {
+        discard_std(sh);
+    }
+}
+
+#[cold]
+fn discard_std(sh: &Shell) {
+    DISCARDING.on(sh).set(true);
+    let _ = io::stdout().flush();
+    DISCARDING.on(sh).set(false);
+}
+
+/// Writes both buffers. A failure is noted in the frame.
+#[inline]
+pub(crate) fn flush_all(sh: &Shell) {
+    let _ = drain(sh);
+    flush_std(sh);
+}
+
+/// Writes what bash has printed through C's standard output.
+pub(crate) fn flush_c_streams() {
+    // SAFETY: a null stream means all of them.
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+}

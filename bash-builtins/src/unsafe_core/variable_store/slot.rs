@@ -1,0 +1,195 @@
+//! One `SHELL_VAR`, and the changes to it that cannot fail or run code.
+
+use super::arrays::{Associative, Contents, Indexed, Kind};
+use super::held;
+use super::staged::Staged;
+use crate::fault::{Fallible, Fault};
+use crate::unsafe_core::boundary::memory::{BashString, Text};
+use crate::unsafe_core::boundary::thread::Shell;
+use bash_sys::{SHELL_VAR, att_array, att_assoc, att_exported, att_invisible, att_nofree};
+use std::ffi::{CStr, c_char, c_int};
+use std::mem::{self, ManuallyDrop};
+use std::ptr::{self, NonNull};
+
+/// A variable, valid until a guarded call or user code runs.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) struct Slot(NonNull<SHELL_VAR>);
+
+impl Slot {
+    /// # Safety
+    ///
+    /// `variable` is null or live, and stays live while the slot is used.
+    #[inline]
+    pub(crate) unsafe fn new(variable: *mut SHELL_VAR) -> Option<Slot> {
+        NonNull::new(variable).map(Slot)
+    }
+
+    #[inline]
+    pub(crate) fn as_ptr(self) -> *mut SHELL_VAR {
+        self.0.as_ptr()
+    }
+
+    /// Reaches the fields. `access` touches no other slot, and does not call bash.
+    #[inline(always)]
+    pub(super) fn with<T>(mut self, access: impl FnOnce(&mut SHELL_VAR) -> T) -> T {
+        // SAFETY: the variable is live, and nothing else uses it meanwhile.
+        access(unsafe { self.0.as_mut() })
+    }
+
+    #[inline]
+    pub(crate) fn name(&self) -> &CStr {
+        // SAFETY: a variable keeps its name while it lives.
+        unsafe { CStr::from_ptr(self.with(|variable| variable.name)) }
+    }
+
+    /// Whether any of these attributes is set.
+    #[inline]
+    pub(crate) fn has(self, attributes: c_int) -> bool {
+        self.with(|variable| variable.attributes & attributes != 0)
+    }
+
+    #[inline]
+    pub(super) fn change_attributes(self, remove: c_int, add: c_int) {
+        self.with(|variable| variable.attributes = variable.attributes & !remove | add);
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> Kind {
+        match () {
+            () if self.has(att_assoc) => Kind::Associative,
+            () if self.has(att_array) => Kind::Indexed,
+            () => Kind::Scalar,
+        }
+    }
+
+    #[inline]
+    pub(super) fn check_writable(self) -> Fallible<()> {
+        match () {
+            () if self.has(bash_sys::att_readonly) => Err(Fault::Readonly),
+            () if self.has(bash_sys::att_noassign) => Err(Fault::Reserved),
+            () => Ok(()),
+        }
+    }
+
+    /// The storage, which a declared array has even while it is unset.
+    #[inline]
+    pub(crate) fn storage(&self) -> Option<Contents<'_>> {
+        let value: *mut c_char = self.with(|variable| variable.value);
+        // SAFETY: the attributes say what the value is, and the variable owns it.
+        unsafe {
+            match self.kind() {
+                Kind::Associative => Associative::new(value.cast()).map(Contents::Associative),
+                Kind::Indexed => Indexed::new(value.cast()).map(Contents::Indexed),
+                Kind::Scalar => (!value.is_null()).then(|| Contents::Scalar(Text::from_ptr(value))),
+            }
+        }
+    }
+
+    /// `None` if the variable is declared, but not set.
+    #[inline]
+    pub(crate) fn contents(&self) -> Option<Contents<'_>> {
+        if self.has(att_invisible) {
+            None
+        } else {
+            self.storage()
+        }
+    }
+
+    /// Frees the value, whatever its kind, and takes this one.
+    #[inline]
+    fn install(self, value: *mut c_char, kind_attribute: c_int) {
+        let (kind, owned) = (self.kind(), !self.has(att_nofree));
+        let old: *mut c_char = self.with(|variable| mem::replace(&mut variable.value, value));
+        self.change_attributes(att_array | att_assoc | att_nofree, kind_attribute);
+        if owned && !old.is_null() {
+            // SAFETY: the variable owned it, and it is of that kind.
+            unsafe {
+                match kind {
+                    Kind::Scalar => held::release(BashString::own(old)),
+                    Kind::Indexed => bash_sys::array_dispose(old.cast()),
+                    Kind::Associative => bash_sys::assoc_dispose(old.cast()),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn install_text(self, sh: &Shell, text: Text<'_>) {
+        self.install(text.to_bash(sh), 0);
+    }
+
+    pub(super) fn install_array(self, array: Staged) {
+        match *ManuallyDrop::new(array) {
+            Staged::Indexed(array) => self.install(array.as_ptr().cast(), att_array),
+            Staged::Associative(table) => self.install(table.as_ptr().cast(), att_assoc),
+        }
+    }
+
+    /// Gives the variable an empty value of this kind.
+    pub(super) fn install_empty(self, sh: &Shell, kind: Kind) {
+        match kind {
+            Kind::Scalar => self.install_text(sh, Text::EMPTY),
+            Kind::Indexed => self.install_array(Staged::indexed(sh)),
+            Kind::Associative => self.install_array(Staged::associative(sh)),
+        }
+    }
+
+    /// Empties the value, but keeps an array where it is: bash may be holding it.
+    pub(super) fn clear(self, sh: &Shell) {
+        match self.storage() {
+            Some(Contents::Indexed(array)) => array.clear(),
+            Some(Contents::Associative(table)) => table.clear(),
+            // Not null: after a setter has run, `${name:=}` copies the value unchecked.
+            Some(Contents::Scalar(_)) => self.install_text(sh, Text::EMPTY),
+            None => {}
+        }
+    }
+
+    /// Makes it an array of this kind. As in the shell, a scalar's value becomes
+    /// element 0, and it stops being dynamic.
+    #[inline]
+    pub(super) fn make_array(self, sh: &Shell, kind: Kind) {
+        if self.kind() != kind || self.with(|variable| variable.value.is_null()) {
+            self.convert(sh, kind);
+        }
+    }
+
+    #[cold]
+    fn convert(self, sh: &Shell, kind: Kind) {
+        let first: Option<std::ffi::CString> = match self.contents() {
+            Some(Contents::Scalar(text)) => Some(text.to_c_string()),
+            _ => None,
+        };
+        self.install_empty(sh, kind);
+        self.detach();
+        if let (Some(first), Some(Contents::Indexed(array))) = (first, self.storage()) {
+            array.insert(0, first.as_c_str().into());
+        }
+    }
+
+    /// Takes away the getter and the setter.
+    pub(super) fn detach(self) {
+        self.with(|variable| (variable.dynamic_value, variable.assign_func) = (None, None));
+    }
+
+    /// Marks it as set, and the environment as out of date if it is in there.
+    #[inline]
+    pub(super) fn touch(self) {
+        self.change_attributes(att_invisible, 0);
+        self.outdate_export();
+    }
+
+    #[inline]
+    pub(super) fn outdate_export(self) {
+        let cached = self.with(|variable| mem::replace(&mut variable.exportstr, ptr::null_mut()));
+        // SAFETY: the variable owned the string; the flag is a plain one of bash.
+        unsafe {
+            if !cached.is_null() {
+                bash_sys::xfree(cached.cast());
+            }
+            if self.has(att_exported) {
+                *bash_sys::array_needs_making() = 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+// Signals, traps and child processes.
+
+bash_interface! {
+    functions {
+        fn decode_signal(name: *const c_char, flags: c_int) -> c_int;
+        fn signal_is_trapped(signal: c_int) -> c_int;
+        fn initialize_traps();
+        fn first_pending_trap() -> c_int;
+        fn run_pending_traps();
+        fn reset_terminating_signals();
+        fn restore_original_signals();
+    }
+
+    formatters {}
+
+    variables {
+        static interrupt_state: c_int;
+        static terminating_signal: c_int;
+        static pending_traps: [c_int; 0];
+        static trap_list: [*mut c_char; 0];
+    }
+
+    optional_functions {}
+
+    optional_variables {}
+
+    markers {}
+}
