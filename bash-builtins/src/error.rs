@@ -1,6 +1,7 @@
 //! The error of a builtin, and the typed error that travels inside it.
 
 use crate::status::Status;
+use std::any::Any;
 use std::error::Error as StdError;
 use std::ffi::c_int;
 use std::{fmt, io};
@@ -81,6 +82,26 @@ impl Error {
                 silent.unwrap_or(Status::FAILURE).into()
             }
         }
+    }
+
+    /// Keeps the status of our own error, also after its trip through anyhow.
+    #[cold]
+    pub(crate) fn adopt<E: Into<Box<dyn StdError>> + 'static>(error: E) -> Error {
+        let mut error: Option<E> = Some(error);
+        let any: &mut dyn Any = &mut error;
+        if let Some(ours) = any.downcast_mut::<Option<Error>>().and_then(Option::take) {
+            return ours;
+        }
+        #[cfg(feature = "anyhow")]
+        if let Some(foreign) = any
+            .downcast_mut::<Option<anyhow::Error>>()
+            .and_then(Option::take)
+        {
+            return Error::GenericError(
+                foreign.reallocate_into_boxed_dyn_error_without_backtrace(),
+            );
+        }
+        error.map_or(Error::ExitCode(1), Error::new)
     }
 
     fn as_shell_error(&self) -> Option<&ShellError> {

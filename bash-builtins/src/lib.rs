@@ -107,9 +107,9 @@ pub mod __private {
     pub use std::convert::Infallible;
     pub use std::ffi::{CStr, c_char, c_int};
     pub use std::option::Option::{self, None, Some};
-    pub use std::primitive::{str, u8};
+    pub use std::primitive::{bool, str, u8};
     pub use std::result::Result::{self, Err, Ok};
     pub use std::string::String;
     pub use std::vec::Vec;
-    pub use std::{assert, concat, format};
+    pub use std::{assert, concat, format, matches};
 }

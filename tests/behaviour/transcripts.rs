@@ -29,6 +29,7 @@ transcripts! {
     input: loading(&["shell"]);
     children: loading(&["shell"]);
     functions: knowing(&["functions"]).setup("enable -f \"$FUNCTIONS\" copy net::check give-status with_anyhow with_box with_shared_box descend tool");
+    handlers: loading(&["handlers"]);
     state: knowing(&["functions"]);
     plugins_in_scripts: knowing(&["plugin_a"]);
 }

@@ -1,5 +1,6 @@
 //! Writes the code that parses a command line and calls the function.
 
+use super::doc::doc;
 use super::item::{Function, Input};
 use super::keys::Keys;
 use super::parameter::{self, Argument, Role, Shape};
@@ -9,7 +10,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Attribute, Meta, Result, ReturnType};
+use syn::{Result, ReturnType};
 
 /// The steps of a call, each in the order of the parameters.
 #[derive(Default)]
@@ -119,7 +120,29 @@ pub fn generate(keys: Keys, function: &Function) -> Result<TokenStream> {
             )
         }
     };
-    Ok(export::export(&krate, &name, constructor))
+    let export: TokenStream = export::export(&krate, &name, constructor);
+    Ok(outside_impl(&krate, &name, callee.span(), export))
+}
+
+/// A macro cannot see that it is in an `impl`. But a constant beside the function
+/// is out of scope there, and a pattern that names it then matches anything.
+fn outside_impl(krate: &TokenStream, name: &str, span: Span, export: TokenStream) -> TokenStream {
+    let unique: String = name.bytes().map(|byte| format!("{byte:02X}")).collect();
+    let sibling: Ident = format_ident!("__BASH_BUILTINS_SIBLING_{unique}");
+    let holder: Ident = format_ident!("__BASH_BUILTINS_EXPORT_{unique}");
+    let krate: TokenStream = located(krate, span);
+    let message: &str = "#[builtin] does not work in an `impl`: move the function out of it, \
+                         and keep what `self` would hold in `State<T>`";
+    let check: TokenStream = quote_spanned! {Span::call_site().located_at(span)=>
+        #krate::__private::assert!(!#krate::__private::matches!(true, #sibling), #message)
+    };
+    quote! {
+        const #sibling: #krate::__private::bool = false;
+        const #holder: () = {
+            const _: () = #check;
+            #export
+        };
+    }
 }
 
 impl Steps {
@@ -244,15 +267,4 @@ fn optional(private: &TokenStream, value: Option<TokenStream>) -> TokenStream {
         quote!(#private::None),
         |value| quote!(#private::Some(#value)),
     )
-}
-
-/// Left to the compiler, so that `#[doc = include_str!(...)]` works too.
-fn doc(private: &TokenStream, attributes: &[Attribute]) -> TokenStream {
-    let lines = attributes
-        .iter()
-        .filter_map(|attribute| match &attribute.meta {
-            Meta::NameValue(pair) if pair.path.is_ident("doc") => Some(&pair.value),
-            _ => None,
-        });
-    quote!(#private::concat!(#(#lines, "\n"),*))
 }

@@ -1,5 +1,6 @@
 //! `#[builtin]`.
 
+mod doc;
 mod generate;
 mod item;
 mod keys;

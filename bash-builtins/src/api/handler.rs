@@ -81,6 +81,8 @@ impl<T> IntoResult<T> for T {
     }
 }
 
+// For one error type only: with a second, the compiler could no longer infer that
+// of a closure which ends in `Ok(())`.
 impl<T> IntoResult<T> for Result<T> {
     fn into_result(self) -> Result<T> {
         self

@@ -127,7 +127,7 @@ impl Definition {
                 return refuse("builtin not initialized");
             };
             if instance.poisoned.get() {
-                return refuse("invalid internal state");
+                return refuse("invalid internal state after a panic: `enable -f` loads it afresh");
             }
             // SAFETY: the caller's promise.
             let words: Words<'_> = unsafe { Words::new(words) };

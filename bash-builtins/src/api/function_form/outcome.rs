@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result};
 use crate::status::Status;
-use std::any::Any;
 use std::error::Error as StdError;
 
 #[doc(hidden)]
@@ -37,7 +36,7 @@ impl<T: Outcome, E: Into<Box<dyn StdError>> + 'static> Outcome<Convertible>
 {
     #[inline]
     fn into_status(self) -> Result<Status> {
-        self.map_err(adopt)?.into_status()
+        self.map_err(Error::adopt)?.into_status()
     }
 }
 
@@ -54,21 +53,3 @@ macro_rules! boxed_outcome {
 }
 
 boxed_outcome!(dyn StdError + Send, dyn StdError + Send + Sync);
-
-/// Keeps the status of our own error, also after its trip through anyhow.
-#[cold]
-fn adopt<E: Into<Box<dyn StdError>> + 'static>(error: E) -> Error {
-    let mut error: Option<E> = Some(error);
-    let any: &mut dyn Any = &mut error;
-    if let Some(ours) = any.downcast_mut::<Option<Error>>().and_then(Option::take) {
-        return ours;
-    }
-    #[cfg(feature = "anyhow")]
-    if let Some(foreign) = any
-        .downcast_mut::<Option<anyhow::Error>>()
-        .and_then(Option::take)
-    {
-        return Error::GenericError(foreign.reallocate_into_boxed_dyn_error_without_backtrace());
-    }
-    error.map_or(Error::ExitCode(1), Error::new)
-}
