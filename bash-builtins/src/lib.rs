@@ -72,7 +72,8 @@ mod api;
 mod macro_docs;
 
 pub use api::plugin::{completion, hooks, keys};
-pub use api::shell::code::{Captured, NO_ARGS};
+pub use api::shell::capture::Captured;
+pub use api::shell::code::NO_ARGS;
 pub use api::shell::situation::Version;
 pub use api::state::{State, StateMut};
 pub use api::{handler, io, process, var};

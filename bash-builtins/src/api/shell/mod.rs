@@ -1,6 +1,7 @@
 //! The methods of [`Shell`](crate::Shell) that run code or reach its state.
 
 pub(crate) mod callback;
+pub(crate) mod capture;
 pub(crate) mod code;
 mod expand;
 mod history;
