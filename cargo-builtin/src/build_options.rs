@@ -4,7 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use bash_builtins_test::{__private, Build, Library};
+use cargo_metadata::{Metadata, Package};
 use clap::Args;
+
+use crate::target::Target;
 
 #[derive(Args)]
 #[command(next_help_heading = "Library selection")]
@@ -24,6 +27,10 @@ impl Selection {
     /// The name under which the library's builtins are recorded as installed.
     pub fn label(&self) -> Result<String> {
         Ok(__private::label(&self.to_build())?)
+    }
+
+    pub fn describe(&self) -> Result<(Metadata, Package)> {
+        Ok(self.to_build().__describe()?)
     }
 
     fn to_build(&self) -> Build {
@@ -61,7 +68,7 @@ pub struct BuildOptions {
     no_default_features: bool,
     /// Folder for all generated artifacts
     #[arg(long, value_name = "DIR")]
-    target_dir: Option<PathBuf>,
+    pub target_dir: Option<PathBuf>,
     /// Fail if Cargo.lock would change
     #[arg(long)]
     locked: bool,
@@ -77,7 +84,7 @@ pub struct BuildOptions {
 
 impl BuildOptions {
     /// Builds with `default_profile`, unless the options name another.
-    pub fn build(&self, default_profile: &str) -> Result<Library> {
+    pub fn build(&self, default_profile: &str, target: Option<&Target>) -> Result<Library> {
         let profile = match &self.profile {
             Some(profile) => profile,
             None if self.release => "release",
@@ -101,6 +108,14 @@ impl BuildOptions {
                 build = build.cargo_arg(flag);
             }
         }
+        if let Some(target) = target {
+            build = target.apply(build)?;
+        }
         Ok(build.build()?)
     }
+}
+
+/// What a library is called, given its label: the example's name, or the package's.
+pub fn name_in(label: &str) -> &str {
+    label.rsplit('/').next().unwrap_or(label)
 }

@@ -1,13 +1,21 @@
-//! `cargo builtin`: creates, runs, checks and installs bash loadable builtins.
+//! `cargo builtin`: creates, tests, installs and packages bash loadable builtins.
 
 #![forbid(unsafe_code)]
 
+mod bashes;
 mod build_options;
 mod check;
+mod files;
 mod install;
+mod loader;
 mod new;
 mod output;
+mod package;
+mod platform;
+mod process;
 mod run;
+mod target;
+mod template;
 
 use std::process::ExitCode;
 
@@ -16,7 +24,7 @@ use clap::{Parser, Subcommand};
 #[derive(Parser)]
 #[command(name = "cargo", bin_name = "cargo")]
 enum Cargo {
-    /// Create, run, check and install bash loadable builtins
+    /// Create, test, install and package bash loadable builtins
     #[command(subcommand, version, display_name = "cargo-builtin")]
     Builtin(Action),
 }
@@ -28,6 +36,10 @@ enum Action {
     Check(check::Check),
     Install(install::Install),
     Uninstall(install::Uninstall),
+    Package(package::Package),
+    #[command(subcommand)]
+    Bash(bashes::Bash),
+    Test(bashes::Test),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +55,9 @@ fn main() -> ExitCode {
         Action::Check(check) => check.execute(),
         Action::Install(install) => install.execute(),
         Action::Uninstall(uninstall) => uninstall.execute(),
+        Action::Package(package) => package.execute(),
+        Action::Bash(bash) => bash.execute(),
+        Action::Test(test) => test.execute(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

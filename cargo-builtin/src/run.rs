@@ -39,7 +39,7 @@ impl Run {
     /// Becomes bash, so that signals and the exit status need no relay.
     pub fn execute(self) -> Result<()> {
         let bash = find_program(&self.bash)?;
-        let library = self.options.build("dev")?;
+        let library = self.options.build("dev", None)?;
         let mut command = Command::new(&bash);
         command.arg0(&self.bash);
 

@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use cargo_metadata::{Message, Metadata, MetadataCommand};
+use cargo_metadata::{Message, Metadata, MetadataCommand, Package};
 
 use super::Library;
 use super::selection::{Selection, select};
@@ -46,6 +46,7 @@ pub struct Build {
     cargo_args: Vec<OsString>,
     env: Vec<(OsString, OsString)>,
     show_progress: bool,
+    through_zig: bool,
 }
 
 impl Build {
@@ -173,6 +174,22 @@ impl Build {
         Library::read(copy, selection.1.src_path.as_str(), Some(claim))
     }
 
+    /// For `cargo-builtin`, which pins this crate's version: runs `cargo zigbuild`.
+    #[doc(hidden)]
+    pub fn __through_zig(mut self, through_zig: bool) -> Self {
+        self.through_zig = through_zig;
+        self
+    }
+
+    /// For `cargo-builtin`: the workspace, and the package that would be built.
+    #[doc(hidden)]
+    pub fn __describe(&self) -> Result<(Metadata, Package)> {
+        let manifest = self.manifest()?;
+        let workspace = self.metadata(&manifest)?;
+        let package = self.select(&workspace, &manifest)?.0.clone();
+        Ok((workspace, package))
+    }
+
     fn select<'a>(&self, workspace: &'a Metadata, manifest: &Path) -> Result<Selection<'a>> {
         let (package, example) = (self.package.as_deref(), self.example.as_deref());
         select(workspace, manifest, package, example)
@@ -210,7 +227,12 @@ impl Build {
     }
 
     fn compile(&self, (package, target): Selection, target_dir: &Path) -> Result<PathBuf> {
-        let mut cargo = self.cargo("build", package.manifest_path.as_ref());
+        let subcommand = if self.through_zig {
+            "zigbuild"
+        } else {
+            "build"
+        };
+        let mut cargo = self.cargo(subcommand, package.manifest_path.as_ref());
         cargo.args(["--message-format=json-render-diagnostics", "--package"]);
         cargo
             .arg(&package.id.repr)
@@ -248,9 +270,7 @@ impl Build {
 
 /// Names what `build` would build, as `PACKAGE` or `PACKAGE/EXAMPLE`.
 pub fn label(build: &Build) -> Result<String> {
-    let manifest = build.manifest()?;
-    let workspace = build.metadata(&manifest)?;
-    let (package, _) = build.select(&workspace, &manifest)?;
+    let (_, package) = build.__describe()?;
     Ok(match &build.example {
         Some(example) => format!("{}/{example}", package.name),
         None => package.name.to_string(),

@@ -8,9 +8,13 @@ use anyhow::{Context, Result};
 use object::read::elf::{ElfFile, FileHeader};
 use object::{Architecture, BinaryFormat, ExportFlags, File, ImportFlags, Object, elf};
 
+use crate::platform::Glibc;
+
 pub struct Binary {
     pub path: PathBuf,
+    pub format: BinaryFormat,
     pub architecture: Architecture,
+    pub is_little_endian: bool,
     pub imports: Vec<Import>,
     /// The versions of each exported symbol.
     exports: HashMap<String, Vec<Option<String>>>,
@@ -79,7 +83,9 @@ impl Binary {
 
         Ok(Self {
             path: path.to_owned(),
+            format: file.format(),
             architecture: file.architecture(),
+            is_little_endian: file.is_little_endian(),
             imports,
             exports,
             links: match &file {
@@ -97,6 +103,19 @@ impl Binary {
         self.exports
             .get(&import.name)
             .is_some_and(|versions| versions.iter().any(fits))
+    }
+
+    pub fn needed_glibc(&self) -> Option<Glibc> {
+        Glibc::newest(
+            self.links
+                .needed_versions
+                .iter()
+                .map(|(_, version)| version),
+        )
+    }
+
+    pub fn is_shared_library(&self) -> bool {
+        self.links.soname.is_some()
     }
 
     /// Whether this is the file that an entry of [`Links::needed`] asks for.

@@ -31,6 +31,12 @@ pub struct Host {
 
 impl Host {
     pub fn inspect(bash: &Path, library: &Binary) -> Result<Self> {
+        let mut host: Self = Self::at_start(bash)?;
+        host.add_needs_of(library, bash)?;
+        Ok(host)
+    }
+
+    pub fn at_start(bash: &Path) -> Result<Self> {
         let (version, mapped) = probe(bash, None)?;
         let mut host = Self {
             version,
@@ -46,7 +52,6 @@ impl Host {
         for path in mapped {
             host.add(&path)?;
         }
-        host.add_needs_of(library, bash)?;
         Ok(host)
     }
 

@@ -2,9 +2,10 @@
 
 mod binary;
 mod host;
+mod portable;
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use bash_builtins_test::__private::find_program;
@@ -13,8 +14,12 @@ use clap::Args;
 
 use crate::build_options::BuildOptions;
 use crate::output::print;
-use binary::{Binary, Import};
+use crate::platform::{Glibc, System};
+use crate::target::{Target, TargetOptions};
+pub use binary::Binary;
+use binary::Import;
 use host::Host;
+pub use portable::extra_libraries;
 
 const OLDEST_BASH: (u32, u32) = (4, 4);
 
@@ -23,58 +28,85 @@ const OLDEST_BASH: (u32, u32) = (4, 4);
 /// None of the library's code is run.
 #[derive(Args)]
 pub struct Check {
-    /// The bash to check against
-    #[arg(long, value_name = "PATH", default_value = "bash")]
-    bash: PathBuf,
+    /// The bash to check against [default: bash, or none for another machine's target]
+    #[arg(long, value_name = "PATH")]
+    bash: Option<PathBuf>,
     /// A library that is already built [default: build the package's]
-    #[arg(conflicts_with_all = ["package", "example", "manifest_path", "release", "profile", "features"])]
+    #[arg(conflicts_with_all = ["package", "example", "manifest_path", "release", "profile", "features", "target", "glibc"])]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    target: TargetOptions,
     #[command(flatten)]
     options: BuildOptions,
 }
 
 impl Check {
     pub fn execute(self) -> Result<()> {
-        let bash = find_program(&self.bash)?;
+        let bash = find_program(self.bash.as_deref().unwrap_or(Path::new("bash")))?;
+        let target: Option<Target> = self.target.resolve()?;
         let library = match &self.file {
             Some(file) => Library::try_at(file)?,
-            None => self.options.build("dev")?,
+            None => self.options.build("dev", target.as_ref())?,
         };
         let binary = Binary::read(library.path())?;
-        let host = Host::inspect(&bash, &binary)?;
-
-        let (major, minor) = host.version;
         print(format_args!("builtins: {}", library.builtins().join(" ")))?;
-        print(format_args!("bash: {major}.{minor} ({})", bash.display()))?;
-        let needed = newest_glibc(
-            binary
-                .links
-                .needed_versions
-                .iter()
-                .map(|(_, version)| version),
-        );
-        if let Some(needed) = needed {
-            let defined = host
-                .files
-                .iter()
-                .flat_map(|file| &file.links.defined_versions);
-            let found = newest_glibc(defined).unwrap_or("none");
-            print(format_args!(
-                "glibc: the library needs {needed}, and this bash has {found}"
-            ))?;
-        }
 
-        let problems = problems(&binary, &host);
+        let mut problems: Vec<String> = Vec::new();
+        if let Some(target) = &target {
+            print(format_args!("target: {}", target.triple))?;
+            problems = portable::problems(&binary, target, &bash)?;
+        }
+        let is_foreign: bool = target.is_some_and(|target| !target.is_host);
+        let subject: String = if is_foreign && self.bash.is_none() {
+            if let Some(needed) = binary.needed_glibc() {
+                print(format_args!("glibc: the library needs {needed}"))?;
+            }
+            "a bash for that target".to_owned()
+        } else {
+            let host = Host::inspect(&bash, &binary)?;
+            describe(&host, &bash, &binary)?;
+            let mut more: Vec<String> = self::problems(&binary, &host);
+            more.retain(|problem| !problems.contains(problem));
+            problems.extend(more);
+            bash.display().to_string()
+        };
         for problem in &problems {
             print(problem)?;
         }
-        ensure!(
-            problems.is_empty(),
-            "{} cannot load the library",
-            bash.display()
-        );
+        ensure!(problems.is_empty(), "{subject} cannot load the library");
         print("ok: nothing is missing")
     }
+}
+
+fn describe(host: &Host, bash: &Path, library: &Binary) -> Result<()> {
+    let (major, minor) = host.version;
+    print(format_args!("bash: {major}.{minor} ({})", bash.display()))?;
+    let Some(needed) = library.needed_glibc() else {
+        return Ok(());
+    };
+    let defined = host
+        .files
+        .iter()
+        .flat_map(|file| &file.links.defined_versions);
+    let found: String = Glibc::newest(defined).map_or("none".into(), |glibc| glibc.to_string());
+    print(format_args!(
+        "glibc: the library needs {needed}, and this bash has {found}"
+    ))
+}
+
+/// Fails unless the library is fit to go to other machines of its target.
+pub fn ensure_shippable(library: &Binary, target: &Target, bash: &Path) -> Result<()> {
+    let mut found: Vec<String> = portable::problems(library, target, bash)?;
+    if found.is_empty() && target.is_host {
+        found = problems(library, &Host::inspect(bash, library)?);
+    }
+    ensure!(
+        found.is_empty(),
+        "the library for {} would not load:\n{}",
+        target.triple,
+        found.join("\n")
+    );
+    Ok(())
 }
 
 fn problems(library: &Binary, host: &Host) -> Vec<String> {
@@ -83,6 +115,15 @@ fn problems(library: &Binary, host: &Host) -> Vec<String> {
         let theirs = other.architecture;
         return vec![format!(
             "wrong architecture: the library is {ours:?}, and this bash is {theirs:?}"
+        )];
+    }
+    let theirs: Option<System> = host.files.iter().find_map(System::of_binary);
+    if let Some((ours, theirs)) = System::of_binary(library)
+        .zip(theirs)
+        .filter(|(a, b)| a != b)
+    {
+        return vec![format!(
+            "wrong libc: the library is for {ours}, and this bash for {theirs}"
         )];
     }
 
@@ -106,7 +147,7 @@ fn problems(library: &Binary, host: &Host) -> Vec<String> {
             let users = imports.filter(|import| import.version.as_ref() == Some(version));
             let users: Vec<_> = users.map(|import| import.name.as_str()).collect();
             problems.push(format!(
-                "missing version: {version} of {file} (for {}); build on a system as old as this bash's",
+                "missing version: {version} of {file} (for {}); build on a system as old as this bash's, or with --glibc",
                 if users.is_empty() { "the file's format".to_owned() } else { users.join(", ") }
             ));
             missing_versions.insert(version);
@@ -141,14 +182,4 @@ fn required_by_sdk(library: &Binary) -> Vec<Import> {
         is_weak: false,
     };
     bash_sys::REQUIRED_SYMBOLS.iter().map(required).collect()
-}
-
-/// The highest number among names like `GLIBC_2.34`.
-fn newest_glibc<'a>(versions: impl Iterator<Item = &'a String>) -> Option<&'a str> {
-    let numbered = versions.filter_map(|version| {
-        let number = version.strip_prefix("GLIBC_")?;
-        let parts: Option<Vec<u32>> = number.split('.').map(|part| part.parse().ok()).collect();
-        Some((parts?, number))
-    });
-    numbered.max().map(|(_, number)| number)
 }

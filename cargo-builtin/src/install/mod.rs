@@ -2,16 +2,21 @@
 
 mod folder;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
-use bash_builtins_test::__private::{enable_command, quote};
+use bash_builtins_test::__private::quote;
 use clap::Args;
 
-use crate::build_options::{BuildOptions, Selection};
+use crate::build_options::{BuildOptions, Selection, name_in};
+use crate::check::Binary;
+use crate::loader::{self, Choice};
 use crate::output::{note, print, status};
-use folder::{Folder, Occupant};
+use crate::platform::Platform;
+use crate::process::finish_before_interrupt;
+use crate::target::{Target, TargetOptions};
+use folder::{Folder, Occupant, library_file, loader_file, shared_files};
 
 #[derive(Args)]
 struct Destination {
@@ -32,9 +37,9 @@ impl Destination {
     }
 }
 
-/// Build for release, and install each builtin under its own name
+/// Build for release, and install the library with a loader
 ///
-/// Prints the lines for ~/.bashrc on standard output. It never edits that file.
+/// Prints the line for ~/.bashrc on standard output. It never edits that file.
 #[derive(Args)]
 pub struct Install {
     #[command(flatten)]
@@ -43,6 +48,8 @@ pub struct Install {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
+    target: TargetOptions,
+    #[command(flatten)]
     options: BuildOptions,
 }
 
@@ -50,33 +57,55 @@ impl Install {
     pub fn execute(self) -> Result<()> {
         let path = self.destination.path()?;
         let label = self.options.selection.label()?;
-        let library = self.options.build("release")?;
+        let target: Option<Target> = self.target.resolve()?;
+        let library = self.options.build("release", target.as_ref())?;
         let builtins = library.builtins();
         let content = fs::read(library.path()).context("cannot read the library")?;
+        let choice = Choice {
+            platform: Platform::of_binary(&Binary::read(library.path())?),
+            file: library_file(&label),
+        };
+        let loader: String = loader::text(name_in(&label), builtins, &[choice]);
+        let shared: [String; 2] = shared_files(&label);
+        if let Some(name) = shared.iter().find(|name| builtins.contains(name)) {
+            bail!("the builtin `{name}` has the name of the library's file or of its loader");
+        }
 
         let failed = || format!("cannot install in {}", path.display());
         fs::create_dir_all(&path).with_context(failed)?;
         let mut folder = Folder::lock(&path)?;
-        for builtin in builtins {
-            self.ensure_replaceable(&folder, builtin, &label)?;
+        for name in builtins.iter().chain(&shared) {
+            self.ensure_replaceable(&folder, name, &label)?;
         }
-        folder
-            .place(&label, builtins, &content)
-            .with_context(failed)?;
-        for builtin in builtins {
-            status("Installed", folder.file(builtin)?.display());
-        }
+        let mut losers: Vec<String> = builtins
+            .iter()
+            .flat_map(|name| folder.owners_of(name))
+            .collect();
+        losers.retain(|owner| *owner != label);
+        finish_before_interrupt(|| {
+            folder
+                .place(&label, builtins, &content, &loader)
+                .with_context(failed)?;
+            for builtin in builtins {
+                status("Installed", folder.file(builtin)?.display());
+            }
+            let mut dropped = folder.builtins_of(&label);
+            dropped.retain(|builtin| !builtins.contains(builtin));
+            remove(&mut folder, &dropped)?;
+            losers
+                .iter()
+                .try_for_each(|library| settle(&mut folder, library))
+        })?;
 
-        let mut dropped = folder.builtins_of(&label);
-        dropped.retain(|builtin| !builtins.contains(builtin));
-        remove(&mut folder, &dropped)?;
-
-        note("\nTo load it in every interactive shell, add this to ~/.bashrc:\n");
-        print(rc_lines(&path, builtins))
+        note("\nTo load it, put this in a script or in ~/.bashrc:\n");
+        print(format_args!(
+            "source {}",
+            quote(folder.file(&loader_file(&label))?)
+        ))
     }
 
-    fn ensure_replaceable(&self, folder: &Folder, builtin: &str, label: &str) -> Result<()> {
-        let obstacle = match folder.occupant(builtin)? {
+    fn ensure_replaceable(&self, folder: &Folder, name: &str, label: &str) -> Result<()> {
+        let obstacle = match folder.occupant(name)? {
             Occupant::Folder => "is a folder".to_owned(),
             Occupant::Nothing => return Ok(()),
             Occupant::Installed(entry) if entry.library == label => return Ok(()),
@@ -91,22 +120,8 @@ impl Install {
                 "is not a file that this tool installed; use --force to replace it".to_owned()
             }
         };
-        bail!("{} {obstacle}", folder.file(builtin)?.display())
+        bail!("{} {obstacle}", folder.file(name)?.display())
     }
-}
-
-/// Code that loads the builtins in every supported bash.
-fn rc_lines(folder: &Path, builtins: &[String]) -> String {
-    let first = &builtins[0];
-    if folder.as_os_str().as_encoded_bytes().contains(&b':') {
-        // A search path cannot hold this folder.
-        return enable_command(folder.join(first), builtins);
-    }
-    format!(
-        "BASH_LOADABLES_PATH={}${{BASH_LOADABLES_PATH:+:$BASH_LOADABLES_PATH}}\n{}",
-        quote(folder),
-        enable_command(first, builtins)
-    )
 }
 
 /// Remove builtins that `install` put in place
@@ -127,30 +142,52 @@ impl Uninstall {
         let shown = path.display();
         ensure!(path.is_dir(), "nothing is installed in {shown}");
         let mut folder = Folder::lock(&path)?;
+        let mut libraries: Vec<String> = Vec::new();
         if self.builtins.is_empty() {
             let label = self.selection.label()?;
             self.builtins = folder.builtins_of(&label);
+            // An uninstall that was cut short may have left only this.
+            let has_file: bool = folder.has_on_record(&label, &library_file(&label));
             ensure!(
-                !self.builtins.is_empty(),
+                has_file || !self.builtins.is_empty(),
                 "nothing from `{label}` is installed in {shown}"
             );
+            libraries.push(label);
         }
         self.builtins.sort();
         self.builtins.dedup();
         for builtin in &self.builtins {
+            let owners: Vec<String> = folder.owners_of(builtin);
             ensure!(
-                folder.is_on_record(builtin),
+                !owners.is_empty(),
                 "this tool has not installed `{builtin}` in {shown}"
             );
+            libraries.extend(owners);
         }
-        remove(&mut folder, &self.builtins)
+        libraries.dedup();
+        finish_before_interrupt(|| {
+            remove(&mut folder, &self.builtins)?;
+            libraries
+                .iter()
+                .try_for_each(|library| settle(&mut folder, library))
+        })
     }
 }
 
-fn remove(folder: &mut Folder, builtins: &[String]) -> Result<()> {
-    for builtin in builtins {
-        let file = folder.file(builtin)?;
-        if folder.remove(builtin)? {
+/// After a library has lost builtins, its loader forgets them, or goes with the last.
+fn settle(folder: &mut Folder, library: &str) -> Result<()> {
+    if !folder.builtins_of(library).is_empty() {
+        return folder.update_loader(library);
+    }
+    let mut files: Vec<String> = shared_files(library).into();
+    files.retain(|name| folder.has_on_record(library, name));
+    remove(folder, &files)
+}
+
+fn remove(folder: &mut Folder, names: &[String]) -> Result<()> {
+    for name in names {
+        let file = folder.file(name)?;
+        if folder.remove(name)? {
             status("Removed", file.display());
         } else {
             status(

@@ -12,12 +12,18 @@ use clap::Args;
 use tempfile::TempDir;
 
 use crate::output::{note, status};
+use crate::template::fill;
 use name::Name;
 use sdk::Sdk;
 
-const TEMPLATE: [(&str, &str); 6] = [
+const TEMPLATE: [(&str, &str); 8] = [
+    (
+        ".github/workflows/ci.yml",
+        include_str!("../../template/workflow.yml.in"),
+    ),
     (".gitignore", "/target\n"),
     ("Cargo.toml", include_str!("../../template/Cargo.toml.in")),
+    ("README.md", include_str!("../../template/README.md.in")),
     ("build.rs", include_str!("../../template/build.rs.in")),
     ("clippy.toml", include_str!("../../template/clippy.toml.in")),
     ("src/lib.rs", include_str!("../../template/lib.rs.in")),
@@ -27,7 +33,7 @@ const TEMPLATE: [(&str, &str); 6] = [
     ),
 ];
 
-/// Create a crate with one builtin and one test
+/// Create a crate with one builtin, one test, a README and a GitHub Actions workflow
 #[derive(Args)]
 pub struct New {
     /// The folder to create. Its last part names the crate and the builtin
@@ -100,19 +106,4 @@ fn create(folder: &Path, values: &[(&str, String)]) -> io::Result<()> {
         fs::write(path, fill(template, values))?;
     }
     fs::rename(draft, folder)
-}
-
-/// Replaces each `{{key}}`, in one pass, so that a value is never taken for a key.
-fn fill(template: &str, values: &[(&str, String)]) -> String {
-    let mut pieces = template.split("{{");
-    let mut text = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let (key, rest) = piece
-            .split_once("}}")
-            .expect("the template closes its keys");
-        let value = values.iter().find(|(known, _)| *known == key);
-        text += &value.expect("the template uses only known keys").1;
-        text += rest;
-    }
-    text
 }

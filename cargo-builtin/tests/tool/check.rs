@@ -113,3 +113,14 @@ fn launchers_work_and_other_programs_do_not() {
         .tool(&["check", "Cargo.toml"])
         .fails_with("is no shared library");
 }
+
+#[test]
+fn another_libc_is_named() {
+    let project = Project::tally();
+    project.tool(&["check"]).succeeds();
+    let musl = patched(&project.path(BUILT), "\0libc.so.6\0", "\0libc.so\0\0\0");
+    project.write("musl.so", musl);
+    project
+        .tool(&["check", "musl.so"])
+        .fails_with("wrong libc: the library is for linux-musl, and this bash for linux-gnu\n");
+}

@@ -11,6 +11,13 @@ fn checkout() -> &'static Path {
 fn the_new_crate_runs_and_passes_the_check() {
     let project = Project::empty();
     project.tool(&["new", "My-tool"]).succeeds();
+    assert!(
+        project
+            .read("My-tool/README.md")
+            .contains("/My-tool.bash\n")
+    );
+    let workflow = project.read("My-tool/.github/workflows/ci.yml");
+    assert!(workflow.contains("VERSION: ${{ matrix.bash }}\n"));
     // The same versions as the workspace's, which cargo has already downloaded.
     fs::copy(
         checkout().join("Cargo.lock"),

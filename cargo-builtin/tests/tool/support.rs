@@ -49,7 +49,7 @@ impl Project {
     pub fn add_crate(&self, folder: &str, name: &str) {
         let manifest = format!(
             "[package]\nname = '{name}'\nedition = '2024'\n[lib]\ncrate-type = ['cdylib']\n\
-             [features]\nnew-version = []\nno-peek = []\nprofile = []\nundefined = []\nmaths = []\n"
+             [features]\nnew-version = []\nno-peek = []\nprofile = []\nundefined = []\nmaths = []\nzlib = []\n"
         );
         self.write(&format!("{folder}/Cargo.toml"), manifest);
         self.write(
@@ -99,12 +99,19 @@ impl Project {
         command.current_dir(self.path("")).envs(toolchain());
         command
             .env("HOME", self.path(""))
+            .env_remove("XDG_CACHE_HOME")
+            .env_remove("SOURCE_DATE_EPOCH")
             .env("CARGO_TARGET_DIR", self.path("built"));
         command
     }
 
     pub fn tool(&self, arguments: &[&str]) -> Outcome {
         Outcome::of(self.command(TOOL).arg("builtin").args(arguments))
+    }
+
+    /// Runs shell code in the project's folder, on one bash.
+    pub fn shell(&self, code: &str) -> Outcome {
+        Outcome::of(self.command("bash").args(["-ec", code]))
     }
 
     /// A shell of the harness, in which `tool` runs the tool on this project.

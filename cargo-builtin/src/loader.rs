@@ -1,0 +1,49 @@
+//! `NAME.bash`, which a script sources to enable all the builtins of a library.
+
+use bash_builtins_test::__private::quote;
+
+use crate::platform::Platform;
+use crate::template::fill;
+
+const TEMPLATE: &str = include_str!("../template/loader.bash.in");
+/// Starts the line that lists the builtins, also in loaders that are installed already.
+const LIST: &str = "    local __bb_names=(";
+
+/// A library, by its path from the loader's folder.
+pub struct Choice {
+    /// `None` is tried everywhere.
+    pub platform: Option<Platform>,
+    pub file: String,
+}
+
+pub fn file_name(name: &str) -> String {
+    format!("{name}.bash")
+}
+
+pub fn text(name: &str, builtins: &[String], choices: &[Choice]) -> String {
+    let pattern = |choice: &Choice| choice.platform.map_or("?*".to_owned(), |p| p.to_string());
+    let arm =
+        |choice: &Choice| format!("{}) __bb_file={} ;;", pattern(choice), quote(&choice.file));
+    let arms: Vec<String> = choices.iter().map(arm).collect();
+    let platforms: Vec<String> = choices.iter().map(pattern).collect();
+    let values = [
+        ("name", quote(name)),
+        ("builtins", words(builtins)),
+        ("files", arms.join("\n        ")),
+        ("platforms", quote(platforms.join(", "))),
+    ];
+    fill(TEMPLATE, &values)
+}
+
+/// The same loader, for other builtins of the same library.
+pub fn with_builtins(loader: &str, builtins: &[String]) -> String {
+    let rewrite = |line: &str| match line.starts_with(LIST) {
+        true => format!("{LIST}{})\n", words(builtins)),
+        false => format!("{line}\n"),
+    };
+    loader.lines().map(rewrite).collect()
+}
+
+fn words(builtins: &[String]) -> String {
+    builtins.iter().map(quote).collect::<Vec<_>>().join(" ")
+}

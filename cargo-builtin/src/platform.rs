@@ -1,0 +1,162 @@
+//! The kinds of machine that a library can be for, as Rust, bash and Debian name them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, Result};
+use object::{Architecture, BinaryFormat};
+
+use crate::check::Binary;
+
+#[derive(PartialEq)]
+pub struct Processor {
+    /// What the loader calls it.
+    name: &'static str,
+    /// How a Rust target starts.
+    rust: &'static [&'static str],
+    architecture: Architecture,
+    pub debian: &'static str,
+}
+
+const PROCESSORS: [Processor; 8] = {
+    use Architecture::{Aarch64, Arm, I386, LoongArch64, PowerPc64, Riscv64, S390x, X86_64};
+    const fn processor(
+        name: &'static str,
+        rust: &'static [&'static str],
+        architecture: Architecture,
+        debian: &'static str,
+    ) -> Processor {
+        Processor {
+            name,
+            rust,
+            architecture,
+            debian,
+        }
+    }
+    [
+        processor("x86_64", &["x86_64"], X86_64, "amd64"),
+        processor("i686", &["i586", "i686"], I386, "i386"),
+        processor("aarch64", &["aarch64"], Aarch64, "arm64"),
+        processor("arm", &["arm", "armv7"], Arm, "armhf"),
+        processor("loongarch64", &["loongarch64"], LoongArch64, "loong64"),
+        processor("powerpc64le", &["powerpc64le"], PowerPc64, "ppc64el"),
+        processor("riscv64", &["riscv64gc"], Riscv64, "riscv64"),
+        processor("s390x", &["s390x"], S390x, "s390x"),
+    ]
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum System {
+    Glibc,
+    Musl,
+    MacOs,
+    FreeBsd,
+}
+
+impl System {
+    /// The system whose C library the file is linked with.
+    pub fn of_binary(binary: &Binary) -> Option<Self> {
+        if binary.format == BinaryFormat::MachO {
+            return Some(Self::MacOs);
+        }
+        let mut needed = binary.links.needed.iter();
+        needed.find_map(|name| match name.as_str() {
+            "libc.so.6" => Some(Self::Glibc),
+            "libc.so.7" => Some(Self::FreeBsd),
+            // Android's has this name too.
+            "libc.so" if !cfg!(target_os = "android") => Some(Self::Musl),
+            _ => name.starts_with("libc.musl-").then_some(Self::Musl),
+        })
+    }
+}
+
+impl fmt::Display for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Glibc => "linux-gnu",
+            Self::Musl => "linux-musl",
+            Self::MacOs => "darwin",
+            Self::FreeBsd => "freebsd",
+        })
+    }
+}
+
+/// What the loader tells apart. It is shown as the loader spells it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Platform {
+    pub processor: &'static Processor,
+    pub system: System,
+}
+
+impl Platform {
+    pub fn of_triple(triple: &str) -> Result<Self> {
+        let find = || -> Option<Self> {
+            let (start, rest) = triple.split_once('-')?;
+            let processor = PROCESSORS.iter().find(|p| p.rust.contains(&start))?;
+            let system: System = match (rest, processor.architecture == Architecture::Arm) {
+                ("unknown-linux-gnu", false) | ("unknown-linux-gnueabihf", true) => System::Glibc,
+                ("unknown-linux-musl", false) | ("unknown-linux-musleabihf", true) => System::Musl,
+                ("apple-darwin", _) => System::MacOs,
+                ("unknown-freebsd", _) => System::FreeBsd,
+                _ => return None,
+            };
+            Some(Self { processor, system })
+        };
+        find().with_context(|| {
+            format!(
+                "the target `{triple}` is not supported; give one for Linux with glibc or musl, \
+                 macOS or FreeBSD, such as aarch64-unknown-linux-gnu"
+            )
+        })
+    }
+
+    pub fn of_binary(binary: &Binary) -> Option<Self> {
+        let processor = PROCESSORS.iter().find(|p| p.runs(binary))?;
+        let system: System = System::of_binary(binary)?;
+        Some(Self { processor, system })
+    }
+}
+
+impl Processor {
+    pub fn runs(&self, binary: &Binary) -> bool {
+        let is_big_endian: bool = self.architecture == Architecture::S390x;
+        self.architecture == binary.architecture && is_big_endian != binary.is_little_endian
+    }
+}
+
+impl fmt::Display for Platform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{}", self.processor.name, self.system)
+    }
+}
+
+/// A version of glibc, such as 2.17.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Glibc(Vec<u32>);
+
+impl Glibc {
+    /// The newest among symbol versions like `GLIBC_2.34`.
+    pub fn newest<'a>(versions: impl IntoIterator<Item = &'a String>) -> Option<Self> {
+        let parse = |version: &String| match version.strip_prefix("GLIBC_")? {
+            "ABI_DT_RELR" => Some(Self(vec![2, 36])),
+            number => number.parse().ok(),
+        };
+        versions.into_iter().filter_map(parse).max()
+    }
+}
+
+impl FromStr for Glibc {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts: Option<Vec<u32>> = text.split('.').map(|part| part.parse().ok()).collect();
+        (parts.filter(|parts| parts.len() >= 2).map(Self)).ok_or("expected a version such as 2.17")
+    }
+}
+
+impl fmt::Display for Glibc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts: Vec<String> = self.0.iter().map(u32::to_string).collect();
+        f.write_str(&parts.join("."))
+    }
+}
