@@ -33,6 +33,8 @@ pub struct Links {
     soname: Option<String>,
     pub needed: Vec<String>,
     run_path: Vec<String>,
+    /// Whether it has thread-local storage of the `initial-exec` model.
+    pub has_static_tls: bool,
     /// Pairs of a needed library and a version that it must define.
     pub needed_versions: Vec<(String, String)>,
     pub defined_versions: BTreeSet<String>,
@@ -150,6 +152,7 @@ impl Links {
             match entry.tag {
                 elf::DT_SONAME => links.soname = Some(value()?),
                 elf::DT_NEEDED => links.needed.push(value()?),
+                elf::DT_FLAGS => links.has_static_tls = entry.val & elf::DF_STATIC_TLS.0 != 0,
                 elf::DT_RPATH | elf::DT_RUNPATH => {
                     links
                         .run_path

@@ -62,6 +62,13 @@ pub fn problems(library: &Binary, target: &Target, bash: &Path) -> Result<Vec<St
             "missing version: the library needs glibc {needed}, not {allowed}"
         ));
     }
+    if platform.system == System::Musl && library.links.has_static_tls {
+        problems.push(
+            "wrong thread-local storage: musl loads none that is `initial-exec`; for mimalloc, \
+             turn on its feature `local_dynamic_tls`"
+                .to_owned(),
+        );
+    }
     for name in &library.links.needed {
         if let Some(path) = library.find_needed(name).filter(|path| is_private(path)) {
             let path = path.display();
