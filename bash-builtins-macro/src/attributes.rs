@@ -84,12 +84,13 @@ pub fn crate_override(attributes: &[Attribute], name: &str) -> Result<Option<syn
 /// Lets generated code name what is deprecated in an enum. It is left out where it
 /// is not needed, since `#![forbid(deprecated)]` refuses it.
 pub fn allow_deprecated(input: &DeriveInput) -> Option<TokenStream> {
-    fn mentions(tokens: TokenStream) -> bool {
-        tokens.into_iter().any(|token| match token {
-            TokenTree::Ident(word) => word == "deprecated",
-            TokenTree::Group(group) => mentions(group.stream()),
-            _ => false,
-        })
-    }
-    mentions(input.to_token_stream()).then(|| quote!(#[allow(deprecated)]))
+    mentions(input.to_token_stream(), &["deprecated"]).then(|| quote!(#[allow(deprecated)]))
+}
+
+pub fn mentions(tokens: TokenStream, names: &[&str]) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(word) => names.iter().any(|name| word == name),
+        TokenTree::Group(group) => mentions(group.stream(), names),
+        _ => false,
+    })
 }

@@ -64,12 +64,40 @@ impl Error {
         self.as_shell_error().map(ShellError::kind)
     }
 
+    /// The same message, with another status than 1. An error that prints nothing, such
+    /// as that of Ctrl-C, stays as it is.
+    ///
+    /// ```
+    /// use bash_builtins::{Error, Result, builtin};
+    ///
+    /// #[builtin]
+    /// fn find_user(name: &str) -> Result<()> {
+    ///     Err(Error::new(format!("{name}: no such user")).with_status(67))
+    /// }
+    /// ```
+    ///
+    /// ```console
+    /// $ find_user ada; echo $?
+    /// bash: find_user: ada: no such user
+    /// 67
+    /// ```
+    #[must_use]
+    pub fn with_status(self, status: impl Into<Status>) -> Error {
+        if !self.print_on_return() {
+            return self;
+        }
+        let status: Status = status.into();
+        ShellError {
+            status,
+            ..self.into()
+        }
+        .into()
+    }
+
     #[doc(hidden)]
     pub fn print_on_return(&self) -> bool {
         matches!(self, Error::GenericError(_))
-            && self
-                .as_shell_error()
-                .is_none_or(|error| error.silent_status.is_none())
+            && self.as_shell_error().is_none_or(|error| !error.is_silent)
     }
 
     #[doc(hidden)]
@@ -78,8 +106,8 @@ impl Error {
             Error::Usage => bash_sys::EX_USAGE,
             Error::ExitCode(code) => *code,
             Error::GenericError(_) => {
-                let silent = self.as_shell_error().and_then(|error| error.silent_status);
-                silent.unwrap_or(Status::FAILURE).into()
+                let status = self.as_shell_error().map(|error| error.status);
+                status.unwrap_or(Status::FAILURE).into()
             }
         }
     }
@@ -142,6 +170,7 @@ impl Error {
         }
         let kind: ErrorKind = self.kind().unwrap_or(default);
         kind.error(format_args!("{subject}: {}", self.with_causes()))
+            .with_status(Status::from_raw(self.exit_code()))
     }
 }
 
@@ -248,6 +277,9 @@ pub enum ErrorKind {
     Failed,
     /// The error is not the SDK's own.
     Other,
+    /// A time limit has passed. It prints nothing, and gives status 142, as
+    /// `read -t` does.
+    TimedOut,
 }
 
 impl ErrorKind {
@@ -275,21 +307,24 @@ impl ErrorKind {
 pub struct ShellError {
     kind: ErrorKind,
     message: String,
-    /// Set when there is nothing left to print.
-    silent_status: Option<Status>,
+    status: Status,
+    /// Whether there is nothing left to print.
+    is_silent: bool,
 }
 
 impl ShellError {
     pub(crate) fn new(kind: ErrorKind, message: String) -> ShellError {
         let silent_status: Option<Status> = match kind {
             ErrorKind::Interrupted => Some(Status::INTERRUPTED),
+            ErrorKind::TimedOut => Some(Status::new(142)),
             ErrorKind::Jump | ErrorKind::Failed => Some(Status::FAILURE),
             _ => None,
         };
         ShellError {
             kind,
             message,
-            silent_status,
+            status: silent_status.unwrap_or(Status::FAILURE),
+            is_silent: silent_status.is_some(),
         }
     }
 
@@ -310,7 +345,8 @@ impl From<Error> for ShellError {
         ShellError {
             kind: error.kind().unwrap_or(ErrorKind::Other),
             message: error.with_causes(),
-            silent_status: (!error.print_on_return()).then(|| Status::from_raw(error.exit_code())),
+            status: Status::from_raw(error.exit_code()),
+            is_silent: !error.print_on_return(),
         }
     }
 }

@@ -33,13 +33,14 @@
 //! | use variables | [`Shell::var`] and [`var`] |
 //! | run shell code | [`Shell::eval`], [`Shell::call`] |
 //! | read and write | [`Shell::stdin`], [`Shell::stdout`] |
-//! | keep state | [`State`], [`StateMut`] |
+//! | keep state | [`State`], [`StateMut`], [`Handle`], [`PerProcess`] |
 //! | extend an interactive shell | [`completion`], [`hooks`], [`keys`], [`Shell::add_prompt_segment`] |
 //!
 //! # Features
 //!
 //! - `clap`: a parameter that derives `clap::Parser` is the command line.
 //! - `serde`: `var::Serde` puts structs, maps and sequences in arrays.
+//! - `log`: `Shell::forward_log` prints the records of the `log` crate.
 //! - `anyhow`: `?` turns an [`Error`] into an `anyhow::Error`.
 //! - `allow-panic-abort`: accepts `panic = "abort"`, under which any panic kills
 //!   the shell.
@@ -71,11 +72,12 @@ mod api;
 #[forbid(unsafe_code)]
 mod macro_docs;
 
+pub use api::function_form::outcome::ErrorStatus;
 pub use api::plugin::{completion, hooks, keys};
 pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;
 pub use api::shell::situation::Version;
-pub use api::state::{State, StateMut};
+pub use api::state::{Handle, PerProcess, State, StateMut};
 pub use api::{handler, io, process, var};
 pub use error::{Error, ErrorKind, Result, ShellError};
 pub use macro_docs::{BuiltinOptions, Choice, builtin};
@@ -96,9 +98,10 @@ pub mod __private {
     pub use crate::api::function_form::choice::{NoSuchChoice, choose};
     pub use crate::api::function_form::command_line::{CommandLine, Operand, answer_help};
     pub use crate::api::function_form::instance::instantiate as instantiate_function;
-    pub use crate::api::function_form::outcome::Outcome;
+    pub use crate::api::function_form::outcome::{Chooser, Outcome, with_chosen};
     pub use crate::api::function_form::signature::{Arity, Parameter, Signature};
     pub use crate::api::plugin::completion::grammar::complete_signature;
+    pub use crate::api::state::cover_new_state;
     pub use crate::unsafe_core::life_cycle::{Definition, Instance};
     pub use crate::v0_4_1::args::reject_option;
     pub use crate::v0_4_1::convert::Hint;

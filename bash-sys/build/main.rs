@@ -8,6 +8,22 @@ mod symbol_table;
 use std::path::PathBuf;
 use std::{env, fs};
 
+/// Each may use what those before it define.
+const PARTS: &[&str] = &[
+    "support.c",
+    "thread.c",
+    "unload.c",
+    "stack.c",
+    "private.c",
+    "fork.c",
+    "open.c",
+    "write.c",
+    "syscall.c",
+    "start.c",
+    "imports.c",
+    "guard.c",
+];
+
 fn main() {
     println!("cargo::rerun-if-changed=c");
     let out_dir: PathBuf = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR").into();
@@ -15,7 +31,11 @@ fn main() {
     // One translation unit: a single run of the compiler, and one object, so
     // that its constructor is linked whenever any part of it is.
     let mut source: String = symbol_table::source();
-    for part in ["support.c", "thread.c", "guard.c", "write.c"] {
+    let features: String = env::var("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
+    if features.split(',').any(|feature| feature == "crt-static") {
+        source += "#define STATIC_LIBC\n";
+    }
+    for part in PARTS {
         source += &format!("#include \"{part}\"\n");
     }
     let unit: PathBuf = out_dir.join("bash_sys.c");

@@ -10,6 +10,7 @@
    before the EXIT trap. A decoy with their tag stops it short of the sentinel,
    and the rest of that part runs when the jump is resumed. */
 
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <setjmp.h>
@@ -26,7 +27,7 @@ enum { DISCARD = 2, EXITPROG = 3 };
 enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
 
 /* Above the descriptors that scripts use. */
-enum { FIRST_SPARE_FD = 64 };
+enum { FIRST_SPARE_FD = 256 };
 enum { NO_FD = -1, WAS_CLOSED = -2 };
 
 /* The start of bash's sh_timer. */
@@ -64,7 +65,6 @@ static char redirections_tag[] = "saved-redirects";
 static struct guard *innermost;
 static uintptr_t last_id;
 static unsigned sentinels;
-static unsigned forks;
 static sigjmp_buf return_catch_of_parent;
 
 static void copy_buffer(void *to, const void *from) {
@@ -72,7 +72,6 @@ static void copy_buffer(void *to, const void *from) {
 }
 
 static void note_fork(void) {
-  forks++;
   copy_buffer(return_catch_of_parent, bash_sys_return_catch);
 }
 
@@ -98,9 +97,9 @@ static sigjmp_buf *buffer(int target) {
 }
 
 static int set_aside(int fd) {
-  if (fcntl(fd, F_GETFD) < 0)
-    return WAS_CLOSED;
   int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
+  if (copy < 0 && errno == EBADF)
+    return WAS_CLOSED;
   return copy >= 0 ? copy : fcntl(fd, F_DUPFD_CLOEXEC, 3);
 }
 
@@ -125,7 +124,7 @@ static struct guard *find_guard(void *id) {
   struct guard *guard = innermost;
   while (guard && guard->id != (uintptr_t)id)
     guard = guard->outer;
-  return guard && guard->forks == forks ? guard : NULL;
+  return guard && guard->forks == bash_sys_forks ? guard : NULL;
 }
 
 static int is_redirected(void) {
@@ -182,7 +181,7 @@ static void finish(struct guard *guard, int close_frame) {
 static int land(struct guard *guard, int target, int code, struct jump *jump) {
   disarm(guard);
   /* The Rust frames above are the parent's: their destructors are not ours. */
-  if (guard->forks != forks)
+  if (guard->forks != bash_sys_forks)
     siglongjmp(*guard->buffers[target], code);
 
   /* When the shell ends, the EXIT trap must still see the callee's locals. */
@@ -210,7 +209,7 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
 
   guard.outer = innermost;
   guard.id = ++last_id;
-  guard.forks = forks;
+  guard.forks = bash_sys_forks;
   guard.command_name = BASH(char *, this_command_name);
   guard.unwound = guard.reached_decoy = 0;
   guard.replaced_stdout = NO_FD;
@@ -254,7 +253,7 @@ void bash_sys_resume(const struct jump *jump) {
 
   /* In `f() { builtin | cat; }` bash forks without arming return_catch again,
      and a `return` would run the rest of the script a second time. */
-  if (jump->target == RETURN_CATCH && forks > 0 &&
+  if (jump->target == RETURN_CATCH && bash_sys_forks > 0 &&
       memcmp(bash_sys_return_catch, return_catch_of_parent, sizeof(sigjmp_buf)) == 0) {
     BASH(int, last_command_exit_value) = BASH(int, return_catch_value);
     siglongjmp(*buffer(TOP_LEVEL), EXITPROG);

@@ -1,19 +1,15 @@
-/* This library's own write and writev.
+/* The private functions that write.
 
    Rust's standard output has no hook, yet the SDK must order it with its own
-   buffer, learn of its failures, and drop what it failed to write. The linker
-   binds the standard library to these definitions, and a cdylib does not export
-   them, so bash and other libraries keep those of libc. */
+   buffer, learn of its failures, and drop what it failed to write. */
 
-#include <dlfcn.h>
-#include <errno.h>
 #include <signal.h>
-#include <stdbool.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/socket.h>
 #include <sys/uio.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/syscall.h>
-#endif
 
 struct observer {
   bool (*before)(int fd);
@@ -26,67 +22,152 @@ void bash_sys_observe_writes(const struct observer *new_observer) {
   observer = new_observer;
 }
 
-static ssize_t system_write(int fd, const struct iovec *parts, int count) {
-#ifdef __linux__
-  return count == 1 ? syscall(SYS_write, fd, parts->iov_base, parts->iov_len)
-                    : syscall(SYS_writev, fd, parts, count);
-#else
-  static ssize_t (*_Atomic next)(int, const struct iovec *, int);
-  if (!next)
-    next = (ssize_t (*)(int, const struct iovec *, int))dlsym(RTLD_NEXT, "writev");
-  return next(fd, parts, count);
-#endif
+/* One call that writes to `fd`. */
+struct writing {
+  int fd;
+  bool is_masked;
+  sigset_t mask;
+};
+
+static bool is_standard(int fd) { return fd == 1 || fd == 2; }
+
+/* False if the data is to be dropped. Rust code expects EPIPE from a closed
+   pipe, as in an executable. Bash does not ignore SIGPIPE, and would die of it. */
+static bool begin_writing(struct writing *writing, int fd) {
+  writing->fd = fd;
+  writing->is_masked = bash_sys_dist_version && !is_standard(fd);
+  if (is_standard(fd))
+    return !observer || !bash_sys_on_loading_thread() || observer->before(fd);
+
+  HOOK(before_other_write);
+  if (writing->is_masked) {
+    sigset_t sigpipe;
+    sigemptyset(&sigpipe);
+    sigaddset(&sigpipe, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &sigpipe, &writing->mask);
+  }
+  return true;
 }
 
-ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
-  struct iovec part = {(void *)data, size};
-  return system_write(fd, &part, 1);
-}
-
-/* Rust code expects EPIPE from a closed pipe, as in an executable. Bash does
-   not ignore SIGPIPE, and would die of it. */
-static ssize_t write_without_sigpipe(int fd, const struct iovec *parts, int count) {
-  sigset_t sigpipe, before, pending;
-  sigemptyset(&sigpipe);
-  sigaddset(&sigpipe, SIGPIPE);
-  pthread_sigmask(SIG_BLOCK, &sigpipe, &before);
-
-  ssize_t written = system_write(fd, parts, count);
+static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_reported) {
   int error = errno, taken;
-
-  /* A write that the reader's exit cut short raises it too. */
-  if (!sigismember(&before, SIGPIPE) && sigpending(&pending) == 0 &&
-      sigismember(&pending, SIGPIPE))
-    sigwait(&sigpipe, &taken);
-  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  if (writing->is_masked) {
+    sigset_t sigpipe, pending;
+    sigemptyset(&sigpipe);
+    sigaddset(&sigpipe, SIGPIPE);
+    /* A write that the reader's exit cut short raises it too. */
+    if (!sigismember(&writing->mask, SIGPIPE) && sigpending(&pending) == 0 &&
+        sigismember(&pending, SIGPIPE))
+      sigwait(&sigpipe, &taken);
+    pthread_sigmask(SIG_SETMASK, &writing->mask, NULL);
+  }
+  if (written < 0 && is_reported && observer) {
+    if (bash_sys_on_loading_thread())
+      error = observer->failed(writing->fd, error);
+    else if (writing->fd == 1 && error != EINTR)
+      HOOK(failed_on_thread, error);
+  }
   errno = error;
   return written;
 }
 
-static ssize_t observed_write(int fd, const struct iovec *parts, int count) {
-  if (!bash_sys_dist_version)
-    return system_write(fd, parts, count);
+PRIVATE(ssize_t, write, (int fd, const void *data, size_t size)) {
+  struct writing writing;
+  if (!begin_writing(&writing, fd))
+    return size;
+  return end_writing(&writing, NEXT(write, (fd, data, size)), true);
+}
 
-  const struct observer *watching = bash_sys_on_loading_thread() ? observer : NULL;
-  bool standard = fd == 1 || fd == 2;
-  ssize_t written = 0;
+PRIVATE(ssize_t, writev, (int fd, const struct iovec *parts, int count)) {
+  struct writing writing;
+  if (begin_writing(&writing, fd))
+    return end_writing(&writing, NEXT(writev, (fd, parts, count)), true);
+  ssize_t size = 0;
+  for (int i = 0; i < count; i++)
+    size += parts[i].iov_len;
+  return size;
+}
 
-  if (watching && standard && !watching->before(fd)) {
-    for (int i = 0; i < count; i++)
-      written += parts[i].iov_len;
-    return written;
+ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
+#ifdef STATIC_LIBC
+  return write(fd, data, size);
+#else
+  return NEXT(write, (fd, data, size));
+#endif
+}
+
+/* Any other error may only mean that the caller tries the next way. */
+static ssize_t end_attempt(struct writing *writing, ssize_t written) {
+  bool is_final = errno == EPIPE || errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
+  return end_writing(writing, written, is_final || errno == EINTR);
+}
+
+#define TRANSFERS(name, parameters, arguments)                                 \
+  PRIVATE(ssize_t, name, parameters) {                                         \
+    struct writing writing;                                                    \
+    begin_writing(&writing, to);                                               \
+    return end_attempt(&writing, NEXT(name, arguments));                       \
   }
-  written = (standard ? system_write : write_without_sigpipe)(fd, parts, count);
-  if (written < 0 && watching)
-    errno = watching->failed(fd, errno);
-  return written;
-}
 
-__attribute__((weak)) ssize_t write(int fd, const void *data, size_t size) {
-  struct iovec part = {(void *)data, size};
-  return observed_write(fd, &part, 1);
-}
+#ifndef MSG_NOSIGNAL
+#define MSG_NOSIGNAL 0
+#endif
 
-__attribute__((weak)) ssize_t writev(int fd, const struct iovec *parts, int count) {
-  return observed_write(fd, parts, count);
-}
+/* These raise no SIGPIPE, so they only need the order and the file size limit. */
+#define WRITES(type, name, parameters, arguments)                              \
+  PRIVATE(type, name, parameters) {                                            \
+    HOOK(before_other_write);                                                  \
+    return NEXT(name, arguments);                                              \
+  }
+
+#define QUIETLY(flags) (hooks ? (flags) | MSG_NOSIGNAL : (flags))
+
+WRITES(ssize_t, send, (int fd, const void *data, size_t size, int flags), (fd, data, size, QUIETLY(flags)))
+WRITES(ssize_t, sendto, (int fd, const void *data, size_t size, int flags, const void *to, socklen_t length),
+       (fd, data, size, QUIETLY(flags), to, length))
+WRITES(ssize_t, sendmsg, (int fd, const void *message, int flags), (fd, message, QUIETLY(flags)))
+WRITES(ssize_t, pwrite, (int fd, const void *data, size_t size, off_t at), (fd, data, size, at))
+WRITES(int, ftruncate, (int fd, off_t size), (fd, size))
+
+#ifdef __linux__
+TRANSFERS(copy_file_range, (int from, void *from_at, int to, void *to_at, size_t size, unsigned flags),
+          (from, from_at, to, to_at, size, flags))
+TRANSFERS(splice, (int from, void *from_at, int to, void *to_at, size_t size, unsigned flags),
+          (from, from_at, to, to_at, size, flags))
+TRANSFERS(sendfile, (int to, int from, void *at, size_t size), (to, from, at, size))
+TRANSFERS(vmsplice, (int to, const void *parts, size_t count, unsigned flags), (to, parts, count, flags))
+#endif
+
+#ifdef __GLIBC__
+TRANSFERS(sendfile64, (int to, int from, void *at, size_t size), (to, from, at, size))
+WRITES(ssize_t, pwrite64, (int fd, const void *data, size_t size, int64_t at), (fd, data, size, at))
+WRITES(int, ftruncate64, (int fd, int64_t size), (fd, size))
+#endif
+
+/* C's streams call the `write` inside libc. */
+#define PRINTS(name, parameters, last, with_list)                              \
+  PRIVATE(int, name, parameters) {                                             \
+    va_list rest;                                                              \
+    va_start(rest, last);                                                      \
+    int count = with_list;                                                     \
+    va_end(rest);                                                              \
+    return count;                                                              \
+  }
+
+WRITES(int, puts, (const char *text), (text))
+WRITES(int, putchar, (int byte), (byte))
+WRITES(int, fputs, (const char *text, void *stream), (text, stream))
+WRITES(int, fputc, (int byte, void *stream), (byte, stream))
+WRITES(int, putc, (int byte, void *stream), (byte, stream))
+WRITES(ssize_t, fwrite, (const void *data, size_t size, size_t count, void *stream), (data, size, count, stream))
+WRITES(int, vfprintf, (void *stream, const char *format, va_list rest), (stream, format, rest))
+WRITES(int, vprintf, (const char *format, va_list rest), (format, rest))
+PRINTS(printf, (const char *format, ...), format, private_vprintf(format, rest))
+PRINTS(fprintf, (void *stream, const char *format, ...), format, private_vfprintf(stream, format, rest))
+
+#ifdef __GLIBC__
+WRITES(int, __vfprintf_chk, (void *stream, int level, const char *format, va_list rest), (stream, level, format, rest))
+PRINTS(__printf_chk, (int level, const char *format, ...), format, private___vfprintf_chk(stdout, level, format, rest))
+PRINTS(__fprintf_chk, (void *stream, int level, const char *format, ...), format,
+       private___vfprintf_chk(stream, level, format, rest))
+#endif

@@ -14,9 +14,13 @@
 
 pub mod compat;
 mod constants;
+pub mod fork;
 #[cfg(feature = "bindgen")]
 pub mod generated;
 pub mod guard;
+// For `bash-builtins` alone. It changes without notice.
+#[doc(hidden)]
+pub mod private_libc;
 mod symbols;
 mod types;
 mod version;

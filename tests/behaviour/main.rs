@@ -2,6 +2,7 @@
 
 mod against_c;
 mod completion;
+mod guest;
 mod hooks;
 mod keys;
 mod loading;

@@ -120,7 +120,7 @@ fn script(steps: &[Step], side: fn(&Step) -> &String) -> String {
 
 fn literal(bytes: &[u8]) -> String {
     format!(
-        "\"$(printf '{}x')\"",
+        "'{}'",
         bytes
             .iter()
             .map(|byte| format!("\\{byte:03o}"))
@@ -173,10 +173,10 @@ proptest! {
     #[test]
     fn any_bytes_survive_and_never_run(texts in vec(any_text(), 30)) {
         let check = r#"
-            t=${t%x}; var s set "$t"; var s copy s2; var a set-list "$t"; var a copy-list a2
+            var s set "$t"; var s copy s2; var a set-list "$t"; var a copy-list a2
             var h set-map "$t" "$t"; var h copy-map h2; unset h3; var h3 key "$t" "$t"; sh requote q "$t"
             printf '%s\0' "$s2" "${a2[@]}" "${!h2[@]}" "${h2[@]}" "${!h3[@]}" "${h3[@]}" "$q""#;
-        let script: String = texts.iter().map(|text| format!("t={}{check}\n", literal(text))).collect();
+        let script: String = texts.iter().map(|text| format!("printf -v t {}{check}\n", literal(text))).collect();
         let expected: Vec<u8> = texts.iter().flat_map(|text| [&text[..], b"\0"].concat().repeat(7)).collect();
         let same = |run: &Run| run.stdout_bytes() == expected && run.stderr().is_empty() && run.status() == 0;
         for locale in ["C", "C.UTF-8"] {

@@ -23,8 +23,9 @@ pub fn build(samples: &[Sample]) -> Built<'_> {
 
     let dependencies = format!(
         "[dependencies]\n\
-         bash-builtins = {{ {}, features = ['anyhow', 'clap', 'serde'] }}\n\
+         bash-builtins = {{ {}, features = ['anyhow', 'clap', 'log', 'serde'] }}\n\
          anyhow = '1'\n\
+         log = '0.4'\n\
          clap = {{ version = '4', features = ['derive'] }}\n\
          serde = {{ version = '1', features = ['derive'] }}\n",
         path_to("bash-builtins")

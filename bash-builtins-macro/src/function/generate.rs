@@ -59,6 +59,12 @@ pub fn generate(keys: Keys, function: &Function) -> Result<TokenStream> {
         }
     }
 
+    if function.stores_state {
+        steps
+            .injections
+            .push(quote!(#private::cover_new_state(__shell);));
+    }
+
     let Steps {
         descriptions,
         checks,
@@ -259,7 +265,10 @@ impl Steps {
 fn outcome(krate: &TokenStream, span: Span, call: TokenStream) -> TokenStream {
     let krate: TokenStream = located(krate, span);
     let result = Ident::new("__result", Span::call_site().located_at(span));
-    quote_spanned!(span=> match #call { #result => #krate::__private::Outcome::into_status(#result) })
+    quote_spanned!(span=> match #call { #result => #krate::__private::with_chosen(
+        #krate::__private::Chooser(&#result).chosen_status(),
+        #krate::__private::Outcome::into_status(#result),
+    ) })
 }
 
 fn optional(private: &TokenStream, value: Option<TokenStream>) -> TokenStream {

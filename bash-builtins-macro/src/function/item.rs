@@ -1,6 +1,7 @@
 //! Parses a function's signature. Its body and its patterns stay tokens, which
 //! spares every user the compilation of syn's `full` feature.
 
+use crate::attributes::mentions;
 use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Result, ReturnType, Token, Type, Visibility};
@@ -10,6 +11,8 @@ pub struct Function {
     pub name: Ident,
     pub inputs: Vec<Input>,
     pub output: ReturnType,
+    /// Whether the body names a method that keeps a value.
+    pub stores_state: bool,
 }
 
 pub struct Input {
@@ -46,12 +49,13 @@ impl Parse for Function {
         syn::parenthesized!(list in input);
         let inputs = list.parse_terminated(Input::parse, Token![,])?;
         let output: ReturnType = input.parse()?;
-        input.parse::<TokenStream>()?;
+        let body: TokenStream = input.parse()?;
         Ok(Function {
             attributes,
             name,
             inputs: inputs.into_iter().collect(),
             output,
+            stores_state: mentions(body, &["insert_state", "insert_handle"]),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The life of a builtin: loaded, called, poisoned, unloaded.
 
+use super::successor::{self, Code, Lent};
 use crate::status::Status;
 use crate::unsafe_core::boundary::cleanup::{self, Occasion};
 use crate::unsafe_core::boundary::entry::enter;
@@ -82,6 +83,9 @@ pub struct Definition {
     name: &'static CStr,
     constructor: Constructor,
     slot: ShellLocal<RefCell<Slot>>,
+    function: BuiltinFunction,
+    /// What `entry` stands for, if the file has been rebuilt.
+    lent: ShellLocal<Cell<Option<Lent>>>,
 }
 
 impl Definition {
@@ -102,6 +106,8 @@ impl Definition {
             name,
             constructor: create,
             slot: ShellLocal::new(RefCell::new(Slot::Empty)),
+            function,
+            lent: ShellLocal::new(Cell::new(None)),
         }
     }
 
@@ -141,7 +147,11 @@ impl Definition {
             })
         };
         // SAFETY: the caller's promise, and `body` owns nothing.
-        unsafe { enter(Role::Command, self.entry(), &mut body) }.unwrap_or_else(|| self.decline())
+        let status: Option<c_int> = unsafe { enter(Role::Command, self.entry(), &mut body) };
+        if status == Some(Status::INTERRUPTED.into()) {
+            cleanup::finalize_if_dying();
+        }
+        status.unwrap_or_else(|| self.decline())
     }
 
     /// Before 4.4 bash runs no load function, so this is the place to say so.
@@ -163,6 +173,43 @@ impl Definition {
             self.explain(&reason);
             return 0;
         }
+        let Some(sh) = Shell::current() else { return 0 };
+        match self.successor(sh) {
+            // SAFETY: the caller's promise, and this frame owns nothing.
+            Ok(Some(lent)) => unsafe {
+                let loaded: bool = lent.load(sh, self.entry(), self.lent.on(sh).get().is_some());
+                if loaded {
+                    self.lent.on(sh).set(Some(lent));
+                }
+                loaded.into()
+            },
+            // SAFETY: as above.
+            Ok(None) => unsafe { self.load_own() },
+            Err(reason) => {
+                self.explain(&reason);
+                0
+            }
+        }
+    }
+
+    fn successor(&self, sh: &Shell) -> Result<Option<Lent>, String> {
+        match successor::code_to_load(sh)? {
+            Code::Own => Ok(None),
+            Code::Outdated => {
+                let text: &str = "warning: the file has changed, but the old code goes on running; \
+                    `enable -d` all its builtins, and then load it again";
+                message::to_stderr(format!("{}: {text}\n", self.name.to_string_lossy()).as_bytes());
+                Ok(None)
+            }
+            // SAFETY: that is where the handle is from.
+            Code::Successor(handle) => match unsafe { Lent::find(handle, self.name) } {
+                None => Err("the file has been rebuilt, and no longer has this builtin".into()),
+                found => Ok(found),
+            },
+        }
+    }
+
+    unsafe fn load_own(&'static self) -> c_int {
         let mut loaded: bool = false;
         let mut body = |sh: &Shell| -> c_int {
             // SAFETY: the entry is static, and bash is loading it.
@@ -180,6 +227,16 @@ impl Definition {
     ///
     /// Only `NAME_builtin_unload` may call this.
     pub unsafe fn unload(&'static self) {
+        if let Some(sh) = Shell::current()
+            && let Some(lent) = self.lent.on(sh).take()
+        {
+            // SAFETY: the caller's promise. Bash has its own copy of the entry.
+            return unsafe {
+                (*self.entry()).name = self.name.as_ptr();
+                (*self.entry()).function = Some(self.function);
+                lent.unload(sh)
+            };
+        }
         let mut body = |sh: &Shell| -> c_int {
             with_table_fixed(sh, || {
                 self.drop_instance(sh);

@@ -4,4 +4,5 @@
 pub(crate) mod boundary;
 pub(crate) mod getopt;
 pub(crate) mod life_cycle;
+mod successor;
 pub(crate) mod variable_store;

@@ -16,6 +16,8 @@ bash_interface! {
         fn make_word_list(word: *mut WORD_DESC, rest: *mut WORD_LIST) -> *mut WORD_LIST;
         fn dispose_words(list: *mut WORD_LIST);
 
+        fn set_signal(signal: c_int, code: *const c_char);
+
         fn begin_unwind_frame(tag: *mut c_char);
         fn add_unwind_protect(cleanup: Cleanup, data: *mut c_void);
         fn unwind_protect_mem(memory: *mut c_void, size: c_int);
@@ -37,6 +39,8 @@ bash_interface! {
         static list_optopt: c_int;
         static list_opttype: c_int;
         static loptend: *mut WORD_LIST;
+
+        static export_env: *mut *mut c_char;
 
         static shell_builtins: *mut builtin;
         static num_shell_builtins: c_int;

@@ -25,7 +25,7 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     (NEVER, &[
         "DSIG_NOCASE", "DSIG_SIGPREFIX", "decode_signal", "first_pending_trap", "initialize_traps",
         "pending_traps", "restore_original_signals", "run_pending_traps", "signal_is_trapped",
-        "trap_list",
+        "set_signal", "trap_list",
     ]),
     // bashhist.h and readline
     (NEVER, &[

@@ -93,15 +93,17 @@ impl Stdout {
 
 impl Write for Stdout {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        self.in_order().write(data)
+        self.write_all(data).map(|()| data.len())
     }
 
     fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
-        self.in_order().write_all(data)
+        self.in_order().write_all(data)?;
+        output::drain_if_exposed(self.sh)
     }
 
     fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
-        self.in_order().write_fmt(arguments)
+        self.in_order().write_fmt(arguments)?;
+        output::drain_if_exposed(self.sh)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,32 +1,22 @@
 //! Work on several threads, all ended before the shell runs again.
 
+use super::own_thread::{Mailbox, OwnThread, POLL, lock};
 use crate::api::io::descriptor;
 use crate::error::{Result, io_error_about};
 use crate::fault::Fault;
-use crate::unsafe_core::boundary::signals::{self, AllBlocked};
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{guard, panic::catch};
+use crate::unsafe_core::boundary::{quiet_signals, signals};
 use std::any::Any;
-use std::ffi::c_void;
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read};
-use std::mem::MaybeUninit;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::OpenOptionsExt;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::ptr;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-
-/// How long a stop may go unnoticed.
-const POLL_MS: u16 = 10;
-const STACK_SIZE: usize = 8 << 20;
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use std::thread;
 
 impl Shell {
     /// Runs `work` on each item, on a thread for each core, and gives the results
@@ -136,10 +126,11 @@ impl Read for WorkerFile<'_> {
         loop {
             self.worker.check_interrupt()?;
             // A FIFO that has had no writer yet would read as empty.
-            let result = match descriptor::readable([self.file.as_raw_fd()], POLL_MS.into()) {
-                Ok([false]) => continue,
-                ready => ready.and_then(|_| self.file.read(buffer)),
-            };
+            let result =
+                match descriptor::readable([self.file.as_raw_fd()], POLL.as_millis() as i32) {
+                    Ok([false]) => continue,
+                    ready => ready.and_then(|_| self.file.read(buffer)),
+                };
             match result {
                 Err(error) if matches!(error.kind(), Interrupted | WouldBlock) => {}
                 result => {
@@ -151,27 +142,12 @@ impl Read for WorkerFile<'_> {
     }
 }
 
-struct Crew<'a> {
-    worker: Worker,
-    job: &'a (dyn Fn(&Worker) + Sync),
-    finished: Mutex<usize>,
-    changed: Condvar,
-    panics: Mutex<Vec<Box<dyn Any + Send>>>,
-}
-
-/// Runs `job` on up to `most` threads. They are made by hand because `std::thread`
-/// leaves a thread-local with a destructor behind, which keeps the library mapped.
+/// Runs `job` on up to `most` threads.
 fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Result<()> {
     guard::settle_streams(sh);
     guard::check_signals(sh)?;
-    let crew = Crew {
-        worker: Worker {
-            stopping: AtomicBool::new(false),
-        },
-        job,
-        finished: Mutex::new(0),
-        changed: Condvar::new(),
-        panics: Mutex::new(Vec::new()),
+    let worker = Worker {
+        stopping: AtomicBool::new(false),
     };
     let cores: usize = std::thread::available_parallelism().map_or(1, usize::from);
     let wanted: usize = if bash_sys::compat::has_own_malloc() {
@@ -179,67 +155,42 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
     } else {
         most.min(cores)
     };
+    let outcomes: Vec<Mailbox<thread::Result<()>>> = (0..wanted).map(|_| Mailbox::new()).collect();
 
-    let mut threads: Vec<libc::pthread_t> = Vec::with_capacity(wanted);
-    let blocked: AllBlocked = AllBlocked::new();
-    // SAFETY: nothing below can unwind before every thread is joined.
-    threads.extend((0..wanted).map_while(|_| unsafe { start(&crew) }));
-    drop(blocked);
+    // The work may start programs, and wait for them.
+    quiet_signals::hold_sigchld(sh);
+    let start = |outcome: &Mailbox<thread::Result<()>>| -> Option<OwnThread> {
+        let main = || {
+            let result = panic::catch_unwind(AssertUnwindSafe(|| job(&worker)));
+            worker.stopping.fetch_or(result.is_err(), Relaxed);
+            outcome.put(result);
+        };
+        // SAFETY: `threads` is declared after all that they borrow, and so is dropped first.
+        unsafe { OwnThread::start_borrowing(sh, Box::new(main)) }.ok()
+    };
+    let threads: Vec<OwnThread> = outcomes.iter().map_while(start).collect();
     if threads.is_empty() {
-        job(&crew.worker);
+        job(&worker);
     }
 
-    let mut finished: MutexGuard<'_, usize> = lock(&crew.finished);
-    while *finished < threads.len() {
-        if signals::stop_requested(sh) {
-            crew.worker.stopping.store(true, Relaxed);
-        }
-        let woken = crew
-            .changed
-            .wait_timeout(finished, Duration::from_millis(POLL_MS.into()));
-        finished = woken.unwrap_or_else(PoisonError::into_inner).0;
+    let mut panics: Vec<Box<dyn Any + Send>> = Vec::new();
+    for outcome in &outcomes[..threads.len()] {
+        let result: thread::Result<()> = loop {
+            worker
+                .stopping
+                .fetch_or(signals::stop_requested(sh), Relaxed);
+            if let Some(result) = outcome.take_soon() {
+                break result;
+            }
+        };
+        panics.extend(result.err());
     }
-    drop(finished);
-    for thread in threads {
-        // SAFETY: each thread is joined once.
-        unsafe { libc::pthread_join(thread, ptr::null_mut()) };
-    }
+    drop(threads);
 
-    let mut panics = std::mem::take(&mut *lock(&crew.panics)).into_iter();
+    let mut panics = panics.into_iter();
     if let Some(first) = panics.next() {
         panics.for_each(|payload| _ = catch(|| drop(payload)));
         panic::resume_unwind(first);
     }
     Ok(guard::check_signals(sh)?)
-}
-
-/// # Safety
-///
-/// The thread must be joined before `crew` goes away.
-unsafe fn start(crew: &Crew<'_>) -> Option<libc::pthread_t> {
-    extern "C" fn main(crew: *mut c_void) -> *mut c_void {
-        // SAFETY: the promise made to `start`; all that a crew holds is `Sync`.
-        let crew: &Crew<'_> = unsafe { &*crew.cast() };
-        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| (crew.job)(&crew.worker))) {
-            crew.worker.stopping.store(true, Relaxed);
-            lock(&crew.panics).push(payload);
-        }
-        *lock(&crew.finished) += 1;
-        crew.changed.notify_one();
-        ptr::null_mut()
-    }
-
-    let mut attributes: MaybeUninit<libc::pthread_attr_t> = MaybeUninit::uninit();
-    let mut thread: MaybeUninit<libc::pthread_t> = MaybeUninit::uninit();
-    // SAFETY: libc fills in each before it is read.
-    unsafe {
-        if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-            return None;
-        }
-        libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_SIZE);
-        let crew: *mut c_void = ptr::from_ref(crew).cast_mut().cast();
-        let error = libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), main, crew);
-        libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        (error == 0).then(|| thread.assume_init())
-    }
 }

@@ -4,6 +4,9 @@ pub(crate) mod callback;
 pub(crate) mod capture;
 pub(crate) mod code;
 mod expand;
+#[cfg(feature = "log")]
+mod forward_log;
+mod guest;
 mod history;
 mod quote;
 mod settings;

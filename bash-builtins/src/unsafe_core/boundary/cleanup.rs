@@ -1,11 +1,13 @@
 //! What must be undone when a builtin, the library or the shell goes away.
 
-use super::entry::enter;
-use super::frame::{self, PENDING, Role};
-use super::panic;
+use super::entry::enter_without_jump;
+use super::frame::{self, Role};
+use super::presence::Need;
 use super::thread::{Shell, ShellLocal};
+use super::{panic, signals};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
+use std::ffi::c_char;
 use std::ptr;
 use std::rc::Rc;
 
@@ -29,6 +31,7 @@ static ACTIONS: ShellLocal<RefCell<Vec<(Occasion, Action)>>> =
 static RENEWALS: ShellLocal<RefCell<Vec<Renewal>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static LOADING: ShellLocal<Cell<*mut builtin>> = ShellLocal::new(Cell::new(ptr::null_mut()));
 static AT_EXIT: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
+static AFTER_EXIT_HOOK: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
 static AT_UNMAP: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
 
 /// For what the builtins of a library share.
@@ -115,33 +118,71 @@ fn take_last(sh: &Shell, occasions: &[Occasion]) -> Option<Action> {
 /// `atexit` does not tell apart.
 pub(crate) fn at_exit(sh: &Shell, finalizer: fn(&Shell)) {
     set_finalizer(sh, &AT_EXIT, finalizer);
+    keep_process(sh);
 }
 
-/// As [`at_exit`], but after it. A library of hand-written builtins gets no other
-/// word of its unloading.
+/// As [`at_exit`], but after it, and also when a builtin returns to a shell that is
+/// about to die of a signal.
+pub(crate) fn after_exit_hook(sh: &Shell, finalizer: fn(&Shell)) {
+    set_finalizer(sh, &AFTER_EXIT_HOOK, finalizer);
+    keep_process(sh);
+}
+
+/// As [`at_exit`], but last. A library of hand-written builtins gets no other word
+/// of its unloading.
 pub(crate) fn at_unmap(sh: &Shell, finalizer: fn(&Shell)) {
     set_finalizer(sh, &AT_UNMAP, finalizer);
 }
 
 fn set_finalizer(sh: &Shell, slot: &ShellLocal<Finalizer>, finalizer: fn(&Shell)) {
+    static ALL: [&ShellLocal<Finalizer>; 3] = [&AT_EXIT, &AFTER_EXIT_HOOK, &AT_UNMAP];
+
     extern "C" fn finalize() {
-        let mut body = |sh: &Shell| {
-            for slot in [&AT_EXIT, &AT_UNMAP] {
-                if let Some(finalizer) = slot.on(sh).get() {
-                    let _ = panic::catch(|| finalizer(sh));
-                    // There is nowhere left to jump to.
-                    PENDING.on(sh).set(None);
-                }
-            }
-            0
-        };
-        // SAFETY: libc calls this for bash, and no jump is left pending.
-        unsafe { enter(Role::Callback, ptr::null_mut(), &mut body) };
+        ALL.into_iter().for_each(finalize_with);
     }
 
-    if AT_EXIT.on(sh).get().is_none() && AT_UNMAP.on(sh).get().is_none() {
+    if ALL.iter().all(|slot| slot.on(sh).get().is_none()) {
         // SAFETY: libc runs the handler before it unmaps this library.
         unsafe { libc::atexit(finalize) };
     }
     slot.on(sh).set(Some(finalizer));
+}
+
+fn finalize_with(slot: &ShellLocal<Finalizer>) {
+    if let Some(finalizer) = Shell::current().and_then(|sh| slot.on(sh).get()) {
+        // A subshell that has not used the library so far is not greeted now.
+        Need::NewProcess.take();
+        enter_without_jump(Role::Callback, &mut |sh| finalizer(sh));
+    }
+}
+
+/// A shell that dies of a signal runs no `atexit`. Unless an EXIT trap is still to
+/// come, which may call the library, this is the last chance.
+#[cold]
+pub(crate) fn finalize_if_dying() {
+    // SAFETY: a lookup in a table, on the shell's thread.
+    let is_last_call =
+        |sh: &Shell| signals::is_terminating(sh) && unsafe { bash_sys::signal_is_trapped(0) == 0 };
+    if Shell::current().is_some_and(is_last_call) {
+        finalize_with(&AFTER_EXIT_HOOK);
+    }
+}
+
+/// Bash would replace this process by the last program of `-c`, `( )` or `$( )`, and
+/// run no `atexit`, unless a signal is trapped. SIGKILL can be, to no effect, and
+/// with no code `trap` does not list it.
+fn keep_process(_: &Shell) {
+    // SAFETY: the list has an element for each signal, where `set_signal` puts a copy
+    // of the code if it sets the trap. Bash takes null there for no code.
+    unsafe {
+        if bash_sys::signal_is_trapped(libc::SIGKILL) == 0 {
+            bash_sys::set_signal(libc::SIGKILL, c":".as_ptr());
+            let code: *mut *mut c_char = bash_sys::trap_list()
+                .cast::<*mut c_char>()
+                .add(libc::SIGKILL as usize);
+            if bash_sys::signal_is_trapped(libc::SIGKILL) != 0 {
+                bash_sys::xfree(code.replace(ptr::null_mut()).cast());
+            }
+        }
+    }
 }

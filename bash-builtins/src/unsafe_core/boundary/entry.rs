@@ -1,8 +1,8 @@
 //! The one way in: every call from bash passes through [`enter`].
 
-use super::frame::{self, DEPTH, Frame, PENDING, Role};
+use super::frame::{self, Cover, DEPTH, Frame, PENDING, Role};
 use super::thread::Shell;
-use super::{guard, message, panic, signals};
+use super::{guard, message, panic, signals, visit};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
 use bash_sys::builtin;
@@ -28,7 +28,14 @@ pub(crate) unsafe fn enter(
 
     DEPTH.on(sh).update(|depth| depth + 1);
     let status: c_int = frame::nest(sh, role, entry, || {
-        let status: c_int = panic::catch(|| body(sh)).unwrap_or_else(|panic| panic.status().into());
+        let visit = || {
+            visit::begin(sh);
+            if role == Role::Callback {
+                visit::cover(sh, Cover::Descriptors);
+            }
+            body(sh)
+        };
+        let status: c_int = panic::catch(visit).unwrap_or_else(|panic| panic.status().into());
         guard::settle(sh);
         let frame: Frame = frame::current(sh);
         if frame.interrupted || frame.write_error != 0 {
@@ -40,12 +47,27 @@ pub(crate) unsafe fn enter(
     if signals::is_terminating(sh) {
         signals::hand_over_sigint(sh);
     }
+    // Library code has reached a getter with no guard between, as through `getenv`.
+    if frame::current(sh).role != Role::Outside {
+        visit::resume(sh);
+    }
 
     if let Some(jump) = PENDING.on(sh).take() {
         // SAFETY: it was caught within this call, whose frames are now gone.
         unsafe { bash_sys::guard::resume(jump) }
     }
     Some(status)
+}
+
+/// [`enter`] for a call from libc, out of which there is nowhere to jump to.
+pub(super) fn enter_without_jump(role: Role, body: &mut dyn FnMut(&Shell)) {
+    let mut body = |sh: &Shell| -> c_int {
+        let _ = panic::catch(|| body(sh));
+        PENDING.on(sh).set(None);
+        0
+    };
+    // SAFETY: no jump is left pending, so it returns.
+    unsafe { enter(role, std::ptr::null_mut(), &mut body) };
 }
 
 #[cold]
@@ -73,6 +95,10 @@ fn amend(sh: &Shell, frame: Frame, status: c_int) -> c_int {
 /// gives its status.
 #[cold]
 pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
+    // Whatever error a crate has made of Ctrl-C.
+    if signals::stop_requested(sh) {
+        signals::interrupted(sh);
+    }
     if error.print_on_return() && !frame::is_leaving(sh) {
         let text: String = text(error);
         message::error(text.as_bytes());

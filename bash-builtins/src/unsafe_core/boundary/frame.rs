@@ -25,12 +25,28 @@ pub(crate) enum Role {
     Accessor,
     /// A hook, between commands.
     Callback,
+    /// Bash is about to fork, in the middle of anything. The shell cannot be used.
+    Fork,
+}
+
+/// Which system calls a call is prepared for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cover {
+    /// Those that pass the library's private libc.
+    Seen,
+    /// Any that open descriptors, too.
+    Descriptors,
+    /// Any that write, too.
+    Everything,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
     pub(crate) role: Role,
     pub(crate) interrupted: bool,
+    pub(crate) cover: Cover,
+    /// Whether a per-process value answers for the threads that start.
+    pub(crate) owns_threads: bool,
     /// The `errno` of the first failed write to standard output, or 0.
     pub(crate) write_error: c_int,
 }
@@ -40,6 +56,8 @@ impl Frame {
         Frame {
             role,
             interrupted: false,
+            cover: Cover::Seen,
+            owns_threads: false,
             write_error: 0,
         }
     }
@@ -70,7 +88,7 @@ pub(crate) fn update(sh: &Shell, change: impl FnOnce(&mut Frame)) {
 }
 
 /// The running builtin's own static entry, or null. Any thread may read its name.
-pub(super) fn builtin() -> *mut builtin {
+pub(crate) fn builtin() -> *mut builtin {
     BUILTIN.load(Relaxed)
 }
 
@@ -105,13 +123,14 @@ pub(crate) fn ensure_code_may_run(sh: &Shell) -> Fallible<()> {
     ensure_usable(sh)?;
     match current(sh).role {
         Role::Accessor => Err(Fault::InAccessor),
+        Role::Fork => Err(Fault::NoShell),
         _ => Ok(()),
     }
 }
 
 /// Lets `body` use bash although a jump is pending. That jump wins over any that
 /// `body` causes.
-pub(super) fn despite_jump(sh: &Shell, body: impl FnOnce()) {
+pub(crate) fn despite_jump(sh: &Shell, body: impl FnOnce()) {
     let pending: Option<Jump> = PENDING.on(sh).take();
     body();
     if pending.is_some() {

@@ -2,7 +2,7 @@
 
 use super::frame::{self, PENDING, Role};
 use super::thread::Shell;
-use super::{output, read_ahead, signals};
+use super::{output, read_ahead, signals, visit};
 use crate::fault::{Fallible, Fault};
 use std::os::fd::RawFd;
 use std::ptr;
@@ -18,6 +18,7 @@ pub(crate) fn settle_streams(sh: &Shell) {
 #[inline]
 pub(super) fn settle(sh: &Shell) {
     settle_streams(sh);
+    visit::end(sh);
     signals::release_sigint(sh);
 }
 
@@ -46,6 +47,7 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
     settle(sh);
     // Bash would die in the call, before any destructor.
     if signals::is_terminating(sh) {
+        visit::resume(sh);
         return Err(signals::interrupted(sh));
     }
     // SAFETY: the caller's promise.
@@ -61,6 +63,7 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
 pub(crate) unsafe fn complete(sh: &Shell, body: impl FnOnce() + Copy) -> Fallible<()> {
     frame::ensure_usable(sh)?;
     settle_streams(sh);
+    visit::end(sh);
     // SAFETY: the caller's promise.
     unsafe { catch(sh, None, body) }
 }
@@ -74,7 +77,9 @@ unsafe fn catch<T: Copy>(
         // SAFETY: the caller's promise; `caught` sees to it that a jump resumes.
         unsafe { bash_sys::guard::catch(stdout, body) }
     });
-    outcome.map_err(|jump| caught(sh, jump))
+    let outcome: Fallible<T> = outcome.map_err(|jump| caught(sh, jump));
+    visit::resume(sh);
+    outcome
 }
 
 #[cold]

@@ -6,7 +6,7 @@
 
 use super::cleanup::{self, Occasion};
 use super::thread::{Shell, ShellLocal};
-use super::{frame, guard, output, panic};
+use super::{environment, frame, guard, libc_hooks, other_threads, output, panic, visit};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_char, c_void};
@@ -70,7 +70,10 @@ impl Load {
         if library.users.replace(library.users.get() + 1) == 0 {
             output::start(sh);
             panic::start();
+            libc_hooks::install(sh);
         }
+        visit::cover(sh, frame::Cover::Descriptors);
+        visit::resume(sh);
         // Each `enable` sets `loptend`, which `end` clears, and fills the table
         // only after the loads that share a `dlopen`.
         // SAFETY: a plain variable of bash; `end` stored a static entry.
@@ -154,9 +157,13 @@ fn release(sh: &Shell) {
         output::stop(sh);
         panic::stop();
         library.live.take();
+        if !other_threads::may_linger() {
+            environment::forget(sh);
+        }
     }
     // SAFETY: this is the shell's thread.
-    if frame::is_nested(sh) || unsafe { bash_sys::guard::is_registered() } {
+    let is_in_a_list: bool = unsafe { bash_sys::guard::is_registered() };
+    if frame::is_nested(sh) || is_in_a_list || other_threads::may_linger() {
         pin(library);
     }
 }
@@ -166,17 +173,27 @@ fn pin(library: &Library) {
     if !library.pin.get().is_null() {
         return;
     }
-    // SAFETY: `dladdr` fills in the name under which this library is mapped, and
-    // with RTLD_NOLOAD that finds the mapping even if the file is gone.
+    // SAFETY: with RTLD_NOLOAD the name finds the mapping, even if the file is gone.
+    library
+        .pin
+        .set(unsafe { libc::dlopen(path().as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) });
+}
+
+/// The name under which this library is mapped.
+pub(crate) fn path() -> &'static CStr {
+    // SAFETY: `dladdr` fills in a name that lasts as long as the library.
     unsafe {
         let mut info: libc::Dl_info = mem::zeroed();
-        if libc::dladdr(ptr::from_ref(library).cast(), &mut info) != 0 {
-            library.pin.set(libc::dlopen(
-                info.dli_fname,
-                libc::RTLD_LAZY | libc::RTLD_NOLOAD,
-            ));
+        match libc::dladdr(ptr::from_ref(&LIBRARY).cast(), &mut info) {
+            0 => c"",
+            _ => CStr::from_ptr(info.dli_fname),
         }
     }
+}
+
+/// Whether any of its builtins is loaded.
+pub(crate) fn is_in_use(sh: &Shell) -> bool {
+    LIBRARY.on(sh).users.get() > 0
 }
 
 /// Runs the unload function of another library's builtin that `entry` is about to

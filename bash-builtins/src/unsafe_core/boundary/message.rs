@@ -72,7 +72,10 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
         let saved = (*name, *current, *executing);
         if !entry.is_null() {
             (*name, *current) = ((*entry).name.cast_mut(), entry);
-        } else if matches!(frame::current(sh).role, Role::Accessor | Role::Callback) {
+        } else if matches!(
+            frame::current(sh).role,
+            Role::Accessor | Role::Callback | Role::Fork
+        ) {
             (*name, *current) = (ptr::null_mut(), ptr::null_mut());
         } else if (*name).is_null() {
             *current = ptr::null_mut();

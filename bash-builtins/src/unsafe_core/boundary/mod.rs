@@ -3,14 +3,21 @@
 
 pub(crate) mod allocator;
 pub(crate) mod cleanup;
+pub(crate) mod descriptors;
 pub(crate) mod entry;
+pub(crate) mod environment;
 pub(crate) mod frame;
 pub(crate) mod guard;
+pub(crate) mod libc_hooks;
 pub(crate) mod library;
 pub(crate) mod memory;
 pub(crate) mod message;
+pub(crate) mod other_threads;
 pub(crate) mod output;
 pub(crate) mod panic;
+pub(crate) mod presence;
+pub(crate) mod quiet_signals;
 pub(crate) mod read_ahead;
 pub(crate) mod signals;
 pub(crate) mod thread;
+pub(crate) mod visit;

@@ -3,19 +3,22 @@
 //! Whatever is in our buffer is older than what is in the standard library's.
 //! Ours is written before theirs because `bash_sys::write` shows us their writes.
 
-use super::frame::{self, Role};
-use super::signals;
+use super::frame::{self, Cover, Role};
 use super::thread::{Shell, ShellLocal};
+use super::{presence, quiet_signals, signals};
 use crate::error::io_error_about;
 use bash_sys::write::Observer;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 const CAPACITY: usize = 32 * 1024;
 
 static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// The `errno` of a failed write to standard output on another thread, or 0.
+static ERROR_ON_THREAD: AtomicI32 = AtomicI32::new(0);
 
 pub(super) fn start(_: &Shell) {
     static OBSERVER: Observer = Observer {
@@ -37,7 +40,26 @@ extern "C" fn before_write(fd: c_int) -> bool {
     };
     // A failure is noted in the frame.
     let _ = drain(sh);
+    quiet_signals::survive_file_limit(sh);
     fd != 1 || !DISCARDING.on(sh).get()
+}
+
+/// Any descriptor may be another way to standard output, as `/dev/stdout` is.
+pub(super) extern "C" fn before_other_write() {
+    before_write(-1);
+}
+
+pub(super) extern "C" fn failed_on_thread(errno: c_int) {
+    if presence::is_visiting() {
+        ERROR_ON_THREAD.store(errno, Relaxed);
+    }
+}
+
+pub(super) fn adopt_failure_of_threads(sh: &Shell) {
+    match ERROR_ON_THREAD.swap(0, Relaxed) {
+        0 => {}
+        errno => note_failure(sh, errno, true),
+    }
 }
 
 extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
@@ -50,12 +72,15 @@ extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
         return libc::ECANCELED;
     }
     if fd == 1 && errno != libc::EINTR {
-        note_failure(sh, errno);
+        note_failure(sh, errno, false);
     }
     errno
 }
 
-fn note_failure(sh: &Shell, errno: c_int) {
+fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
+    if errno == libc::EPIPE {
+        quiet_signals::pass_on_sigpipe(sh, was_on_thread);
+    }
     if signals::is_terminating(sh) {
         // SIGPIPE: the shell dies in silence, as after `echo`.
         signals::interrupted(sh);
@@ -80,6 +105,15 @@ pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
     appends
 }
 
+/// Writes the buffer if a write that cannot be seen could overtake it.
+#[inline]
+pub(crate) fn drain_if_exposed(sh: &Shell) -> io::Result<()> {
+    match frame::current(sh).cover {
+        Cover::Everything => drain(sh),
+        _ => Ok(()),
+    }
+}
+
 /// Writes our buffer. What cannot be written is dropped.
 #[inline]
 pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
@@ -96,6 +130,7 @@ pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
 
 /// Writes past the buffer. After one failure it refuses, so as to leave no holes.
 pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
+    quiet_signals::survive_file_limit(sh);
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
         let mut part: &[u8] = data;
@@ -116,7 +151,7 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
     if errno == 0 {
         return Ok(());
     }
-    note_failure(sh, errno);
+    note_failure(sh, errno, false);
     Err(io_error_about(
         format_args!("write error"),
         io::Error::from_raw_os_error(errno),

@@ -62,7 +62,7 @@ pub(super) fn start() {
     }
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        let quiet: bool = bash_sys::on_loading_thread() && is_failed_print(info.payload());
+        let quiet: bool = super::presence::is_visiting() && is_failed_print(info.payload());
         LAST_WAS_FAILED_PRINT.store(quiet, Relaxed);
         if !quiet {
             report(info);

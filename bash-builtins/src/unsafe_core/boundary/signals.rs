@@ -5,7 +5,7 @@ use super::thread::{Shell, ShellLocal};
 use crate::fault::Fault;
 use std::cell::Cell;
 use std::ffi::c_int;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::{mem, ptr};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +36,27 @@ pub(crate) fn stop_requested(sh: &Shell) -> bool {
         is_terminating(sh)
             || bash_sys::interrupt_state().read_volatile() != 0
             || trapped.add(libc::SIGINT as usize).read_volatile() != 0
+    }
+}
+
+/// [`stop_requested`], for another thread.
+pub(crate) fn is_stop_pending() -> bool {
+    // SAFETY: flags of bash, which are aligned, and which its handlers write whole.
+    let is_set = |flag: *mut c_int| unsafe { flag.read_volatile() != 0 };
+    let trapped: *mut c_int = bash_sys::pending_traps().cast();
+    SIGINT_DEFERRED.load(Relaxed)
+        || is_set(bash_sys::terminating_signal())
+        || is_set(bash_sys::interrupt_state())
+        || is_set(trapped.wrapping_add(libc::SIGINT as usize))
+}
+
+/// How often library code has been told to stop. Bash clears its own flags soon
+/// after, when a thread may not have looked yet.
+pub(crate) static STOPS: AtomicUsize = AtomicUsize::new(0);
+
+pub(super) fn latch_stop(sh: &Shell) {
+    if stop_requested(sh) {
+        STOPS.fetch_add(1, Relaxed);
     }
 }
 
@@ -73,7 +94,7 @@ pub(crate) fn catch_sigint(sh: &Shell) {
 }
 
 #[inline]
-pub(super) fn release_sigint(sh: &Shell) {
+pub(crate) fn release_sigint(sh: &Shell) {
     if SIGINT.on(sh).replace(Sigint::Unknown) == Sigint::Caught {
         // SAFETY: it restores what `catch_sigint` found.
         unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };

@@ -4,11 +4,13 @@ use super::events::{
     AfterCommand, BeforeCommand, BeforePrompt, DirectoryChanged, DrawPrompt, Event, Exit,
 };
 use super::prompt_variables::{PROMPT_COMMAND, PS0};
+use super::subshell::NewSubshell;
 use crate::api::handler::Handler;
 use crate::api::plugin::registered::{Installed, Registry, shown};
 use crate::error::Result;
 use crate::unsafe_core::boundary::cleanup;
 use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::boundary::visit;
 use std::any::{Any, TypeId, type_name};
 use std::cell::RefCell;
 use std::ffi::{OsString, c_int};
@@ -117,6 +119,9 @@ fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()>
     }
     if event == TypeId::of::<Exit>() {
         cleanup::at_exit(sh, |sh| send(sh, &Exit));
+    }
+    if event == TypeId::of::<NewSubshell>() {
+        visit::in_new_process(sh, |sh| send(sh, &NewSubshell));
     }
     let subscription = Subscription {
         event,

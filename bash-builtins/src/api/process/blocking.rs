@@ -1,0 +1,191 @@
+//! Waits in other people's code, which Ctrl-C and traps must get through.
+
+#![forbid(unsafe_code)]
+
+use super::own_thread::{Mailbox, OwnThread, lock};
+use crate::error::{ErrorKind, Result, io_error_about};
+use crate::unsafe_core::boundary::panic::catch;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{guard, other_threads, quiet_signals, signals};
+use bash_sys::compat::has_own_malloc;
+use std::future::poll_fn;
+use std::panic::{self, AssertUnwindSafe};
+use std::pin::pin;
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread;
+use std::time::{Duration, Instant};
+
+/// After this, a wait may well be for a thread that does not exist.
+const SUSPICIOUS: Duration = Duration::from_secs(1);
+
+impl Shell {
+    /// Runs code that blocks, such as an HTTP request, while Ctrl-C and traps are served.
+    ///
+    /// `work` runs on a thread. On Ctrl-C this fails at once, and `work` runs on
+    /// unheeded: give it a [token](Self::interrupt) or a time limit. A panic in it
+    /// continues here.
+    ///
+    /// In a bash with its own `malloc`, which is not thread-safe, it runs on the calling
+    /// thread. Ctrl-C then ends a script on the spot, and at a prompt it waits for `work`.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let text = sh.blocking(|| std::fs::read_to_string("/dev/null"))??;
+    /// assert_eq!(text, "");
+    /// # Ok(()) }
+    /// ```
+    pub fn blocking<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        guard::settle_streams(self);
+        guard::check_signals(self)?;
+        if has_own_malloc() {
+            signals::release_sigint(self);
+            let result: T = work();
+            return self.check_interrupt().map(|()| result);
+        }
+
+        let outcome: Arc<Mailbox<thread::Result<T>>> = Arc::new(Mailbox::new());
+        let sender: Arc<Mailbox<thread::Result<T>>> = outcome.clone();
+        // The work may start a program, and wait for it.
+        quiet_signals::hold_sigchld(self);
+        let thread: OwnThread = start(self, move || {
+            sender.put(panic::catch_unwind(AssertUnwindSafe(work)));
+            // If the result is unheeded, its destructor runs here.
+            let _ = catch(|| drop(sender));
+        })?;
+        let started: Instant = Instant::now();
+        loop {
+            if let Some(outcome) = outcome.take_soon() {
+                drop(thread);
+                return Ok(outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)));
+            }
+            if let Err(fault) = serve_signals(self, started) {
+                thread.abandon();
+                return Err(fault);
+            }
+            quiet_signals::hold_sigchld(self);
+        }
+    }
+
+    /// Drives a future on the shell's thread, while Ctrl-C and traps are served. On
+    /// Ctrl-C the future is dropped. It need not be `Send`, and may use the shell.
+    ///
+    /// It is for futures that other threads wake. For those of a runtime such as
+    /// tokio's, pass [`interruptible`](Self::interruptible) to that runtime instead.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// assert_eq!(sh.block_on(async { 6 * 7 })?, 42);
+    /// # Ok(()) }
+    /// ```
+    pub fn block_on<F: IntoFuture>(&self, future: F) -> Result<F::Output> {
+        let woken: Arc<Mailbox<()>> = Arc::new(Mailbox::new());
+        let waker: Waker = woken.clone().into();
+        let mut future = pin!(future.into_future());
+        loop {
+            guard::check_signals(self)?;
+            if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
+                return Ok(output);
+            }
+            guard::settle_streams(self);
+            let started: Instant = Instant::now();
+            while woken.take_soon().is_none() {
+                serve_signals(self, started)?;
+                if started.elapsed() > SUSPICIOUS && other_threads::is_alone() {
+                    return Err(ErrorKind::Unavailable.error(format_args!(
+                        "no thread is there to wake the future; if it needs a runtime, \
+                         write `runtime.block_on(sh.interruptible(future))`"
+                    )));
+                }
+            }
+        }
+    }
+
+    /// Wraps a future so that Ctrl-C and traps are served while a runtime drives it on
+    /// the shell's thread, as in `runtime.block_on(sh.interruptible(future))`. On
+    /// Ctrl-C the future is dropped.
+    ///
+    /// A thread wakes it every 10 ms meanwhile. In a bash with its own `malloc` it
+    /// starts none, and polls every millisecond.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// assert_eq!(sh.block_on(sh.interruptible(async { 6 * 7 }))??, 42);
+    /// # Ok(()) }
+    /// ```
+    pub async fn interruptible<F: IntoFuture>(&self, future: F) -> Result<F::Output> {
+        let mut future = pin!(future.into_future());
+        let mut ticker: Option<Ticker> = None;
+        let started: Instant = Instant::now();
+        poll_fn(|context| {
+            serve_signals(self, started)?;
+            if let Poll::Ready(output) = future.as_mut().poll(context) {
+                return Poll::Ready(Ok(output));
+            }
+            guard::settle_streams(self);
+            match &ticker {
+                Some(ticker) => lock(&ticker.waker).clone_from(context.waker()),
+                None if has_own_malloc() => {
+                    thread::sleep(Duration::from_millis(1));
+                    context.waker().wake_by_ref();
+                }
+                None => ticker = Some(Ticker::start(self, context.waker())?),
+            }
+            Poll::Pending
+        })
+        .await
+    }
+}
+
+fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> Result<OwnThread> {
+    OwnThread::start(sh, main)
+        .map_err(|error| io_error_about(format_args!("cannot start a thread"), error).into())
+}
+
+fn serve_signals(sh: &Shell, waiting_since: Instant) -> Result<()> {
+    if waiting_since.elapsed() > SUSPICIOUS {
+        other_threads::warn_if_missed();
+    }
+    Ok(guard::check_signals(sh)?)
+}
+
+impl Wake for Mailbox<()> {
+    fn wake(self: Arc<Self>) {
+        self.put(());
+    }
+}
+
+/// Wakes a task at short intervals, since no signal does.
+struct Ticker {
+    waker: Arc<Mutex<Waker>>,
+    stop: Arc<Mailbox<()>>,
+    _thread: OwnThread,
+}
+
+impl Ticker {
+    fn start(sh: &Shell, waker: &Waker) -> Result<Ticker> {
+        let waker: Arc<Mutex<Waker>> = Arc::new(Mutex::new(waker.clone()));
+        let stop: Arc<Mailbox<()>> = Arc::new(Mailbox::new());
+        let shared = (waker.clone(), stop.clone());
+        let thread: OwnThread = start(sh, move || {
+            let (waker, stop) = shared;
+            while stop.take_soon().is_none() {
+                let _ = catch(|| lock(&waker).wake_by_ref());
+            }
+        })?;
+        Ok(Ticker {
+            waker,
+            stop,
+            _thread: thread,
+        })
+    }
+}
+
+impl Drop for Ticker {
+    fn drop(&mut self) {
+        self.stop.put(());
+    }
+}

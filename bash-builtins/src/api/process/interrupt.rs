@@ -1,0 +1,85 @@
+//! Ctrl-C, for code that has no `Shell`.
+
+#![forbid(unsafe_code)]
+
+use crate::fault::Fault;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{presence, signals};
+use std::io;
+use std::sync::atomic::Ordering::Relaxed;
+
+impl Shell {
+    /// A token that tells any thread of Ctrl-C.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let interrupt = sh.interrupt();
+    /// let should_go_on: Box<dyn Fn() -> bool + Send> = Box::new(move || !interrupt.is_requested());
+    /// assert!(should_go_on());
+    /// # Ok(()) }
+    /// ```
+    pub fn interrupt(&self) -> Interrupt {
+        signals::catch_sigint(self);
+        // So that a stop is counted when bash takes over. Once there is a thread to
+        // use the token, that happens in every call.
+        presence::leave_trace();
+        Interrupt {
+            stops_before: signals::STOPS.load(Relaxed),
+        }
+    }
+}
+
+/// Says whether Ctrl-C has been pressed, or a fatal signal has arrived. It is `Send`,
+/// `Sync` and `'static`, for progress callbacks and worker threads.
+///
+/// On the shell's thread it is about the call that is running, so a callback can keep
+/// it for good. On any other it stays set, so that work which outlives the call still
+/// ends. Whatever error the builtin then returns, its status is 130, with no message.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// let interrupt: bash_builtins::process::Interrupt = sh.interrupt();
+/// let sum = sh.blocking(move || -> std::io::Result<u32> {
+///     (1..=100).map(|number| interrupt.check().map(|()| number)).sum()
+/// })??;
+/// assert_eq!(sum, 5050);
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Interrupt {
+    stops_before: usize,
+}
+
+impl Interrupt {
+    /// Whether the work is to stop.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// assert!(!sh.interrupt().is_requested());
+    /// # Ok(()) }
+    /// ```
+    pub fn is_requested(&self) -> bool {
+        match Shell::current() {
+            Some(sh) => {
+                signals::catch_sigint(sh);
+                signals::stop_requested(sh)
+            }
+            // In this order: a stop is counted before bash clears its flag.
+            None => signals::is_stop_pending() || signals::STOPS.load(Relaxed) != self.stops_before,
+        }
+    }
+
+    /// Fails if the work is to stop.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.interrupt().check()?;
+    /// # Ok(()) }
+    /// ```
+    pub fn check(&self) -> io::Result<()> {
+        match self.is_requested() {
+            true => Err(Fault::Interrupted.into()),
+            false => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What the SDK cannot do for other people's code without being told.
+
+#![forbid(unsafe_code)]
+
+use crate::unsafe_core::boundary::frame::Cover;
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{environment, visit};
+
+impl Shell {
+    /// Prepares the rest of this call for system calls that bypass libc, as those of
+    /// `rustix`, and so of `tempfile`, do. What they open stays off the script's
+    /// descriptors, their output keeps its order, and a closed pipe is an error.
+    ///
+    /// Descriptors are covered without it in `on_load`, in a handler, and once a call
+    /// has borrowed state or a handle that has a destructor.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.cover_raw_io();
+    /// // Now `tempfile::tempfile()` is safe from a function that runs `exec 3>log`.
+    /// # Ok(()) }
+    /// ```
+    pub fn cover_raw_io(&self) {
+        visit::cover(self, Cover::Everything);
+    }
+
+    /// Shows `std::env::vars`, and other threads, the exports that this very call has
+    /// changed through [`var`](Self::var). They see all other changes without it.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("export COLOUR=red")?;
+    /// sh.var("COLOUR").set("blue")?;
+    /// sh.update_env();
+    /// assert!(std::env::vars_os().any(|(name, value)| name == "COLOUR" && value == "blue"));
+    /// # Ok(()) }
+    /// ```
+    pub fn update_env(&self) {
+        environment::update(self);
+    }
+}

@@ -1,0 +1,141 @@
+//! The shell's exports, where the standard library and C look for them.
+//!
+//! Bash rebuilds `environ` only for a program of its own. Its `getenv` walks its
+//! variables, which no other thread may do, so those read a copy.
+
+use super::frame::{self, Role};
+use super::presence::{self, Need};
+use super::thread::Shell;
+use bash_sys::SHELL_VAR;
+use std::cell::UnsafeCell;
+use std::ffi::{CStr, CString, c_char};
+use std::{mem, ptr};
+
+struct Export {
+    /// `NAME=value`.
+    text: CString,
+    /// Whether a thread has been given its address, and may have kept it.
+    is_lent: bool,
+}
+
+struct Copies {
+    current: Vec<Export>,
+    /// Those that were lent, and have changed since.
+    outdated: Vec<Export>,
+}
+
+struct Locked(UnsafeCell<Copies>);
+
+// SAFETY: it is only reached through `with_copies`.
+unsafe impl Sync for Locked {}
+
+fn with_copies<T>(body: impl FnOnce(&mut Copies) -> T) -> T {
+    static COPIES: Locked = Locked(UnsafeCell::new(Copies {
+        current: Vec::new(),
+        outdated: Vec::new(),
+    }));
+    // SAFETY: the lock is held. Only the shell's thread changes the vectors, so a
+    // fork of the shell finds them whole.
+    presence::locked(|| body(unsafe { &mut *COPIES.0.get() }))
+}
+
+/// Brings `environ` up to date, and the copy if there are threads to read it.
+pub(crate) fn update(sh: &Shell) {
+    // SAFETY: it costs nothing if no export has changed, and cannot jump: the only
+    // getters that it runs are bash's own. In a getter, bash may be doing this itself.
+    unsafe {
+        if *bash_sys::array_needs_making() != 0
+            && frame::current(sh).role != Role::Accessor
+            && frame::ensure_usable(sh).is_ok()
+        {
+            bash_sys::maybe_make_export_env();
+        }
+    }
+    if Need::Threads.is_set() {
+        copy_for_threads(sh);
+    }
+}
+
+fn copy_for_threads(_: &Shell) {
+    // SAFETY: it is null, or a vector of strings that ends in a null pointer. Bash
+    // does not run while they are in use.
+    let exports = (0..).map_while(|index| unsafe {
+        let vector: *mut *mut c_char = *bash_sys::export_env();
+        let text: *mut c_char = if vector.is_null() {
+            return None;
+        } else {
+            *vector.add(index)
+        };
+        (!text.is_null()).then(|| CStr::from_ptr(text))
+    });
+    if with_copies(|copies| {
+        exports
+            .clone()
+            .eq(copies.current.iter().map(|export| &*export.text))
+    }) {
+        return;
+    }
+    // Outside the lock, since an allocator may open a file or read the environment.
+    let copy = |text: &CStr| Export {
+        text: text.into(),
+        is_lent: false,
+    };
+    let mut fresh: Vec<Export> = exports.map(copy).collect();
+    let mut outdated: Vec<Export> = with_copies(|copies| mem::take(&mut copies.outdated));
+    with_copies(|copies| {
+        let lent = copies.current.iter_mut().chain(&mut outdated);
+        for old in lent.filter(|old| old.is_lent) {
+            if let Some(same) = fresh
+                .iter_mut()
+                .find(|new| !new.is_lent && new.text == old.text)
+            {
+                mem::swap(same, old);
+            }
+        }
+        mem::swap(&mut copies.current, &mut fresh);
+    });
+    outdated.append(&mut fresh);
+    outdated.retain(|export| export.is_lent);
+    with_copies(|copies| mem::swap(&mut copies.outdated, &mut outdated));
+}
+
+/// Frees the copy, once no thread is left.
+pub(super) fn forget(_: &Shell) {
+    let take = |copies: &mut Copies| {
+        (
+            mem::take(&mut copies.current),
+            mem::take(&mut copies.outdated),
+        )
+    };
+    drop(with_copies(take));
+}
+
+/// # Safety
+///
+/// `name` is a C string.
+pub(super) unsafe extern "C" fn getenv(name: *const c_char) -> *const c_char {
+    if bash_sys::on_loading_thread() {
+        // SAFETY: the caller's promise, on the shell's thread.
+        return unsafe {
+            let found: *mut SHELL_VAR = bash_sys::var_lookup(name, *bash_sys::shell_variables());
+            let arrays = bash_sys::att_array | bash_sys::att_assoc;
+            match found.as_ref() {
+                // Bash would give the address of the array as if it were a string.
+                Some(variable) if variable.attributes & arrays != 0 => ptr::null(),
+                _ => bash_sys::private_libc::shell_getenv(name),
+            }
+        };
+    }
+    // SAFETY: the caller's promise.
+    let name: &[u8] = unsafe { CStr::from_ptr(name) }.to_bytes();
+    let lend = |export: &mut Export| -> Option<*const c_char> {
+        let value: &[u8] = export
+            .text
+            .as_bytes_with_nul()
+            .strip_prefix(name)?
+            .strip_prefix(b"=")?;
+        export.is_lent = true;
+        Some(value.as_ptr().cast())
+    };
+    with_copies(|copies| copies.current.iter_mut().find_map(lend)).unwrap_or(ptr::null())
+}

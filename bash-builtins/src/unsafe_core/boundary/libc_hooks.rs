@@ -1,0 +1,100 @@
+//! Connects the library's private libc to the modules that act on its calls.
+
+use super::frame::{Cover, Role};
+use super::presence::{self, Need};
+use super::thread::{Shell, ShellLocal};
+use super::{descriptors, entry, environment, other_threads, output, quiet_signals, visit};
+use bash_sys::private_libc::{self, Hooks};
+use std::cell::Cell;
+use std::io::{self, StdoutLock};
+
+type Preparer = Cell<Option<fn(&Shell)>>;
+
+static BEFORE_FORK: ShellLocal<Preparer> = ShellLocal::new(Cell::new(None));
+static STDOUT: ShellLocal<Cell<Option<StdoutLock<'static>>>> = ShellLocal::new(Cell::new(None));
+
+pub(super) fn install(_: &Shell) {
+    static HOOKS: Hooks = Hooks {
+        before_open: descriptors::before_open,
+        after_open: descriptors::after_open,
+        duplicate: descriptors::duplicate,
+        replaced: descriptors::replaced,
+        before_lock: descriptors::before_lock,
+        before_dlopen,
+        before_other_write: output::before_other_write,
+        failed_on_thread: output::failed_on_thread,
+        before_spawn,
+        getenv: environment::getenv,
+        before_thread: other_threads::before_thread,
+        after_thread: other_threads::after_thread,
+        may_be_stuck: other_threads::may_be_stuck,
+        waited_long: other_threads::waited_long,
+        before_fork,
+        after_fork,
+    };
+    private_libc::set_hooks(&HOOKS);
+    if private_libc::needs_other_libraries() {
+        expect_other_libraries();
+    }
+    if private_libc::reads_environ() {
+        Need::Environment.set();
+    }
+}
+
+/// Runs `preparer` whenever bash forks, for a subshell or for a program. With `None`
+/// a fork costs nothing again.
+pub(crate) fn before_each_fork(sh: &Shell, preparer: Option<fn(&Shell)>) {
+    BEFORE_FORK.on(sh).set(preparer);
+}
+
+fn expect_other_libraries() {
+    Need::OtherLibraries.set();
+    // They may start threads unseen, which then call back.
+    Need::Threads.set();
+}
+
+extern "C" fn before_dlopen() {
+    expect_other_libraries();
+    if let Some(sh) = presence::visiting_shell() {
+        visit::cover(sh, Cover::Everything);
+    }
+}
+
+extern "C" fn before_spawn() {
+    if let Some(sh) = presence::visiting_shell() {
+        // A failure is noted in the frame.
+        let _ = output::drain(sh);
+        environment::update(sh);
+        quiet_signals::hold_sigchld(sh);
+    }
+}
+
+extern "C" fn before_fork() {
+    let Some(sh) = Shell::current() else { return };
+    if presence::visiting_shell().is_some() {
+        // The library's own fork, which is for a program.
+        return before_spawn();
+    }
+    if let Some(preparer) = BEFORE_FORK.on(sh).get() {
+        entry::enter_without_jump(Role::Fork, &mut |sh| preparer(sh));
+    }
+    // Each call takes this lock, so a subshell must not inherit it from a thread.
+    if !other_threads::is_alone() {
+        STDOUT.on(sh).set(Some(io::stdout().lock()));
+    }
+}
+
+extern "C" fn after_fork(is_child: bool) {
+    let Some(sh) = Shell::current() else {
+        if is_child {
+            quiet_signals::unblock_all();
+        }
+        return;
+    };
+    drop(STDOUT.on(sh).take());
+    if is_child {
+        other_threads::forked(sh);
+        quiet_signals::release_sigchld(sh);
+        Need::NewProcess.set();
+    }
+}

@@ -1,0 +1,114 @@
+//! The threads that the library has started, and what a fork does to them.
+
+use super::presence::{self, Need};
+use super::thread::Shell;
+use super::{environment, frame, message, output};
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+/// Who answers for a thread.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Owner {
+    /// Nobody: a subshell will miss it.
+    Nobody = 1,
+    /// A value that each process builds for itself.
+    Process = 2,
+    /// The SDK, which joins it.
+    Sdk = 3,
+}
+
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
+static UNOWNED: AtomicUsize = AtomicUsize::new(0);
+/// Whether a thread may run the library's code, if only to end, after any unload.
+static MAY_LINGER: AtomicBool = AtomicBool::new(false);
+/// Whether a fork has left unowned threads behind.
+static ARE_MISSED: AtomicBool = AtomicBool::new(false);
+
+static IS_SDK_STARTING: AtomicBool = AtomicBool::new(false);
+
+/// Lets a per-process value answer for the threads that this call starts from now on.
+pub(crate) fn claim(sh: &Shell) {
+    frame::update(sh, |frame| frame.owns_threads = true);
+}
+
+/// Runs `start`, whose threads the SDK will join.
+pub(crate) fn starting_own<T>(_: &Shell, start: impl FnOnce() -> T) -> T {
+    IS_SDK_STARTING.store(true, Relaxed);
+    let result: T = start();
+    IS_SDK_STARTING.store(false, Relaxed);
+    result
+}
+
+pub(crate) fn is_alone() -> bool {
+    RUNNING.load(Relaxed) == 0 && !Need::OtherLibraries.is_set()
+}
+
+/// Notes that a thread of the SDK will not be joined.
+pub(crate) fn abandon() {
+    MAY_LINGER.store(true, Relaxed);
+}
+
+pub(super) fn may_linger() -> bool {
+    MAY_LINGER.load(Relaxed) || RUNNING.load(Relaxed) > 0
+}
+
+pub(super) extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
+    let owner: Owner = match Shell::current() {
+        Some(_) if IS_SDK_STARTING.load(Relaxed) => Owner::Sdk,
+        Some(sh) if frame::current(sh).owns_threads => Owner::Process,
+        None if kind_of_parent == Owner::Process as c_int => Owner::Process,
+        _ => Owner::Nobody,
+    };
+    // Unowned ones have always been let through there, and programs rely on that.
+    if owner != Owner::Nobody && bash_sys::compat::has_own_malloc() {
+        message::error(
+            b"cannot start a thread: the malloc of this bash is not thread-safe; \
+              use a bash that is built --without-bash-malloc",
+        );
+        return -1;
+    }
+    RUNNING.fetch_add(1, Relaxed);
+    UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
+    MAY_LINGER.fetch_or(owner != Owner::Sdk, Relaxed);
+    Need::Threads.set();
+    if let Some(sh) = Shell::current() {
+        // It may print. A failure is noted in the frame.
+        let _ = output::drain(sh);
+        environment::update(sh);
+        presence::show_to_threads(sh);
+    }
+    owner as c_int
+}
+
+pub(super) extern "C" fn after_thread(kind: c_int) {
+    UNOWNED.fetch_sub((kind == Owner::Nobody as c_int).into(), Relaxed);
+    RUNNING.fetch_sub(1, Relaxed);
+}
+
+pub(super) fn forked(_: &Shell) {
+    RUNNING.store(0, Relaxed);
+    ARE_MISSED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
+}
+
+pub(super) extern "C" fn may_be_stuck() -> bool {
+    ARE_MISSED.load(Relaxed) && bash_sys::on_loading_thread()
+}
+
+/// A wait for another thread has lasted a second.
+pub(crate) fn warn_if_missed() {
+    static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+    if ARE_MISSED.load(Relaxed) && !HAS_WARNED.swap(true, Relaxed) {
+        message::warning(
+            b"this subshell may be waiting for threads that did not survive the fork; \
+              keep the runtime or the pool in a `PerProcess` value",
+        );
+    }
+}
+
+pub(super) extern "C" fn waited_long() {
+    warn_if_missed();
+    if is_alone() {
+        // SAFETY: it touches no memory. Nothing can end the wait, nor unwind out of it.
+        unsafe { libc::_exit(1) }
+    }
+}

@@ -1,0 +1,183 @@
+/* The private functions that make descriptors: none may land on 0 to 9. */
+
+#include <fcntl.h>
+#include <stdarg.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+static int opened(int fd, bool is_file) {
+  return fd >= 0 && hooks ? hooks->after_open(fd, is_file) : fd;
+}
+
+static int opened_pair(int result, int fds[2]) {
+  if (result < 0)
+    return result;
+  for (int i = 0; i < 2; i++)
+    if ((fds[i] = opened(fds[i], false)) < 0) {
+      close(fds[1 - i]);
+      errno = EMFILE;
+      return -1;
+    }
+  return result;
+}
+
+#define OPENS_FILE(name, parameters, arguments)                                \
+  PRIVATE(int, name, parameters) {                                             \
+    HOOK(before_open, true);                                                   \
+    return opened(NEXT(name, arguments), true);                                \
+  }
+
+#ifdef O_TMPFILE
+#define TAKES_MODE(flags) ((flags) & O_CREAT || ((flags) & O_TMPFILE) == O_TMPFILE)
+#else
+#define TAKES_MODE(flags) ((flags) & O_CREAT)
+#endif
+
+#define OPENS_WITH_MODE(name, parameters, arguments)                           \
+  PRIVATE(int, name, parameters) {                                             \
+    va_list rest;                                                              \
+    va_start(rest, flags);                                                     \
+    int mode = TAKES_MODE(flags) ? va_arg(rest, int) : 0;                      \
+    va_end(rest);                                                              \
+    HOOK(before_open, true);                                                   \
+    return opened(NEXT(name, arguments), true);                                \
+  }
+
+#define OPENS(name, parameters, arguments)                                     \
+  PRIVATE(int, name, parameters) { return opened(NEXT(name, arguments), false); }
+
+#define OPENS_PAIR(name, parameters, arguments)                                \
+  PRIVATE(int, name, parameters) { return opened_pair(NEXT(name, arguments), fds); }
+
+/* Where libc keeps the number, or stores it somewhere, it cannot be moved. */
+#define OPENS_IN_PLACE(type, failure, name, parameters, arguments)             \
+  PRIVATE(type, name, parameters) {                                            \
+    HOOK(before_open, false);                                                  \
+    return next_##name() ? next_##name() arguments : failure;                  \
+  }
+
+/* A connection that is accepted and then finds no room would be lost. */
+#define ACCEPTS(name, parameters, arguments)                                   \
+  PRIVATE(int, name, parameters) {                                             \
+    HOOK(before_open, false);                                                  \
+    return opened(NEXT(name, arguments), false);                               \
+  }
+
+#define REPLACES(name, parameters, arguments)                                  \
+  PRIVATE(int, name, parameters) {                                             \
+    int result = NEXT(name, arguments);                                        \
+    if (result >= 0 && from != to)                                             \
+      HOOK(replaced, to);                                                      \
+    return result;                                                             \
+  }
+
+static bool sets_lock(int command) {
+#if defined __linux__ && __SIZEOF_POINTER__ == 4
+  /* The forms for small and for large files, whichever the headers name. */
+  return command == 6 || command == 7 || command == 13 || command == 14;
+#else
+  return command == F_SETLK || command == F_SETLKW;
+#endif
+}
+
+#define CONTROLS(name)                                                         \
+  PRIVATE(int, name, (int fd, int command, ...)) {                             \
+    va_list rest;                                                              \
+    va_start(rest, command);                                                   \
+    void *argument = va_arg(rest, void *);                                     \
+    va_end(rest);                                                              \
+    bool duplicates = command == F_DUPFD || command == F_DUPFD_CLOEXEC;        \
+    if (hooks && duplicates && (unsigned)(size_t)argument < 10)                \
+      return hooks->duplicate(fd, command);                                    \
+    if (sets_lock(command))                                                    \
+      HOOK(before_lock);                                                       \
+    return NEXT(name, (fd, command, argument));                                \
+  }
+
+PRIVATE(int, dup, (int fd)) {
+  return hooks ? hooks->duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
+}
+
+PRIVATE(int, lockf, (int fd, int command, off_t length)) {
+  HOOK(before_lock);
+  return NEXT(lockf, (fd, command, length));
+}
+
+/* A message can bring descriptors. */
+PRIVATE(ssize_t, recvmsg, (int fd, struct msghdr *message, int flags)) {
+  if (message && message->msg_controllen > 0)
+    HOOK(before_open, false);
+  return NEXT(recvmsg, (fd, message, flags));
+}
+
+PRIVATE(void *, dlopen, (const char *file, int flags)) {
+  if (file && !(flags & RTLD_NOLOAD))
+    HOOK(before_dlopen);
+  return next_dlopen()(file, flags);
+}
+
+OPENS_WITH_MODE(open, (const char *path, int flags, ...), (path, flags, mode))
+OPENS_WITH_MODE(openat, (int at, const char *path, int flags, ...), (at, path, flags, mode))
+OPENS_FILE(creat, (const char *path, int mode), (path, mode))
+OPENS(mkstemp, (char *name), (name))
+OPENS(mkostemp, (char *name, int flags), (name, flags))
+OPENS(posix_openpt, (int flags), (flags))
+OPENS(socket, (int domain, int type, int protocol), (domain, type, protocol))
+OPENS_PAIR(pipe, (int fds[2]), (fds))
+OPENS_PAIR(socketpair, (int domain, int type, int protocol, int fds[2]), (domain, type, protocol, fds))
+OPENS_IN_PLACE(void *, NULL, fopen, (const char *path, const char *mode), (path, mode))
+OPENS_IN_PLACE(void *, NULL, opendir, (const char *path), (path))
+OPENS_IN_PLACE(void *, NULL, popen, (const char *command, const char *mode), (command, mode))
+OPENS_IN_PLACE(void *, NULL, tmpfile, (void), ())
+ACCEPTS(accept, (int fd, void *address, void *length), (fd, address, length))
+REPLACES(dup2, (int from, int to), (from, to))
+CONTROLS(fcntl)
+
+#ifndef __APPLE__
+OPENS_FILE(shm_open, (const char *name, int flags, int mode), (name, flags, mode))
+OPENS_PAIR(pipe2, (int fds[2], int flags), (fds, flags))
+OPENS_IN_PLACE(int, -1, openpty, (int *a, int *b, char *name, void *modes, void *size), (a, b, name, modes, size))
+ACCEPTS(accept4, (int fd, void *address, void *length, int flags), (fd, address, length, flags))
+REPLACES(dup3, (int from, int to, int flags), (from, to, flags))
+#endif
+
+#ifdef __linux__
+OPENS(epoll_create, (int size), (size))
+OPENS(epoll_create1, (int flags), (flags))
+OPENS(eventfd, (unsigned count, int flags), (count, flags))
+OPENS(inotify_init, (void), ())
+OPENS(inotify_init1, (int flags), (flags))
+OPENS(memfd_create, (const char *name, unsigned flags), (name, flags))
+OPENS(timerfd_create, (int clock, int flags), (clock, flags))
+OPENS_IN_PLACE(int, -1, signalfd, (int fd, const void *mask, int flags), (fd, mask, flags))
+#else
+OPENS_IN_PLACE(int, -1, kqueue, (void), ())
+#endif
+
+#ifdef __GLIBC__
+OPENS_WITH_MODE(open64, (const char *path, int flags, ...), (path, flags, mode))
+OPENS_WITH_MODE(openat64, (int at, const char *path, int flags, ...), (at, path, flags, mode))
+OPENS_FILE(__open_2, (const char *path, int flags), (path, flags))
+OPENS_FILE(__open64_2, (const char *path, int flags), (path, flags))
+OPENS_FILE(__openat_2, (int at, const char *path, int flags), (at, path, flags))
+OPENS_FILE(__openat64_2, (int at, const char *path, int flags), (at, path, flags))
+OPENS_FILE(creat64, (const char *path, int mode), (path, mode))
+OPENS(mkstemp64, (char *name), (name))
+OPENS(mkostemp64, (char *name, int flags), (name, flags))
+OPENS_IN_PLACE(void *, NULL, fopen64, (const char *path, const char *mode), (path, mode))
+OPENS_IN_PLACE(void *, NULL, tmpfile64, (void), ())
+
+/* It is new in glibc 2.28, and the same as fcntl where offsets have 64 bits. */
+CONTROLS(fcntl64)
+#endif
+
+/* On the lowest free number: a copy of `model`, or else a descriptor on which
+   reads and writes fail, as on a closed one. */
+int bash_sys_placeholder(int model) {
+#ifdef O_PATH
+  int access = O_PATH;
+#else
+  int access = O_RDONLY;
+#endif
+  return model >= 0 ? NEXT(fcntl, (model, F_DUPFD_CLOEXEC, 0)) : NEXT(open, ("/", access | O_CLOEXEC));
+}

@@ -1,0 +1,115 @@
+/* The private functions that start threads and programs, or read their
+   environment. */
+
+#include <pthread.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+
+struct thread_start {
+  void *(*main)(void *);
+  void *argument;
+  int kind;
+};
+
+/* Only other threads touch it, so the shell's thread allocates no room for it. */
+static __thread int thread_kind;
+
+static void end_thread(void *unused) {
+  (void)unused;
+  hooks->after_thread(thread_kind);
+}
+
+static void *run_thread(void *boxed) {
+  struct thread_start start = *(struct thread_start *)boxed;
+  void *result;
+  free(boxed);
+  thread_kind = start.kind;
+  pthread_cleanup_push(end_thread, NULL);
+  result = start.main(start.argument);
+  pthread_cleanup_pop(1);
+  return result;
+}
+
+PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attributes, void *(*main)(void *), void *argument)) {
+  if (!hooks)
+    return next_pthread_create()(thread, attributes, main, argument);
+  int kind = hooks->before_thread(bash_sys_on_loading_thread() ? 0 : thread_kind);
+  if (kind < 0)
+    return ENOSYS;
+
+  /* The thread inherits the mask. A fault of its own must still reach a handler. */
+  static const int faults[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
+  sigset_t blocked, before;
+  sigfillset(&blocked);
+  for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+    sigdelset(&blocked, faults[i]);
+  pthread_sigmask(SIG_BLOCK, &blocked, &before);
+
+  struct thread_start *start = malloc(sizeof *start);
+  int error = EAGAIN;
+  if (start) {
+    *start = (struct thread_start){main, argument, kind};
+    error = next_pthread_create()(thread, attributes, run_thread, start);
+  }
+  if (error) {
+    free(start);
+    hooks->after_thread(kind);
+  }
+  pthread_sigmask(SIG_SETMASK, &before, NULL);
+  return error;
+}
+
+typedef int spawner(pid_t *, const char *, const void *, posix_spawnattr_t *, char **, char **);
+
+/* A program must not inherit the signals that the SDK has blocked. */
+static int spawn(spawner *next, pid_t *id, const char *file, const void *actions,
+                 posix_spawnattr_t *given, char **arguments, char **environment) {
+  if (!hooks)
+    return next(id, file, actions, given, arguments, environment);
+
+  char ***shared = dlsym(RTLD_DEFAULT, "environ");
+  bool is_inherited = shared && environment == *shared;
+  hooks->before_spawn();
+
+  posix_spawnattr_t own, *attributes = given ? given : &own;
+  short flags = 0;
+  if (!given && posix_spawnattr_init(&own) != 0)
+    return ENOMEM;
+  posix_spawnattr_getflags(attributes, &flags);
+  if (!(flags & POSIX_SPAWN_SETSIGMASK)) {
+    sigset_t none;
+    sigemptyset(&none);
+    posix_spawnattr_setsigmask(attributes, &none);
+    posix_spawnattr_setflags(attributes, flags | POSIX_SPAWN_SETSIGMASK);
+  }
+  int error = next(id, file, actions, attributes, arguments, is_inherited ? *shared : environment);
+  if (given)
+    posix_spawnattr_setflags(given, flags);
+  else
+    posix_spawnattr_destroy(&own);
+  return error;
+}
+
+#define SPAWNS(name)                                                           \
+  PRIVATE(int, name, (pid_t *id, const char *file, const void *actions,        \
+                      posix_spawnattr_t *attributes, char **arguments, char **environment)) { \
+    return spawn(next_##name(), id, file, actions, attributes, arguments, environment); \
+  }
+
+SPAWNS(posix_spawn)
+SPAWNS(posix_spawnp)
+
+/* Bash has a getenv of its own, which comes before libc's. */
+char *bash_sys_shell_getenv(const char *name) {
+  static char *(*_Atomic first)(const char *);
+  if (!first)
+    first = (char *(*)(const char *))dlsym(RTLD_DEFAULT, "getenv");
+  return first(name);
+}
+
+PRIVATE(char *, getenv, (const char *name)) {
+  if (hooks)
+    return hooks->getenv(name);
+  return bash_sys_dist_version ? bash_sys_shell_getenv(name) : next_getenv()(name);
+}

@@ -1,0 +1,78 @@
+/* The private `syscall`, through which Rust reaches what libc has no function
+   for, and on which its locks and condition variables wait. */
+
+#ifdef __linux__
+
+#include <stdarg.h>
+#include <sys/syscall.h>
+
+/* From linux/futex.h, which a build need not have. */
+enum { WAIT = 0, WAIT_BITSET = 9, PRIVATE_FLAG = 128 };
+
+PRIVATE(long, syscall, (long number, ...)) {
+  long a[6];
+  va_list rest;
+  va_start(rest, number);
+  for (int i = 0; i < 6; i++)
+    a[i] = va_arg(rest, long);
+  va_end(rest);
+#define PASS_ON NEXT(syscall, (number, a[0], a[1], a[2], a[3], a[4], a[5]))
+  struct writing writing;
+
+  switch (hooks ? number : -1) {
+  case SYS_futex:
+    if (((int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG)) &&
+        !a[3] && hooks->may_be_stuck()) {
+      long second[2] = {1, 0};
+      long result = NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second));
+      if (result >= 0 || errno != ETIMEDOUT)
+        return result;
+      hooks->waited_long();
+    }
+    return PASS_ON;
+#ifdef SYS_open
+  case SYS_open:
+#endif
+#ifdef SYS_openat2
+  case SYS_openat2:
+#endif
+  case SYS_openat:
+    hooks->before_open(true);
+    return opened(PASS_ON, true);
+#ifdef SYS_memfd_create
+  case SYS_memfd_create:
+#endif
+#ifdef SYS_pidfd_open
+  case SYS_pidfd_open:
+  case SYS_io_uring_setup:
+#endif
+#ifdef SYS_socket
+  case SYS_socket:
+  case SYS_accept4:
+#endif
+  case SYS_dup:
+  case SYS_epoll_create1:
+  case SYS_eventfd2:
+  case SYS_inotify_init1:
+  case SYS_perf_event_open:
+  case SYS_timerfd_create:
+    return opened(PASS_ON, false);
+  case SYS_pipe2:
+    return opened_pair(PASS_ON, (int *)a[0]);
+  case SYS_write:
+  case SYS_writev:
+  case SYS_sendfile:
+    begin_writing(&writing, a[0]);
+    return end_attempt(&writing, PASS_ON);
+#ifdef SYS_copy_file_range
+  case SYS_copy_file_range:
+#endif
+  case SYS_splice:
+    begin_writing(&writing, a[2]);
+    return end_attempt(&writing, PASS_ON);
+  default:
+    return PASS_ON;
+  }
+}
+
+#endif

@@ -1,0 +1,28 @@
+/* Takes back the library's atexit and pthread_atfork handlers when it is unloaded.
+
+   A compiler's start-up files do that, but zig links none. The next fork or exit
+   would then jump into a library that is gone. Where they are linked, their handle
+   wins over this one, and the second call finds nothing left. */
+
+#include <stdlib.h>
+
+#ifdef __ELF__
+__attribute__((weak, visibility("hidden"))) void *__dso_handle = &__dso_handle;
+
+extern void __cxa_finalize(void *) __attribute__((weak));
+
+/* The lowest priority that is open to programs runs after all other destructors. */
+__attribute__((destructor(101))) static void take_back_handlers(void) {
+  if (__cxa_finalize)
+    __cxa_finalize(__dso_handle);
+}
+#endif
+
+#ifdef __GLIBC__
+extern int __cxa_atexit(void (*)(void *), void *, void *);
+
+/* On i686 zig picks an obsolete atexit, which does not note whose handler it is. */
+__attribute__((weak)) int atexit(void (*handler)(void)) {
+  return __cxa_atexit((void (*)(void *))handler, NULL, __dso_handle);
+}
+#endif
