@@ -41,7 +41,7 @@ static void *find_next(void *_Atomic *cache, const char *name) {
   if (!*cache)
     *cache = dlsym(RTLD_NEXT, name);
   /* On musl and FreeBSD that sees only what was loaded later, and libc came first. */
-  if (!*cache)
+  if (!*cache && bash_sys_dist_version)
     *cache = dlsym(RTLD_DEFAULT, name);
   if (!*cache)
     errno = ENOSYS;
