@@ -1,11 +1,17 @@
 //! One behaviour over the differences between versions and configurations.
 
+mod holding;
+mod tables;
+
+pub use holding::{array_move, is_in_nested_code, visit_stack};
+pub use tables::{assoc_create, assoc_guess, assoc_reserve, variable_lookup};
+
 use crate::constants::*;
 use crate::symbols::*;
-use crate::types::{ARRAY, BUCKET_CONTENTS, HASH_TABLE, arrayind_t};
+use crate::types::{ARRAY, HASH_TABLE, arrayind_t};
 use crate::version::release;
 use std::ffi::{CStr, c_char, c_int};
-use std::ptr::{self, NonNull};
+use std::ptr;
 
 /// Whether bash replaces `malloc` by its own, which is not thread-safe.
 #[inline]
@@ -22,6 +28,18 @@ pub fn has_dense_arrays() -> bool {
 /// Whether `READLINE_POINT` counts characters, rather than bytes.
 pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
+}
+
+/// Whether readline has set the terminal's modes, or is running a key's command.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply.
+pub unsafe fn readline_has_terminal() -> bool {
+    let (prepared, dispatching, completing) = (0x4, 0x20, 0x4000);
+    // SAFETY: a variable of readline, which a minimal bash lacks.
+    let state = unsafe { rl_readline_state().as_ref() };
+    state.is_some_and(|state| state & (prepared | dispatching | completing) != 0)
 }
 
 /// Lets the command of a `bind -x` that is running bind its key anew. That frees
@@ -229,88 +247,4 @@ pub unsafe fn array_extent(array: *const ARRAY) -> (usize, arrayind_t) {
         }
     };
     (length, if length == 0 { -1 } else { last })
-}
-
-/// A table like that of `declare -A`, which lists its keys in the same order.
-///
-/// # Safety
-///
-/// The rules of the [crate] apply.
-pub unsafe fn assoc_create() -> *mut HASH_TABLE {
-    // SAFETY: the size is a power of two, or 0 for the default.
-    unsafe { hash_create(if release() >= (5, 1, 0) { 1024 } else { 0 }) }
-}
-
-/// Looks for `key` where the known releases put it, in half the time of
-/// [`hash_search`]. An entry that it finds is the right one; after `None`, ask bash.
-///
-/// # Safety
-///
-/// `table` must be a live table.
-#[inline]
-pub unsafe fn assoc_guess(table: *mut HASH_TABLE, key: &[u8]) -> Option<NonNull<BUCKET_CONTENTS>> {
-    // FNV-1 over C's `char`, which 4.4 starts at zero.
-    let basis: u32 = if release() >= (5, 0, 0) {
-        0x811C_9DC5
-    } else {
-        0
-    };
-    let hash: u32 = key.iter().fold(basis, |hash, &byte| {
-        hash.wrapping_mul(0x0100_0193) ^ byte as c_char as u32
-    });
-    // SAFETY: the mask keeps the index below the number of chains. Each link is null
-    // or a live entry, which owns its key.
-    unsafe {
-        let chain: usize = hash as usize & ((*table).nbuckets as usize - 1);
-        let mut link: *mut BUCKET_CONTENTS = *(*table).bucket_array.add(chain);
-        loop {
-            let entry: NonNull<BUCKET_CONTENTS> = NonNull::new(link)?;
-            if (*link).khash == hash && CStr::from_ptr((*link).key).to_bytes() == key {
-                return Some(entry);
-            }
-            link = (*link).next;
-        }
-    }
-}
-
-/// Makes room for another key. Bash does that itself from 5.1; before, filling
-/// a table takes quadratic time.
-///
-/// # Safety
-///
-/// `table` must be a live table that nobody is walking.
-#[inline]
-pub unsafe fn assoc_reserve(table: *mut HASH_TABLE) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        if (*table).nentries / 2 >= (*table).nbuckets && release() < (5, 1, 0) {
-            grow(&mut *table);
-        }
-    }
-}
-
-#[cold]
-unsafe fn grow(table: &mut HASH_TABLE) {
-    let Some(buckets) = table.nbuckets.checked_mul(4) else {
-        return;
-    };
-    let count = buckets as usize;
-    // SAFETY: the new block holds `count` chains, and every entry moves to the
-    // one that bash picks for it: its hash, masked by the power of two.
-    unsafe {
-        let chains: *mut *mut BUCKET_CONTENTS = xmalloc(count * size_of::<usize>()).cast();
-        ptr::write_bytes(chains, 0, count);
-        for old in 0..table.nbuckets as usize {
-            let mut entry: *mut BUCKET_CONTENTS = *table.bucket_array.add(old);
-            while !entry.is_null() {
-                let chain = chains.add((*entry).khash as usize & (count - 1));
-                let next = std::mem::replace(&mut (*entry).next, *chain);
-                *chain = entry;
-                entry = next;
-            }
-        }
-        xfree(table.bucket_array.cast());
-        table.bucket_array = chains;
-    }
-    table.nbuckets = buckets;
 }

@@ -52,6 +52,8 @@ pub const SEVAL_NOOPTIMIZE: c_int = 0x400;
 pub const SUBSHELL_PAREN: c_int = 0x2;
 /// The process was forked for a simple command.
 pub const SUBSHELL_FORK: c_int = 0x8;
+/// The process is a part of a pipeline.
+pub const SUBSHELL_PIPE: c_int = 0x10;
 
 /// A signal's name may start with `SIG`.
 pub const DSIG_SIGPREFIX: c_int = 0x1;

@@ -41,13 +41,23 @@ fn preparation() -> impl Strategy<Value = Step> {
             "unset -v @",
         ][..],
     );
-    let reference =
-        (name(), select(&["b", "c", "d"][..])).prop_filter("not to itself", |(from, to)| from < to);
     prop_oneof![
         6 => (forms, name()).prop_map(|(form, name)| form.replace('@', name)),
-        1 => reference.prop_map(|(from, to)| format!("unset -n {from} && unset -v {from} && declare -n {from}={to}")),
+        1 => pair().prop_map(|(from, to)| format!("unset -n {from} && unset -v {from} && declare -n {from}={to}")),
     ]
     .prop_map(|line| (line.clone(), line))
+}
+
+/// In this order, so that references form no circle.
+fn pair() -> impl Strategy<Value = (&'static str, &'static str)> {
+    (name(), select(&["b", "c", "d"][..])).prop_filter("not to itself", |(from, to)| from < to)
+}
+
+/// In a function it is a local one, and hides what the name meant before.
+fn reference() -> impl Strategy<Value = Step> {
+    pair()
+        .prop_map(|(from, to)| format!("! kind? '[aAir]' {from} && declare -n {from}={to}"))
+        .prop_map(|line| (line.clone(), line))
 }
 
 fn operation() -> impl Strategy<Value = Step> {
@@ -77,6 +87,26 @@ fn operation() -> impl Strategy<Value = Step> {
             ("var @ add x", "export @"),
         ][..],
     );
+    filled(forms)
+}
+
+fn local_operation() -> impl Strategy<Value = Step> {
+    filled(select(
+        &[
+            ("local? @ && var -l @ set %", "local? @ && local @=%"),
+            ("local? @ && var -l @ append %", "local? @ && local @+=%"),
+            ("local? @ && var -l @ add x", "local? @ && local -x @"),
+            (
+                "local? @ && var -l @ set-list % 4",
+                "local? @ && local -a @='(% 4)'",
+            ),
+        ][..],
+    ))
+}
+
+fn filled(
+    forms: impl Strategy<Value = (&'static str, &'static str)>,
+) -> impl Strategy<Value = Step> {
     (forms, name(), select(&["1", "25", "-3"][..])).prop_map(|((ours, theirs), name, value)| {
         let fill = |form: &str| {
             form.replace('@', name)
@@ -99,6 +129,8 @@ exec 2>/dev/null
 kind?() { local name=$2; while [[ $(declare -p "$name") =~ ^declare\ -[a-z]*n[a-z]*\ .=\"(.)\" ]]; do name=${BASH_REMATCH[1]}; done
     [[ $(declare -p "$name") =~ ^declare\ -[a-zA-Z]*$1 ]]; }
 readonly?() { kind? r "$1"; }
+# Bash 4.4 does not follow a reference in `local`.
+local?() { ((BASH_VERSINFO >= 5)) && ! kind? '[rA]' "$1"; }
 "#;
 
 /// The steps at the top level, in a function, and in one that it calls.
@@ -116,6 +148,22 @@ fn script(steps: &[Step], side: fn(&Step) -> &String) -> String {
     format!(
         "inner() {{ {inner}:; }}\nouter() {{ {outer}inner; declare -p a b c d; }}\n{top}outer\ndeclare -p a b c d; echo end"
     )
+}
+
+fn compare(steps: &[Step]) -> Result<(), TestCaseError> {
+    let bash = loading(&["probe", "shell"]).setup(ORACLE);
+    let (ours, theirs) = (script(steps, |step| &step.0), script(steps, |step| &step.1));
+    for (actual, expected) in bash.run(&ours).iter().zip(bash.run(&theirs).iter()) {
+        prop_assert!(expected.stdout().contains("done"));
+        prop_assert_eq!(
+            actual.stdout(),
+            expected.stdout(),
+            "on {:?}:\n{}",
+            actual.version(),
+            ours
+        );
+    }
+    Ok(())
 }
 
 fn literal(bytes: &[u8]) -> String {
@@ -158,12 +206,14 @@ proptest! {
 
     #[test]
     fn operations_do_what_the_shell_does(steps in vec(prop_oneof![2 => preparation(), 3 => operation()], 9..19)) {
-        let bash = loading(&["probe", "shell"]).setup(ORACLE);
-        let (ours, theirs) = (script(&steps, |step| &step.0), script(&steps, |step| &step.1));
-        for (actual, expected) in bash.run(&ours).iter().zip(bash.run(&theirs).iter()) {
-            prop_assert!(expected.stdout().contains("done"));
-            prop_assert_eq!(actual.stdout(), expected.stdout(), "on {:?}:\n{}", actual.version(), ours);
-        }
+        compare(&steps)?;
+    }
+
+    #[test]
+    fn operations_through_references_do_so_in_each_scope(
+        steps in vec(prop_oneof![1 => preparation(), 3 => reference(), 2 => operation(), 4 => local_operation()], 9..19)
+    ) {
+        compare(&steps)?;
     }
 }
 

@@ -1,5 +1,6 @@
 use crate::support::{knowing, loading, transcript};
 use bash_builtins_test::Library;
+use std::time::Duration;
 
 macro_rules! transcripts {
     ($($name:ident: $bash:expr;)*) => {$(
@@ -19,6 +20,10 @@ transcripts! {
     citizen: loading(&["probe", "counter"]);
     free_functions: loading(&["probe"]);
     dynamic_variables: loading(&["probe", "shell"]);
+    held_by_bash: loading(&["probe", "shell"])
+        .env("MALLOC_PERTURB_", "165")
+        .env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0")
+        .timeout(Duration::from_secs(120));
     output: loading(&["probe", "shell"]);
     panics: loading(&["probe"]);
     life_cycle: knowing(&["life", "probe"]);

@@ -9,6 +9,8 @@ bash_interface! {
         fn run_pending_traps();
         fn reset_terminating_signals();
         fn restore_original_signals();
+        fn default_tty_job_signals();
+        fn get_tty_state() -> c_int;
     }
 
     formatters {}
@@ -18,11 +20,14 @@ bash_interface! {
         static terminating_signal: c_int;
         static pending_traps: [c_int; 0];
         static trap_list: [*mut c_char; 0];
+        static shell_tty: c_int;
     }
 
     optional_functions {}
 
-    optional_variables {}
+    optional_variables {
+        static rl_readline_state: std::ffi::c_ulong;
+    }
 
     markers {}
 }

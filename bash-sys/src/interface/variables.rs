@@ -43,6 +43,8 @@ bash_interface! {
         static variable_context: c_int;
         static array_needs_making: c_int;
         static mark_modified_vars: c_int;
+        static parse_and_execute_level: c_int;
+        static startup_state: c_int;
     }
 
     optional_functions {}

@@ -47,8 +47,18 @@ struct Nested {
 /// var [-l|-g] NAME VERB ...
 #[builtin]
 fn var(sh: &Shell, args: &mut Args) -> Result<()> {
-    let all = words(args);
-    let (var, raw): (Var<'_>, _) = match texts(&all)[..] {
+    apply(sh, &words(args))
+}
+
+/// Replaces enough to make the SDK free whatever it thinks bash has let go of.
+fn churn(sh: &Shell) -> Result<()> {
+    let ballast = sh.var("ballast");
+    ballast.set("x".repeat(40_000))?;
+    ballast.set("").and_then(|()| ballast.set(""))
+}
+
+fn apply(sh: &Shell, all: &[&[u8]]) -> Result<()> {
+    let (var, raw): (Var<'_>, _) = match texts(all)[..] {
         ["-l", name, ..] => (sh.var(name).local(), &all[2..]),
         ["-g", name, ..] => (sh.var(name).global(), &all[2..]),
         [name, ..] => (sh.var(name), &all[1..]),
@@ -124,6 +134,16 @@ fn var(sh: &Shell, args: &mut Args) -> Result<()> {
                     .map(|()| 0)
             }))
         }
+        ["bind-doing", ..] => {
+            let words: Vec<Vec<u8>> = raw[1..].iter().map(|word| word.to_vec()).collect();
+            var.bind(Dynamic::scalar(move |sh| {
+                let outcome = apply(sh, &words.iter().map(Vec::as_slice).collect::<Vec<_>>());
+                sh.var("refusal")
+                    .set(outcome.err().map_or(String::new(), |e| e.to_string()))?;
+                churn(sh).map(|()| 1)
+            }))
+        }
+        ["churn"] => churn(sh),
         ["bind-failing"] => var.bind(Dynamic::scalar(|_| {
             Err::<u8, _>(Error::new("no value today"))
         })),

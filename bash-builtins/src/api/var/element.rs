@@ -20,7 +20,6 @@ impl<'a> Var<'a> {
     /// assert_eq!(sh.var("BASH_VERSINFO").index(0).get()?, Some(sh.version().major));
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn index(&self, index: impl TryInto<i64>) -> Element<'a> {
         Element {
             array: self.clone(),
@@ -38,7 +37,6 @@ impl<'a> Var<'a> {
     /// assert_eq!(sh.var("statuses").key("404").get()?, status.get::<String>()?);
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn key<K: ToValue>(&self, key: K) -> Element<'a, K> {
         Element {
             array: self.clone(),
@@ -72,7 +70,6 @@ pub(super) enum Selector<K> {
 
 impl<K: ToValue> Element<'_, K> {
     /// Runs `operation`, and names the element in its error.
-    #[inline]
     fn with_key<T>(&self, operation: impl FnOnce(Key<'_>) -> Result<T>) -> Result<T> {
         let name: &str = &self.array.name;
         let run = |key: Key<'_>| -> Result<Result<T>> {
@@ -91,7 +88,6 @@ impl<K: ToValue> Element<'_, K> {
         .map_err(|error| about(name, error))?
     }
 
-    #[inline]
     fn at<T>(&self, operation: impl FnOnce(&Shell, Place<'_>) -> Fallible<T>) -> Result<T> {
         let Var { sh, name, scope } = &self.array;
         let operation = |place: Place<'_>| operation(sh, place);

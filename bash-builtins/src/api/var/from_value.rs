@@ -81,7 +81,6 @@ struct Array<'a> {
 }
 
 impl<'a> Value<'a> {
-    #[inline]
     pub(super) fn word(text: &'a [u8]) -> Value<'a> {
         Value {
             kind: Kind::Scalar,

@@ -78,7 +78,6 @@ pub struct ValueWriter<'a> {
 pub struct Written(());
 
 impl<'a> ValueWriter<'a> {
-    #[inline]
     pub(super) fn new(
         sh: &'a Shell,
         accept: &'a mut dyn FnMut(Produced<'_>) -> Result<()>,
@@ -112,7 +111,6 @@ impl<'a> ValueWriter<'a> {
     }
 
     /// [`display`](Self::display) without an allocation.
-    #[inline]
     pub(super) fn integer(self, value: &dyn Display) -> Result<Written> {
         const LONGEST: usize = 40;
         let mut digits: [u8; LONGEST] = [0; LONGEST];

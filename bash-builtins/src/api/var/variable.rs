@@ -10,9 +10,8 @@ use crate::unsafe_core::variable_store::arrays::{Key, Kind};
 use crate::unsafe_core::variable_store::bulk::{self, Mode};
 use crate::unsafe_core::variable_store::lookup::{self, Place, Scope};
 use crate::unsafe_core::variable_store::read::{self, Freshness};
-use crate::unsafe_core::variable_store::staged::Staged;
 use crate::unsafe_core::variable_store::write::{self, Code};
-use crate::unsafe_core::variable_store::{attributes, remove};
+use crate::unsafe_core::variable_store::{attributes, remove, scopes};
 use std::borrow::Cow;
 
 impl Shell {
@@ -24,7 +23,6 @@ impl Shell {
     /// sh.var("LIMIT").set(limit.unwrap_or(10))?;
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn var<'a>(&'a self, name: impl Into<Cow<'a, str>>) -> Var<'a> {
         Var {
             sh: self,
@@ -41,9 +39,8 @@ impl Shell {
     /// assert_eq!(sh.var_names("app_")?, ["app_a", "app_b"]);
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn var_names(&self, prefix: &str) -> Result<Vec<String>> {
-        let names = lookup::names(self, Text::new(prefix.as_bytes())?)?;
+        let names = scopes::names(self, Text::new(prefix.as_bytes())?)?;
         Ok(names.iter().map(|name| name.text().to_lossy()).collect())
     }
 }
@@ -71,7 +68,6 @@ pub struct Var<'a> {
 }
 
 impl<'a> Var<'a> {
-    #[inline]
     pub(super) fn at<T>(&self, operation: impl FnOnce(Place<'_>) -> Fallible<T>) -> Result<T> {
         lookup::with_place(self.sh, self.name.as_bytes(), self.scope, operation)
             .map_err(|fault| about(&self.name, fault))
@@ -79,6 +75,9 @@ impl<'a> Var<'a> {
 
     /// The local of the function that called the builtin, which a write creates.
     /// By default a name means the innermost variable, or else a new global one.
+    ///
+    /// A change never leaves the function. After `local -n name=other` it goes to a
+    /// local `other`, as `local name=value` does.
     ///
     /// ```
     /// #[bash_builtins::builtin]
@@ -224,7 +223,6 @@ impl<'a> Var<'a> {
         self.write(Mode::Append, |out| value.to_value(out))
     }
 
-    #[inline]
     pub(super) fn write(
         &self,
         mode: Mode,
@@ -257,13 +255,8 @@ impl<'a> Var<'a> {
     /// assert!(sh.var("seen").is_empty()?);
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn clear(&self) -> Result<()> {
-        let empty: Staged = match self.kind()? {
-            Some(Kind::Associative) => Staged::associative(self.sh),
-            _ => Staged::indexed(self.sh),
-        };
-        self.at(|place| bulk::assign(self.sh, place, empty, Mode::Replace))
+        self.at(|place| bulk::clear(self.sh, place))
     }
 
     /// As `unset -v`. That it does not exist is no error.
@@ -275,7 +268,6 @@ impl<'a> Var<'a> {
     /// assert!(!sh.var("tmp").is_set()?);
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn unset(&self) -> Result<()> {
         self.at(|place| remove::unset(self.sh, place, Key::Whole))
             .map(drop)
@@ -315,7 +307,6 @@ impl<'a> Var<'a> {
         Ok(self.len()? == 0)
     }
 
-    #[inline]
     fn count(&self) -> Result<Option<usize>> {
         self.at(|place| {
             read::inspect(self.sh, place, Freshness::RunGetter, |found| {
@@ -332,7 +323,6 @@ impl<'a> Var<'a> {
     /// assert_eq!(sh.var("list").kind()?, Some(bash_builtins::var::Kind::Indexed));
     /// # Ok(()) }
     /// ```
-    #[inline]
     pub fn kind(&self) -> Result<Option<Kind>> {
         self.at(|place| attributes::kind(self.sh, place))
     }

@@ -2,7 +2,7 @@
 
 use super::held;
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::memory::{BashString, Text};
+use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
 use bash_sys::{ARRAY, ARRAY_ELEMENT, BUCKET_CONTENTS, HASH_TABLE, compat};
 use std::ffi::{CStr, c_char, c_int, c_void};
@@ -25,7 +25,6 @@ pub(crate) enum Key<'a> {
 }
 
 /// Counts a negative index from the end. `last` is -1 for an empty array.
-#[inline]
 pub(crate) fn absolute(index: i64, last: i64) -> Option<i64> {
     if index >= 0 {
         Some(index)
@@ -35,7 +34,6 @@ pub(crate) fn absolute(index: i64, last: i64) -> Option<i64> {
 }
 
 /// Whether an array that ends at `last` can take an element at `index`.
-#[inline]
 pub(crate) fn check_reach(index: i64, last: i64) -> Fallible<()> {
     if index - MAX_DENSE_GAP > last && compat::has_dense_arrays() {
         return Err(Fault::BadIndex);
@@ -48,10 +46,9 @@ pub(crate) fn check_reach(index: i64, last: i64) -> Fallible<()> {
 /// # Safety
 ///
 /// `value` is the field of a live element, which is removed or refilled next.
-#[inline]
 unsafe fn take_out<T>(value: *mut *mut T) {
     // SAFETY: the element owned it, and bash accepts null in its place.
-    held::release(unsafe { BashString::own(value.replace(ptr::null_mut()).cast()) });
+    unsafe { held::release(value.replace(ptr::null_mut()).cast()) }
 }
 
 /// An indexed array that lives for `'a`.
@@ -63,18 +60,15 @@ impl<'a> Indexed<'a> {
     ///
     /// `array` is null, or lives for `'a`. What is read from it is not used after
     /// it has changed.
-    #[inline]
     pub(crate) unsafe fn new(array: *mut ARRAY) -> Option<Self> {
         Some(Indexed(NonNull::new(array)?, PhantomData))
     }
 
-    #[inline]
     pub(crate) fn len(self) -> usize {
         // SAFETY: the array is live.
         unsafe { compat::array_extent(self.0.as_ptr()).0 }
     }
 
-    #[inline]
     pub(crate) fn last_index(self) -> i64 {
         // SAFETY: the array is live.
         unsafe { compat::array_extent(self.0.as_ptr()).1 }
@@ -97,9 +91,15 @@ impl<'a> Indexed<'a> {
     /// `index` has passed [`check_reach`].
     #[inline]
     pub(crate) fn insert(self, index: i64, value: Text<'_>) {
-        if held::in_accessor() {
+        if held::bash_may_hold() {
             self.remove(index);
         }
+        self.insert_unseen(index, value);
+    }
+
+    /// [`insert`](Self::insert), into an array that bash has never seen.
+    #[inline]
+    pub(super) fn insert_unseen(self, index: i64, value: Text<'_>) {
         // SAFETY: the array is live, and bash copies the value.
         value.with_c(|value| unsafe {
             bash_sys::array_insert(self.0.as_ptr(), index, value.as_ptr().cast_mut());
@@ -132,10 +132,19 @@ impl<'a> Indexed<'a> {
         }
         // SAFETY: the array is live.
         unsafe {
-            if held::in_accessor() {
+            if held::bash_may_hold() {
                 bash_sys::array_walk(self.0.as_ptr(), empty, ptr::null_mut());
             }
             bash_sys::array_flush(self.0.as_ptr());
+        }
+    }
+
+    /// Takes the elements of an array that is disposed of next.
+    pub(super) fn replace_by(self, new: Indexed<'_>) {
+        self.clear();
+        // SAFETY: both are live, and this one has just been flushed.
+        if !unsafe { compat::array_move(new.0.as_ptr(), self.0.as_ptr()) } {
+            new.for_each(|index, text| self.insert(index, text));
         }
     }
 
@@ -165,7 +174,6 @@ impl<'a> Table<'a> {
     /// # Safety
     ///
     /// As for [`Indexed::new`].
-    #[inline]
     pub(crate) unsafe fn new(table: *mut HASH_TABLE) -> Option<Self> {
         Some(Table(NonNull::new(table)?, PhantomData))
     }
@@ -175,13 +183,11 @@ impl<'a> Table<'a> {
         unsafe { self.0.as_ref().nentries as usize }
     }
 
-    #[inline]
     pub(crate) fn bucket(self, key: &CStr) -> Option<NonNull<BUCKET_CONTENTS>> {
         // SAFETY: the table is live.
         NonNull::new(unsafe { bash_sys::hash_search(key.as_ptr(), self.0.as_ptr(), 0) })
     }
 
-    #[inline]
     pub(crate) fn sorted_keys(self) -> Vec<String> {
         let mut keys: Vec<String> = self.buckets().map(|(key, _)| key.to_lossy()).collect();
         keys.sort_unstable();
@@ -217,7 +223,6 @@ impl<'a> Associative<'a> {
     /// # Safety
     ///
     /// As for [`Indexed::new`], and the table is an associative array.
-    #[inline]
     pub(crate) unsafe fn new(table: *mut HASH_TABLE) -> Option<Self> {
         // SAFETY: the caller's promise.
         unsafe { Table::new(table) }.map(Associative)
@@ -254,7 +259,7 @@ impl<'a> Associative<'a> {
                 entry.key = key.to_bash(sh);
             }
             let old: *mut c_void = mem::replace(&mut entry.data, value.to_bash(sh).cast());
-            held::release(BashString::own(old.cast()));
+            held::release(old.cast());
         });
     }
 
@@ -273,13 +278,22 @@ impl<'a> Associative<'a> {
     pub(crate) fn clear(self) {
         // SAFETY: the table and its entries are live.
         unsafe {
-            if held::in_accessor() {
+            if held::bash_may_hold() {
                 self.0
                     .links()
                     .for_each(|entry| take_out(&raw mut (*entry.as_ptr()).data));
             }
             bash_sys::assoc_flush(self.0.0.as_ptr());
         }
+    }
+
+    /// Takes the entries of a table that is disposed of next.
+    pub(super) fn replace_by(self, new: Associative<'_>) {
+        if held::bash_may_hold() {
+            self.clear();
+        }
+        // SAFETY: both are live, and no entry points to its table.
+        unsafe { ptr::swap(self.0.0.as_ptr(), new.0.0.as_ptr()) }
     }
 
     /// The array must not change meanwhile.
@@ -338,7 +352,6 @@ impl<'a> Contents<'a> {
     }
 
     /// As in the shell, a scalar is an array with only element 0.
-    #[inline]
     pub(crate) fn last_index(self) -> i64 {
         match self {
             Contents::Indexed(array) => array.last_index(),
@@ -346,7 +359,6 @@ impl<'a> Contents<'a> {
         }
     }
 
-    #[inline]
     pub(crate) fn get(self, key: Key<'_>) -> Fallible<Option<Text<'a>>> {
         Ok(match (self, key) {
             (Contents::Scalar(text), Key::Whole | Key::Index(0 | -1)) => Some(text),

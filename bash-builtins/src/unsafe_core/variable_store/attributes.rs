@@ -113,7 +113,7 @@ pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
 
 /// As `declare -n`.
 pub(crate) fn set_reference(sh: &Shell, place: Place<'_>, target: Text<'_>) -> Fallible<()> {
-    write::check_target(place.name, target)?;
+    write::check_target(sh, place.name, target)?;
     let slot: Slot = match lookup::find(sh, place, Purpose::Write) {
         Some(slot) => slot,
         None => lookup::create(sh, place)?,
@@ -121,6 +121,5 @@ pub(crate) fn set_reference(sh: &Shell, place: Place<'_>, target: Text<'_>) -> F
     if slot.kind() != Kind::Scalar {
         return Err(Fault::NotScalar);
     }
-    write::point(sh, slot, target)?;
-    write::announce(sh, place, slot)
+    write::announce(sh, place, write::point(sh, slot, target)?)
 }

@@ -1,9 +1,9 @@
 //! Assigns whole arrays: all of the elements, or none.
 
 use super::arrays::{Contents, Key, Kind};
-use super::held;
-use super::lookup::{self, Missing, Place};
+use super::lookup::{self, Missing, Place, Purpose, Referent, Scope, Target};
 use super::read;
+use super::reshape;
 use super::slot::Slot;
 use super::staged::Staged;
 use super::write::{self, Code};
@@ -11,6 +11,7 @@ use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
 use bash_sys::att_integer;
+use std::ffi::CString;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
@@ -20,27 +21,27 @@ pub(crate) enum Mode {
     Append,
 }
 
-#[inline]
 pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -> Fallible<()> {
     let kind: Kind = staged.contents().kind();
     let found: Result<Slot, Missing> = lookup::whole(sh, place)?;
-    write::check_may_become(sh, found.as_ref().ok().copied(), kind)?;
+    reshape::check_may_become(sh, found.as_ref().ok().copied(), kind)?;
     let slot: Slot = found.or_else(|missing| missing.create(sh))?;
     let offset: i64 = check(slot, staged.contents(), mode)?;
 
     let is_dynamic: bool = slot.kind() == kind && slot.with(|found| found.assign_func.is_some());
-    if mode == Mode::Replace
-        && !is_dynamic
-        && !slot.has(write::TRANSFORMING)
-        && !held::in_accessor()
-    {
+    if mode == Mode::Replace && !is_dynamic && !slot.has(write::TRANSFORMING) {
+        let slot: Slot = if slot.is_array_of(kind) {
+            slot
+        } else {
+            reshape::loosen(sh, slot)
+        };
         slot.detach();
-        slot.install_array(staged);
+        slot.replace_elements(staged);
         slot.touch();
         return write::announce(sh, place, slot);
     }
 
-    slot.make_array(sh, kind);
+    let slot: Slot = reshape::make_array(sh, slot, kind);
     if mode == Mode::Replace {
         slot.clear(sh);
     }
@@ -53,6 +54,15 @@ pub(crate) fn assign(sh: &Shell, place: Place<'_>, staged: Staged, mode: Mode) -
         };
         write::assign(sh, place, key, value, Code::Refuse)
     })
+}
+
+/// `name=()`
+pub(crate) fn clear(sh: &Shell, place: Place<'_>) -> Fallible<()> {
+    let empty: Staged = match lookup::whole(sh, place)? {
+        Ok(slot) if slot.kind() == Kind::Associative => Staged::associative(sh),
+        _ => Staged::indexed(sh),
+    };
+    assign(sh, place, empty, Mode::Replace)
 }
 
 /// Finds whatever could fail halfway, and gives the index to count from.
@@ -83,9 +93,8 @@ fn check(slot: Slot, new: Contents<'_>, mode: Mode) -> Fallible<i64> {
 }
 
 /// `name+=text`: an integer variable adds, and any other is extended.
-#[inline]
 pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Fallible<()> {
-    let old = read::element(sh, place, Key::Whole)?.unwrap_or_default();
+    let old: CString = text_to_extend(sh, place)?.unwrap_or_default();
     let joined: Vec<u8> = match lookup::whole(sh, place) {
         Ok(Ok(slot)) if slot.has(att_integer) => {
             let number = |text: &[u8]| lookup::decimal(text).ok_or(Fault::NotNumber);
@@ -101,4 +110,18 @@ pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Falli
         _ => [old.as_bytes(), text.bytes()].concat(),
     };
     write::assign(sh, place, Key::Whole, Text::new(&joined)?, Code::Refuse)
+}
+
+/// A read follows a local reference out of the function, but `local name+=` does not.
+fn text_to_extend(sh: &Shell, place: Place<'_>) -> Fallible<Option<CString>> {
+    if place.scope == Scope::Local
+        && let Target::Reference(reference) = lookup::resolve(sh, place, Purpose::Write)?
+    {
+        let Referent::Element { array, subscript } = lookup::referent(reference)? else {
+            return Ok(None);
+        };
+        let array: Place<'_> = place.redirect(&array, Purpose::Write);
+        return read::element(sh, array, lookup::literal_key(sh, array, &subscript)?);
+    }
+    read::element(sh, place, Key::Whole)
 }

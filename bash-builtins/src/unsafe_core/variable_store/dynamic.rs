@@ -6,7 +6,7 @@ use super::lookup::{self, Place, Purpose};
 use super::slot::Slot;
 use super::staged::Staged;
 use super::write::{self, SETTER_FAILED};
-use super::{remove, retired};
+use super::{remove, reshape, scopes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::boundary::entry::{enter, report};
@@ -80,7 +80,7 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
     if compat::is_known_special_variable(name.to_bytes()) {
         return Err(Fault::Reserved);
     }
-    write::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
+    reshape::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
     let slot: Slot = found.or_else(|missing| missing.create(sh))?;
     slot.check_writable()?;
     let is_trigger: bool = matches!(behaviour, Behaviour::Trigger(_));
@@ -88,11 +88,12 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
         return Err(Fault::Reserved);
     }
     let kind: Kind = behaviour.kind();
-    if ![Kind::Scalar, kind].contains(&slot.kind()) && held::in_accessor() {
-        return Err(Fault::InAccessor);
-    }
-
-    if kind != Kind::Scalar && slot.kind() == kind && slot.storage().is_some() {
+    let slot: Slot = if slot.kind() == kind {
+        slot
+    } else {
+        reshape::loosen(sh, slot)
+    };
+    if slot.is_array_of(kind) {
         slot.clear(sh);
     } else {
         slot.install_empty(sh, kind);
@@ -144,7 +145,7 @@ fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
         Vec::new()
     });
     let is_live = |address: *mut SHELL_VAR| {
-        lookup::namesakes(sh, &new.name).any(|slot| slot.as_ptr() == address && is_ours(slot))
+        scopes::namesakes(sh, &new.name).any(|slot| slot.as_ptr() == address && is_ours(slot))
     };
     let is_stale = |old: &mut Binding| {
         old.name == new.name && (old.address == new.address || !is_live(old.address))
@@ -183,12 +184,13 @@ fn drop_each(bindings: Vec<Binding>) {
 
 /// In every scope, whether hidden, copied or readonly.
 fn remove_variables(sh: &Shell, selected: impl Fn(Slot) -> bool) {
-    let doomed: Vec<Slot> = lookup::every_variable(sh)
+    let doomed: Vec<Slot> = scopes::every_variable(sh)
         .filter(|&slot| is_ours(slot) && selected(slot))
         .collect();
     for slot in doomed {
         // None is special, so removing one runs no code, and leaves the rest alive.
         slot.change_attributes(bash_sys::att_readonly | bash_sys::att_nounset, 0);
+        slot.detach();
         let _ = remove::unbind(sh, slot);
     }
 }
@@ -204,7 +206,7 @@ fn handler_of(sh: &Shell, slot: Slot) -> Option<Rc<Behaviour>> {
     // Under `localvar_inherit`, a local copies the getter of the one that it hides.
     let handler: Option<Rc<Behaviour>> = bound(slot)
         .or_else(|| {
-            lookup::namesakes(sh, slot.name())
+            scopes::namesakes(sh, slot.name())
                 .filter(|&slot| is_ours(slot))
                 .find_map(bound)
         })
@@ -254,7 +256,7 @@ impl Behaviour {
     }
 }
 
-/// Runs `body` while no variable is freed, `variable` least of all.
+/// Runs `body` while nothing that bash holds is freed, `variable` least of all.
 ///
 /// # Safety
 ///
@@ -265,9 +267,9 @@ unsafe fn enter_accessor(
     mut body: impl FnMut(&Shell, Slot) + Copy,
 ) {
     let mut body = move |sh: &Shell| {
-        // SAFETY: it is live now, and nothing is freed meanwhile.
+        // SAFETY: it is live now, and stays so while a frame points to it.
         if let Some(slot) = unsafe { Slot::new(variable) } {
-            retired::holding_variables(sh, || _ = panic::catch(|| body(sh, slot)));
+            held::as_accessor(sh, || _ = panic::catch(|| body(sh, slot)));
         }
         0
     };
@@ -301,10 +303,7 @@ fn refill(sh: &Shell, slot: Slot, fresh: Fresh) {
             slot.install_text(sh, new.as_c_str().into());
         }
         (Fresh::Array(new), _) if slot.kind() == new.contents().kind() => {
-            // In place: bash holds the array in `${name[@]:${#name[@]}-1}`.
-            slot.clear(sh);
-            new.contents()
-                .for_each(|key, text| write::store_plainly(sh, slot, key, text));
+            slot.replace_elements(new)
         }
         _ => return,
     }

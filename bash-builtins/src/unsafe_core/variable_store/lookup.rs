@@ -1,14 +1,15 @@
 //! Finds the variable that a name means, without running its getter.
 
 use super::arrays::{Contents, Key, Kind, Table};
+use super::scopes::home_of;
 use super::slot::Slot;
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::memory::{BashString, Text};
+use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{frame, guard};
 use bash_sys::{VAR_CONTEXT, att_local, att_nameref};
-use std::ffi::{CStr, CString};
-use std::{iter, ptr};
+use std::ffi::{CStr, CString, c_int};
+use std::ptr;
 
 /// How many references bash follows.
 const MAX_REFERENCES: usize = 8;
@@ -67,7 +68,7 @@ pub(crate) fn with_place<T>(
 pub(super) enum Purpose {
     /// Sees the `X` of `X=1 builtin`.
     Read,
-    /// Looks past it, to the variable that lasts.
+    /// Looks past it, to the variable that lasts. A local one stays in its function.
     Write,
 }
 
@@ -87,31 +88,33 @@ pub(super) enum Referent {
 }
 
 /// The variable under this very name, even if it is a reference.
-#[inline]
+#[inline(always)]
 pub(super) fn find(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Option<Slot> {
-    let (innermost, outermost, depth) = (
-        bash_sys::shell_variables(),
-        bash_sys::global_variables(),
-        bash_sys::variable_context(),
-    );
-    // SAFETY: the scopes are live.
-    unsafe {
-        match place.scope {
-            Scope::Visible => (purpose == Purpose::Read)
-                .then(|| temporary(sh, place.name))
-                .flatten()
-                .or_else(|| find_from(place.name, *innermost)),
-            Scope::Global => find_from(place.name, *outermost),
-            Scope::Local => find_from(place.name, *innermost)
-                .filter(|slot| slot.has(att_local) && slot.with(|found| found.context) == *depth),
-        }
+    if (place.scope, purpose) == (Scope::Visible, Purpose::Read)
+        && let Some(slot) = temporary(sh, place.name)
+    {
+        return Some(slot);
     }
+    let first: *mut *mut VAR_CONTEXT = match place.scope {
+        Scope::Global => bash_sys::global_variables(),
+        _ => bash_sys::shell_variables(),
+    };
+    // SAFETY: the scopes are live.
+    let slot: Slot = unsafe { find_from(place.name, *first) }?;
+    (place.scope != Scope::Local || is_own_local(slot)).then_some(slot)
 }
 
-#[inline]
+/// Whether it is a local of the function that is running.
+pub(super) fn is_own_local(slot: Slot) -> bool {
+    // SAFETY: a plain variable of bash.
+    let depth: c_int = unsafe { *bash_sys::variable_context() };
+    slot.has(att_local) && slot.with(|found| found.context) == depth
+}
+
+#[inline(always)]
 unsafe fn find_from(name: &CStr, scope: *mut VAR_CONTEXT) -> Option<Slot> {
     // SAFETY: the caller passes a live scope; this lookup runs no getter.
-    unsafe { Slot::new(bash_sys::var_lookup(name.as_ptr(), scope)) }
+    unsafe { Slot::new(bash_sys::compat::variable_lookup(name, scope)) }
 }
 
 /// The `X` of `X=1 builtin`.
@@ -129,12 +132,44 @@ pub(super) fn temporary(_: &Shell, name: &CStr) -> Option<Slot> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn resolve(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Fallible<Target> {
+    if place.scope == Scope::Local && purpose == Purpose::Write {
+        return resolve_locally(sh, place.name);
+    }
     match find(sh, place, purpose) {
         None => Ok(Target::Missing),
         Some(slot) if slot.has(att_nameref) => follow(sh, slot, place.scope, purpose),
         Some(slot) => Ok(Target::Variable(slot)),
+    }
+}
+
+/// As `local name=value`: references count if the last of them is a local of this
+/// function, and then only to name another local.
+#[cold]
+fn resolve_locally(sh: &Shell, name: &CStr) -> Fallible<Target> {
+    let scope: Scope = Scope::Visible;
+    let visible = |name: &CStr| find(sh, Place { name, scope }, Purpose::Write);
+    let first: Option<Slot> = visible(name);
+    let (mut last_reference, mut end): (Option<Slot>, Option<Slot>) = (None, first);
+    for _ in 0..MAX_REFERENCES {
+        let Some(reference) = end.filter(|slot| slot.has(att_nameref)) else {
+            break;
+        };
+        last_reference = Some(reference);
+        end = match reference.contents() {
+            Some(Contents::Scalar(name)) => name.with_c(visible),
+            _ => None,
+        };
+    }
+    let is_circular: bool = end.is_some_and(|slot| slot.has(att_nameref));
+    let own = |slot: Option<Slot>| slot.filter(|&slot| is_own_local(slot));
+    match (own(first), own(last_reference).filter(|_| !is_circular)) {
+        (_, Some(last)) => Ok(own(end).map_or(Target::Reference(last), Target::Variable)),
+        (None, None) => Ok(Target::Missing),
+        (Some(_), None) if is_circular => Err(Fault::CircularReference),
+        (Some(slot), None) if slot.has(att_nameref) => Err(Fault::OuterReference),
+        (Some(slot), None) => Ok(Target::Variable(slot)),
     }
 }
 
@@ -186,15 +221,21 @@ pub(super) fn referent(reference: Slot) -> Fallible<Referent> {
 
 impl Place<'_> {
     /// Another name, reached from this place through a reference.
-    pub(super) fn redirect<'b>(self, name: &'b CStr) -> Place<'b> {
-        Place {
-            name,
-            scope: if self.scope == Scope::Global {
-                self.scope
-            } else {
-                Scope::Visible
-            },
-        }
+    pub(super) fn redirect<'b>(self, name: &'b CStr, purpose: Purpose) -> Place<'b> {
+        let scope: Scope = match (self.scope, purpose) {
+            (Scope::Local, Purpose::Read) => Scope::Visible,
+            (scope, _) => scope,
+        };
+        Place { name, scope }
+    }
+
+    /// Where a write through a reference creates the variable that is missing.
+    pub(super) fn for_missing<'b>(self, name: &'b CStr) -> Place<'b> {
+        let scope: Scope = match self.scope {
+            Scope::Local => Scope::Local,
+            _ => Scope::Global,
+        };
+        Place { name, scope }
     }
 }
 
@@ -240,7 +281,11 @@ pub(super) fn create(sh: &Shell, place: Place<'_>) -> Fallible<Slot> {
     if unsafe { *bash_sys::variable_context() } == 0 {
         return Err(Fault::NotInFunction);
     }
-    let hidden: Option<Slot> = find(sh, place.redirect(place.name), Purpose::Write);
+    let hidden: Option<Slot> = find(
+        sh,
+        place.redirect(place.name, Purpose::Read),
+        Purpose::Write,
+    );
     if let Some(hidden) = hidden.filter(|hidden| !hidden.has(att_local)) {
         hidden.check_writable()?;
     }
@@ -259,10 +304,7 @@ pub(super) fn whole(sh: &Shell, place: Place<'_>) -> Fallible<Result<Slot, Missi
         Target::Variable(slot) => Ok(Ok(slot)),
         Target::Missing => Ok(Err(missing(place))),
         Target::Reference(reference) => match referent(reference)? {
-            Referent::Missing(name) => Ok(Err(missing(Place {
-                name: &name,
-                scope: Scope::Global,
-            }))),
+            Referent::Missing(name) => Ok(Err(missing(place.for_missing(&name)))),
             Referent::Nothing => Err(Fault::EmptyReference),
             Referent::Element { .. } => Err(Fault::ElementReference),
         },
@@ -288,62 +330,4 @@ impl Missing {
             },
         )
     }
-}
-
-/// Every scope, from the innermost. They must not change meanwhile.
-pub(super) fn scopes(_: &Shell) -> impl Iterator<Item = *mut VAR_CONTEXT> {
-    // SAFETY: the list is live, and ends in the global scope.
-    unsafe {
-        let outwards =
-            |&scope: &*mut VAR_CONTEXT| Some((*scope).down).filter(|next| !next.is_null());
-        iter::successors(Some(*bash_sys::shell_variables()), outwards)
-    }
-}
-
-fn own_variable(scope: *mut VAR_CONTEXT, name: &CStr) -> Option<Slot> {
-    // SAFETY: the scope comes from `scopes`, and its table holds variables.
-    unsafe {
-        Slot::new(
-            Table::new((*scope).table)?
-                .bucket(name)?
-                .as_ref()
-                .data
-                .cast(),
-        )
-    }
-}
-
-/// The scope that holds a variable; `None` for a temporary one.
-pub(super) fn home_of(sh: &Shell, slot: Slot) -> Option<*mut VAR_CONTEXT> {
-    scopes(sh).find(|&scope| own_variable(scope, slot.name()) == Some(slot))
-}
-
-/// The variables of that name, from the innermost.
-pub(super) fn namesakes(sh: &Shell, name: &CStr) -> impl Iterator<Item = Slot> {
-    scopes(sh).filter_map(move |scope| own_variable(scope, name))
-}
-
-/// The variables of every scope, hidden ones included. They must not change
-/// meanwhile.
-pub(super) fn every_variable(sh: &Shell) -> impl Iterator<Item = Slot> {
-    // SAFETY: the tables are live, and hold variables.
-    unsafe {
-        let tables = scopes(sh)
-            .map(|scope| (*scope).table)
-            .chain([*bash_sys::temporary_env()]);
-        let buckets = tables
-            .filter_map(|table| Table::new(table))
-            .flat_map(Table::buckets);
-        buckets.filter_map(|(_, variable)| Slot::new(variable.cast()))
-    }
-}
-
-/// As `${!prefix@}`.
-#[inline]
-pub(crate) fn names(sh: &Shell, prefix: Text<'_>) -> Fallible<Vec<BashString>> {
-    frame::ensure_usable(sh)?;
-    // SAFETY: it runs no getter, and the vector and its strings are ours.
-    Ok(prefix.with_c(|prefix| unsafe {
-        BashString::own_all(bash_sys::all_variables_matching_prefix(prefix.as_ptr()))
-    }))
 }

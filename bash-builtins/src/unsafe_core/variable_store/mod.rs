@@ -5,8 +5,8 @@
 //! first, and only then changes what it has found. Nothing is guarded but the
 //! steps that can jump: getters, setters, arithmetic and special variables.
 //!
-//! The one rule: a [`Slot`](slot::Slot), and whatever is borrowed from one, is
-//! not used after a guarded call or user code has run.
+//! A [`Slot`](slot::Slot), and whatever is borrowed from one, is not used after a
+//! guarded call or user code has run. Bash keeps no such rule: see `held`.
 
 pub(crate) mod arrays;
 pub(crate) mod attributes;
@@ -16,7 +16,8 @@ mod held;
 pub(crate) mod lookup;
 pub(crate) mod read;
 pub(crate) mod remove;
-mod retired;
+mod reshape;
+pub(crate) mod scopes;
 pub(crate) mod slot;
 pub(crate) mod staged;
 pub(crate) mod write;

@@ -94,7 +94,7 @@ fn referenced_element(
     let Referent::Element { array, subscript } = lookup::referent(reference)? else {
         return Ok(None);
     };
-    let array: Place<'_> = place.redirect(&array);
+    let array: Place<'_> = place.redirect(&array, Purpose::Read);
     copy_element(
         sh,
         array,
@@ -113,7 +113,6 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
-    #[inline]
     pub(crate) fn of(contents: Contents<'_>) -> Snapshot {
         let mut snapshot = Snapshot {
             len: contents.len(),

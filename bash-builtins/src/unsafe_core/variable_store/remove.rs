@@ -1,9 +1,9 @@
 //! Unsets variables and elements, as `unset -v` does.
 
-use super::arrays::{self, Contents, Key};
-use super::held;
-use super::lookup::{self, Place, Purpose, Referent, Target};
-use super::retired;
+use super::arrays::{self, Contents, Key, Kind};
+use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
+use super::reshape;
+use super::scopes;
 use super::slot::Slot;
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::boundary::guard;
@@ -14,14 +14,19 @@ use std::ptr;
 
 /// Whether there was something to remove.
 pub(crate) fn unset(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<bool> {
-    match (lookup::resolve(sh, place, Purpose::Read)?, key) {
+    // `X=1 unset X` removes the temporary variable.
+    let purpose: Purpose = match place.scope {
+        Scope::Local => Purpose::Write,
+        _ => Purpose::Read,
+    };
+    match (lookup::resolve(sh, place, purpose)?, key) {
         (Target::Missing, _) => Ok(false),
         (Target::Variable(slot), Key::Whole) => unset_whole(sh, slot),
         (Target::Variable(slot), _) => unset_element(sh, slot, key),
         (Target::Reference(reference), _) => match (lookup::referent(reference)?, key) {
             (Referent::Nothing, Key::Whole) => unset_whole(sh, reference),
             (Referent::Element { array, subscript }, Key::Whole) => {
-                let array: Place<'_> = place.redirect(&array);
+                let array: Place<'_> = place.redirect(&array, purpose);
                 unset(sh, array, lookup::literal_key(sh, array, &subscript)?)
             }
             _ => Ok(false),
@@ -47,7 +52,21 @@ fn check_removable(slot: Slot) -> Fallible<()> {
 
 fn unset_whole(sh: &Shell, slot: Slot) -> Fallible<bool> {
     check_removable(slot)?;
+    if may_uncover_table(sh, slot) {
+        reshape::check_may_become(sh, Some(slot), Kind::Associative)?;
+    }
     unbind(sh, slot).map(|()| true)
+}
+
+/// Whether the name could mean an associative array once this variable is gone.
+fn may_uncover_table(sh: &Shell, slot: Slot) -> bool {
+    let is_covering: bool = slot.has(bash_sys::att_local) || slot.has(bash_sys::att_exported);
+    // The function's own local stays behind, unset.
+    is_covering
+        && !lookup::is_own_local(slot)
+        && scopes::namesakes(sh, slot.name())
+            .find(|&other| other != slot)
+            .is_some_and(|other| other.has(bash_sys::att_assoc | bash_sys::att_nameref))
 }
 
 fn unset_element(sh: &Shell, slot: Slot, key: Key<'_>) -> Fallible<bool> {
@@ -83,15 +102,9 @@ pub(super) fn unbind(sh: &Shell, slot: Slot) -> Fallible<()> {
         down: ptr::null_mut(),
         table: temporaries,
     };
-    let home: *mut VAR_CONTEXT = lookup::home_of(sh, slot).unwrap_or(&raw mut temporary_scope);
+    let home: *mut VAR_CONTEXT = scopes::home_of(sh, slot).unwrap_or(&raw mut temporary_scope);
 
-    if held::in_accessor() {
-        // SAFETY: the scope is live, and holds the variable.
-        unsafe { retired::retire(sh, slot, home) };
-    } else {
-        // A local stays behind, unset, and would keep them.
-        slot.detach();
-    }
+    reshape::abandon(sh, slot);
 
     let name: &CStr = &name;
     // SAFETY: the scope is live. For a special variable bash refreshes its caches,

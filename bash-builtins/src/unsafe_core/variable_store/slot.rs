@@ -4,7 +4,7 @@ use super::arrays::{Associative, Contents, Indexed, Kind};
 use super::held;
 use super::staged::Staged;
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::memory::{BashString, Text};
+use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
 use bash_sys::{SHELL_VAR, att_array, att_assoc, att_exported, att_invisible, att_nofree};
 use std::ffi::{CStr, c_char, c_int};
@@ -19,41 +19,34 @@ impl Slot {
     /// # Safety
     ///
     /// `variable` is null or live, and stays live while the slot is used.
-    #[inline]
     pub(crate) unsafe fn new(variable: *mut SHELL_VAR) -> Option<Slot> {
         NonNull::new(variable).map(Slot)
     }
 
-    #[inline]
     pub(crate) fn as_ptr(self) -> *mut SHELL_VAR {
         self.0.as_ptr()
     }
 
     /// Reaches the fields. `access` touches no other slot, and does not call bash.
-    #[inline(always)]
     pub(super) fn with<T>(mut self, access: impl FnOnce(&mut SHELL_VAR) -> T) -> T {
         // SAFETY: the variable is live, and nothing else uses it meanwhile.
         access(unsafe { self.0.as_mut() })
     }
 
-    #[inline]
     pub(crate) fn name(&self) -> &CStr {
         // SAFETY: a variable keeps its name while it lives.
         unsafe { CStr::from_ptr(self.with(|variable| variable.name)) }
     }
 
     /// Whether any of these attributes is set.
-    #[inline]
     pub(crate) fn has(self, attributes: c_int) -> bool {
         self.with(|variable| variable.attributes & attributes != 0)
     }
 
-    #[inline]
     pub(super) fn change_attributes(self, remove: c_int, add: c_int) {
         self.with(|variable| variable.attributes = variable.attributes & !remove | add);
     }
 
-    #[inline]
     pub(crate) fn kind(self) -> Kind {
         match () {
             () if self.has(att_assoc) => Kind::Associative,
@@ -62,7 +55,6 @@ impl Slot {
         }
     }
 
-    #[inline]
     pub(super) fn check_writable(self) -> Fallible<()> {
         match () {
             () if self.has(bash_sys::att_readonly) => Err(Fault::Readonly),
@@ -72,7 +64,7 @@ impl Slot {
     }
 
     /// The storage, which a declared array has even while it is unset.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn storage(&self) -> Option<Contents<'_>> {
         let value: *mut c_char = self.with(|variable| variable.value);
         // SAFETY: the attributes say what the value is, and the variable owns it.
@@ -95,7 +87,13 @@ impl Slot {
         }
     }
 
-    /// Frees the value, whatever its kind, and takes this one.
+    /// Whether it has the storage of this kind of array.
+    pub(super) fn is_array_of(self, kind: Kind) -> bool {
+        kind != Kind::Scalar && self.kind() == kind && !self.with(|found| found.value.is_null())
+    }
+
+    /// Frees the value, whatever its kind, and takes this one. Unless a string
+    /// replaces a string, the variable has come from `reshape::loosen`.
     #[inline]
     fn install(self, value: *mut c_char, kind_attribute: c_int) {
         let (kind, owned) = (self.kind(), !self.has(att_nofree));
@@ -105,7 +103,7 @@ impl Slot {
             // SAFETY: the variable owned it, and it is of that kind.
             unsafe {
                 match kind {
-                    Kind::Scalar => held::release(BashString::own(old)),
+                    Kind::Scalar => held::release(old),
                     Kind::Indexed => bash_sys::array_dispose(old.cast()),
                     Kind::Associative => bash_sys::assoc_dispose(old.cast()),
                 }
@@ -122,6 +120,17 @@ impl Slot {
         match *ManuallyDrop::new(array) {
             Staged::Indexed(array) => self.install(array.as_ptr().cast(), att_array),
             Staged::Associative(table) => self.install(table.as_ptr().cast(), att_assoc),
+        }
+    }
+
+    /// Fills the array that it has, which is of the same kind: bash may be holding it.
+    pub(super) fn replace_elements(self, new: Staged) {
+        match (self.storage(), new.contents()) {
+            (Some(Contents::Indexed(array)), Contents::Indexed(new)) => array.replace_by(new),
+            (Some(Contents::Associative(table)), Contents::Associative(new)) => {
+                table.replace_by(new);
+            }
+            _ => self.install_array(new),
         }
     }
 
@@ -142,28 +151,6 @@ impl Slot {
             // Not null: after a setter has run, `${name:=}` copies the value unchecked.
             Some(Contents::Scalar(_)) => self.install_text(sh, Text::EMPTY),
             None => {}
-        }
-    }
-
-    /// Makes it an array of this kind. As in the shell, a scalar's value becomes
-    /// element 0, and it stops being dynamic.
-    #[inline]
-    pub(super) fn make_array(self, sh: &Shell, kind: Kind) {
-        if self.kind() != kind || self.with(|variable| variable.value.is_null()) {
-            self.convert(sh, kind);
-        }
-    }
-
-    #[cold]
-    fn convert(self, sh: &Shell, kind: Kind) {
-        let first: Option<std::ffi::CString> = match self.contents() {
-            Some(Contents::Scalar(text)) => Some(text.to_c_string()),
-            _ => None,
-        };
-        self.install_empty(sh, kind);
-        self.detach();
-        if let (Some(first), Some(Contents::Indexed(array))) = (first, self.storage()) {
-            array.insert(0, first.as_c_str().into());
         }
     }
 

@@ -33,7 +33,7 @@ impl Staged {
                 if index > MAX_DENSE_GAP {
                     check_reach(index, array.last_index())?;
                 }
-                array.insert(index, value);
+                array.insert_unseen(index, value);
             }
             (Contents::Associative(_), Key::Name(key)) if key.bytes().is_empty() => {
                 return Err(Fault::EmptyKey);
@@ -44,7 +44,6 @@ impl Staged {
         Ok(())
     }
 
-    #[inline]
     pub(crate) fn contents(&self) -> Contents<'_> {
         match *self {
             Staged::Indexed(array) => Contents::Indexed(Indexed(array, PhantomData)),

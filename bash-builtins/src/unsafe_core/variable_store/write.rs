@@ -3,9 +3,10 @@
 use super::arrays::{self, Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
 use super::remove;
+use super::reshape;
 use super::slot::Slot;
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::frame::{self, Role};
+use crate::unsafe_core::boundary::frame;
 use crate::unsafe_core::boundary::guard;
 use crate::unsafe_core::boundary::memory::{BashString, Text};
 use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
@@ -40,14 +41,12 @@ pub(crate) fn assign(
     match lookup::resolve(sh, place, Purpose::Write)? {
         Target::Variable(slot) if is_plain(slot) => {
             let key: Key<'_> = check_key(sh, Some(slot), key)?;
-            store(sh, slot, key, value);
-            announce(sh, place, slot)
+            announce(sh, place, store(sh, slot, key, value))
         }
         target => assign_unusual(sh, place, target, key, value, code),
     }
 }
 
-#[inline]
 fn is_plain(slot: Slot) -> bool {
     !slot.has(TRANSFORMING | bash_sys::att_readonly | bash_sys::att_noassign)
         && slot.with(|variable| variable.assign_func.is_none())
@@ -93,10 +92,7 @@ fn assign_unusual(
     let becomes_array: bool = slot.kind() == Kind::Scalar && !matches!(checked, Key::Whole);
     match slot.with(|variable| variable.assign_func) {
         Some(setter) if !becomes_array => run_setter(sh, slot, setter, checked, value),
-        _ => {
-            store(sh, slot, checked, value);
-            announce(sh, place, slot)
-        }
+        _ => announce(sh, place, store(sh, slot, checked, value)),
     }
 }
 
@@ -113,18 +109,14 @@ fn assign_through(
         assign_unusual(sh, place, target, key, value, code)
     };
     match (lookup::referent(reference)?, key) {
-        (Referent::Missing(name), _) => assign_to(
-            Place {
-                name: &name,
-                scope: Scope::Global,
-            },
-            key,
-        ),
+        (Referent::Missing(name), _) => assign_to(place.for_missing(&name), key),
         // As in the shell, the first assignment gives a reference its target.
-        (Referent::Nothing, Key::Whole) if code == Code::Evaluate => point(sh, reference, value),
+        (Referent::Nothing, Key::Whole) if code == Code::Evaluate => {
+            point(sh, reference, value).map(drop)
+        }
         (Referent::Nothing, _) => Err(Fault::EmptyReference),
         (Referent::Element { array, subscript }, Key::Whole) => {
-            let array: Place<'_> = place.redirect(&array);
+            let array: Place<'_> = place.redirect(&array, Purpose::Write);
             match lookup::literal_key(sh, array, &subscript) {
                 Ok(key) => assign_to(array, key),
                 Err(_) if code == Code::Evaluate => let_bash_assign(sh, place, array, value),
@@ -158,19 +150,6 @@ fn let_bash_assign(
     }
 }
 
-/// Bash decides that `name[DYNAMIC]` is no associative array before it runs the
-/// getter, and would then take the table for a string or a list.
-#[inline]
-pub(super) fn check_may_become(sh: &Shell, slot: Option<Slot>, kind: Kind) -> Fallible<()> {
-    if kind == Kind::Associative
-        && slot.is_none_or(|slot| slot.kind() != kind)
-        && frame::current(sh).role == Role::Accessor
-    {
-        return Err(Fault::InAccessor);
-    }
-    Ok(())
-}
-
 /// Holds a key against a variable's kind and size, and makes it explicit.
 #[inline(always)]
 fn check_key<'k>(sh: &Shell, slot: Option<Slot>, key: Key<'k>) -> Fallible<Key<'k>> {
@@ -191,15 +170,16 @@ fn check_key<'k>(sh: &Shell, slot: Option<Slot>, key: Key<'k>) -> Fallible<Key<'
         (Key::Name(name), _) if name.bytes().is_empty() => Err(Fault::EmptyKey),
         (Key::Name(_), Kind::Associative) => Ok(key),
         (Key::Name(_), Kind::Scalar) if contents().is_none() => {
-            check_may_become(sh, slot, Kind::Associative).map(|()| key)
+            reshape::check_may_become(sh, slot, Kind::Associative).map(|()| key)
         }
         (Key::Name(_), _) => Err(Fault::NotAssociative),
     }
 }
 
-/// Stores a value as it is. `key` has passed [`check_key`].
+/// Stores a value as it is, and gives the variable that now has the name. `key` has
+/// passed [`check_key`].
 #[inline(always)]
-fn store(sh: &Shell, slot: Slot, key: Key<'_>, value: Text<'_>) {
+fn store(sh: &Shell, mut slot: Slot, key: Key<'_>, value: Text<'_>) -> Slot {
     match key {
         Key::Whole => {
             slot.install_text(sh, value);
@@ -209,19 +189,20 @@ fn store(sh: &Shell, slot: Slot, key: Key<'_>, value: Text<'_>) {
             }
         }
         Key::Index(index) => {
-            slot.make_array(sh, Kind::Indexed);
+            slot = reshape::make_array(sh, slot, Kind::Indexed);
             if let Some(Contents::Indexed(array)) = slot.storage() {
                 array.insert(index, value);
             }
         }
         Key::Name(name) => {
-            slot.make_array(sh, Kind::Associative);
+            slot = reshape::make_array(sh, slot, Kind::Associative);
             if let Some(Contents::Associative(table)) = slot.storage() {
                 table.insert(sh, name, value);
             }
         }
     }
     slot.touch();
+    slot
 }
 
 /// Stores what bash has passed to a setter that cannot take it.
@@ -258,7 +239,7 @@ fn announce_unusual(
     let hiding: Option<Slot> = lookup::temporary(sh, slot.name());
     if let Some(temporary) = hiding.filter(|_| has_temporaries && place.scope != Scope::Global) {
         match slot.contents() {
-            Some(Contents::Scalar(text)) => {
+            Some(Contents::Scalar(text)) if temporary.kind() == Kind::Scalar => {
                 temporary.install_text(sh, text);
                 temporary.touch();
             }
@@ -356,21 +337,28 @@ fn run_setter(
     }
 }
 
-/// Gives a variable the value and the attribute of a reference to `target`.
-pub(super) fn point(sh: &Shell, slot: Slot, target: Text<'_>) -> Fallible<()> {
+/// Makes a variable a reference to `target`, and gives the one that now has the name.
+pub(super) fn point(sh: &Shell, slot: Slot, target: Text<'_>) -> Fallible<Slot> {
     slot.check_writable()?;
-    check_target(slot.name(), target)?;
+    check_target(sh, slot.name(), target)?;
+    let slot: Slot = reshape::loosen(sh, slot);
     slot.install_text(sh, target);
-    slot.detach();
     slot.change_attributes(TRANSFORMING, bash_sys::att_nameref);
     slot.touch();
-    Ok(())
+    Ok(slot)
 }
 
-pub(super) fn check_target(reference: &CStr, target: Text<'_>) -> Fallible<()> {
-    match target.bytes() {
-        name if !lookup::is_identifier(name) => Err(Fault::InvalidName),
-        name if name == reference.to_bytes() => Err(Fault::CircularReference),
-        _ => Ok(()),
+pub(super) fn check_target(sh: &Shell, reference: &CStr, target: Text<'_>) -> Fallible<()> {
+    if target.bytes() == reference.to_bytes() {
+        return Err(Fault::CircularReference);
+    }
+    let meaning = |name: &[u8]| {
+        lookup::with_place(sh, name, Scope::Visible, |place| {
+            Ok(lookup::whole(sh, place).ok().and_then(Result::ok))
+        })
+    };
+    match meaning(target.bytes())? {
+        Some(slot) => reshape::check_may_become(sh, meaning(reference.to_bytes())?, slot.kind()),
+        None => Ok(()),
     }
 }
