@@ -1,5 +1,7 @@
 //! Ctrl-C, in a real terminal and in scripts.
 
+mod children;
+
 use crate::support::loading;
 use std::time::{Duration, Instant};
 use std::{fs, thread};

@@ -166,6 +166,10 @@ fn child(sh: &Shell, how: &str, script: &str, code: Option<&str>) -> Result<()> 
 
 #[builtin]
 fn parallel(sh: &Shell, how: &str) -> Result<()> {
+    if how == "plain" {
+        println!("{:?}", sh.parallel(0..3, |number, _| number * 2)?);
+        return Ok(());
+    }
     let _noisy = Noisy;
     let report = sh.parallel(0..64_u32, |number, _| {
         assert!(how != "panic" || number != 5, "in a worker");

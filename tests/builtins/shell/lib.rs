@@ -1,5 +1,6 @@
 //! Builtins that pass their words to the methods of `Shell`.
 
+mod children;
 mod code;
 mod input_output;
 mod variables;

@@ -1,22 +1,27 @@
 //! A program that a builtin has started.
 
-use super::monitor;
+mod process;
+mod terminal;
+
+use super::monitor::Monitor;
 use crate::api::io::Reader;
-use crate::api::io::descriptor::{self, Spare, checked};
+use crate::api::io::descriptor::{self, Spare};
 use crate::error::{Result, io_error_about};
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{frame, guard, signals};
-use std::ffi::c_int;
+use process::Process;
 use std::io::{self, BufRead, Read};
-use std::os::fd::{AsRawFd, OwnedFd, RawFd};
-use std::os::unix::process::ExitStatusExt;
+use std::os::fd::{OwnedFd, RawFd};
 use std::process::{ChildStdin, Command, ExitStatus, Output};
+use terminal::Modes;
 
 impl Shell {
-    /// Starts a program, with the variables that the shell exports at this moment.
+    /// Starts a program, which finds what an external command of the script finds:
+    /// the variables that are exported at this moment, its input and its signals.
+    /// After an error, Ctrl-C included, no program is running.
     ///
-    /// Use it instead of `Command`'s own `spawn`, `output` and `status`, which see
-    /// a stale environment, and lose the child's status to bash.
+    /// Use it instead of `Command`'s own `spawn`, `output` and `status`, which can
+    /// lose the child's status to bash.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -29,8 +34,17 @@ impl Shell {
     /// ```
     pub fn spawn(&self, command: &mut Command) -> Result<Child> {
         frame::ensure_code_may_run(self)?;
-        // SAFETY: it brings `environ` up to date, and may run getters for that.
-        unsafe { guard::call(self, || bash_sys::maybe_make_export_env())? };
+        guard::check_signals(self)?;
+        // SAFETY: it brings `environ` up to date, and may run getters for that. If the
+        // script comes from a file that the program can read, bash has read ahead.
+        unsafe {
+            guard::call(self, || {
+                bash_sys::maybe_make_export_env();
+                if *bash_sys::default_buffered_input() >= 0 {
+                    bash_sys::sync_buffered_stream(*bash_sys::default_buffered_input());
+                }
+            })?;
+        }
         signals::catch_sigint(self);
         let name: String = command.get_program().to_string_lossy().into_owned();
         Child::start(self, command, &name)
@@ -63,50 +77,32 @@ pub struct Child {
     pub stdout: Option<Reader>,
     /// Its standard error, if that is piped.
     pub stderr: Option<Reader>,
-    sh: &'static Shell,
-    id: libc::pid_t,
-    report: Spare,
-    status: Option<ExitStatus>,
-}
-
-/// The monitor writes each number whole.
-fn receive(report: &Spare) -> io::Result<c_int> {
-    let mut number: [u8; size_of::<c_int>()] = [0; size_of::<c_int>()];
-    match descriptor::read(report.get()?, &mut number)? {
-        0 => Err(io::Error::other("the status of the child process is lost")),
-        _ => Ok(c_int::from_ne_bytes(number)),
-    }
+    process: Process,
 }
 
 impl Child {
     fn start(sh: &Shell, command: &mut Command, name: &str) -> io::Result<Child> {
-        let (report, reporter) = io::pipe()?;
-        let report: Spare = Spare::new(report)?;
-        let reporter: OwnedFd = descriptor::move_aside(reporter.into());
-        // Bash reaps the monitor.
-        let mut monitor = monitor::spawn(sh, command, reporter.as_raw_fd())?;
-        drop(reporter);
+        let modes: Option<Modes> = Modes::save(sh);
+        let (monitor, [stdin, stdout, stderr]) = Monitor::spawn(sh, command)?;
+        let process: Process = Process::new(sh, monitor, modes);
 
         let reader = |fd: OwnedFd| Spare::new(fd).map(|fd| Reader::owning(sh, fd, name.into()));
+        let readers = || -> io::Result<[Option<Reader>; 2]> {
+            // A Ctrl-C that came before the program existed has missed it.
+            if signals::stop_requested(sh) {
+                return Err(signals::interrupted(sh).into());
+            }
+            Ok([
+                stdout.map(reader).transpose()?,
+                stderr.map(reader).transpose()?,
+            ])
+        };
+        let [stdout, stderr] = readers().inspect_err(|_| process.monitor.cancel())?;
         Ok(Child {
-            stdin: monitor
-                .stdin
-                .take()
-                .map(|pipe| descriptor::move_aside(pipe.into()).into()),
-            stdout: monitor
-                .stdout
-                .take()
-                .map(|pipe| reader(pipe.into()))
-                .transpose()?,
-            stderr: monitor
-                .stderr
-                .take()
-                .map(|pipe| reader(pipe.into()))
-                .transpose()?,
-            sh: sh.forever(),
-            id: guard::interruptible(sh, || receive(&report))?,
-            report,
-            status: None,
+            stdin: stdin.map(|pipe| descriptor::move_aside(pipe).into()),
+            stdout,
+            stderr,
+            process,
         })
     }
 
@@ -121,7 +117,7 @@ impl Child {
     /// # Ok(()) }
     /// ```
     pub fn id(&self) -> u32 {
-        self.id as u32
+        self.process.monitor.program as u32
     }
 
     /// Closes its standard input, and waits for it to end.
@@ -134,20 +130,8 @@ impl Child {
     /// ```
     pub fn wait(&mut self) -> Result<ExitStatus> {
         self.stdin = None;
-        guard::settle_streams(self.sh);
-        self.take_status()
-    }
-
-    fn take_status(&mut self) -> Result<ExitStatus> {
-        let status: ExitStatus = match self.status {
-            Some(status) => status,
-            None => ExitStatus::from_raw(guard::interruptible(self.sh, || receive(&self.report))?),
-        };
-        Ok(*self.status.insert(status))
-    }
-
-    fn has_ended(&self) -> io::Result<bool> {
-        Ok(self.status.is_some() || descriptor::readable([self.report.get()?], 0)? == [true])
+        guard::settle_streams(self.process.sh);
+        Ok(self.process.wait()?)
     }
 
     /// Its status, if it has ended.
@@ -160,8 +144,8 @@ impl Child {
     /// # Ok(()) }
     /// ```
     pub fn try_wait(&mut self) -> Result<Option<ExitStatus>> {
-        if self.has_ended()? {
-            self.take_status().map(Some)
+        if self.process.has_ended()? {
+            Ok(Some(self.process.wait()?))
         } else {
             Ok(None)
         }
@@ -177,14 +161,7 @@ impl Child {
     /// # Ok(()) }
     /// ```
     pub fn kill(&mut self) -> Result<()> {
-        if self.has_ended()? {
-            return Ok(());
-        }
-        // SAFETY: `kill` touches no memory.
-        match checked(unsafe { libc::kill(self.id, libc::SIGKILL) }) {
-            Err(error) if error.raw_os_error() != Some(libc::ESRCH) => Err(error.into()),
-            _ => Ok(()),
-        }
+        Ok(self.process.kill()?)
     }
 
     /// [`wait`](Self::wait), while its piped output is collected.
@@ -205,7 +182,7 @@ impl Child {
         // Both at once, or the program could block on the one that is not read.
         while let [Some(stdout), Some(stderr)] = &pipes {
             let fds: [RawFd; 2] = [stdout.fd()?, stderr.fd()?];
-            let ready = guard::interruptible(self.sh, || descriptor::readable(fds, -1))?;
+            let ready = guard::interruptible(self.process.sh, || descriptor::readable(fds, -1))?;
             for index in (0..2).filter(|&index| ready[index]) {
                 let Some(pipe) = &mut pipes[index] else {
                     continue;

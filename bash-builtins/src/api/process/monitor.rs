@@ -1,85 +1,125 @@
 //! Keeps a child's status out of bash's reach.
 //!
 //! Bash reaps every child of the shell, in its SIGCHLD handler and whenever it
-//! waits for a command of its own. So the program is a grandchild: the process
-//! between waits for it, and reports its id and then its status through a pipe.
+//! waits for a command of its own. So the program is a grandchild. The process
+//! between, the monitor, is the one to spawn the `Command`, so that all its settings
+//! land on the program.
 
-use crate::api::io::descriptor::checked;
+mod report;
+mod watch;
+
+use crate::api::io::descriptor::{self, Spare, checked};
+use crate::unsafe_core::boundary::panic;
 use crate::unsafe_core::boundary::signals::AllBlocked;
 use crate::unsafe_core::boundary::thread::Shell;
-use std::ffi::c_int;
-use std::os::fd::RawFd;
-use std::os::unix::process::CommandExt;
-use std::process::{self, Command};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use report::{End, Pipes, Start, despite_signals};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitStatus};
 use std::{io, mem, ptr};
 
-/// Gives the monitor, whose standard streams are the program's.
-pub(super) fn spawn(_: &Shell, command: &mut Command, report: RawFd) -> io::Result<process::Child> {
-    // A command keeps its hook for good, so it is disarmed for a later spawn.
-    let armed: Arc<AtomicI32> = Arc::new(AtomicI32::new(report));
-    let report: Arc<AtomicI32> = armed.clone();
-    // SAFETY: the hook runs in a fork of the shell's thread, where bash itself runs
-    // these functions before each `exec`.
-    unsafe {
-        command.pre_exec(move || match report.load(Relaxed) {
-            -1 => Ok(()),
-            report => split(report),
-        });
-    }
-    // When `exec` fails, the standard library waits for the monitor itself.
-    let blocked: AllBlocked = AllBlocked::new();
-    let monitor: io::Result<process::Child> = command.spawn();
-    drop(blocked);
-    armed.store(-1, Relaxed);
-    monitor
+/// The shell's side of a monitor.
+#[derive(Debug)]
+pub(super) struct Monitor {
+    id: libc::pid_t,
+    pub(super) program: libc::pid_t,
+    socket: Spare,
 }
 
-/// Returns in the process that goes on to be the program.
-unsafe fn split(report: RawFd) -> io::Result<()> {
-    // SAFETY: the caller is a fresh fork of bash, with every signal blocked.
-    unsafe {
-        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
-        let program: libc::pid_t = checked(libc::fork())?;
-        if program != 0 {
-            watch(program, report);
+impl Monitor {
+    /// Starts the program. After an error, no process is left.
+    pub(super) fn spawn(_: &Shell, command: &mut Command) -> io::Result<(Monitor, Pipes)> {
+        let (ours, theirs) = UnixStream::pair()?;
+        let socket: Spare = Spare::new(ours)?;
+        let id: libc::pid_t = fork(command, descriptor::move_aside(theirs.into()))?;
+        match socket.get().and_then(report::receive_start) {
+            Ok(Start::Running(program, pipes)) => {
+                let monitor = Monitor {
+                    id,
+                    program,
+                    socket,
+                };
+                match pipes {
+                    Ok(pipes) => Ok((monitor, pipes)),
+                    Err(error) => {
+                        monitor.cancel();
+                        Err(error)
+                    }
+                }
+            }
+            Ok(Start::Failed(error)) | Err(error) => {
+                outlive(id);
+                Err(error)
+            }
         }
-        // An interactive bash ignores SIGTERM and SIGQUIT, which would be inherited.
-        bash_sys::reset_terminating_signals();
-        bash_sys::restore_original_signals();
-        let mut none: libc::sigset_t = mem::zeroed();
-        libc::sigemptyset(&mut none);
-        libc::sigprocmask(libc::SIG_SETMASK, &none, ptr::null_mut());
     }
-    Ok(())
+
+    pub(super) fn has_status(&self) -> io::Result<bool> {
+        let socket = self.socket.get()?;
+        Ok(despite_signals(|| descriptor::readable([socket], 0))? == [true])
+    }
+
+    /// Waits for the program to end, or for a signal. It gives the status only once.
+    pub(super) fn take_status(&self) -> io::Result<ExitStatus> {
+        let End { status, is_fresh } = report::receive_end(self.socket.get()?)?;
+        // Otherwise the monitor is long gone, and its id may be another's.
+        if is_fresh {
+            outlive(self.id);
+        }
+        Ok(ExitStatus::from_raw(status))
+    }
+
+    /// Sends SIGKILL to a program whose status has not been taken.
+    pub(super) fn kill(&self) -> io::Result<()> {
+        if self.has_status()? {
+            return Ok(());
+        }
+        // SAFETY: `kill` touches no memory.
+        match checked(unsafe { libc::kill(self.program, libc::SIGKILL) }) {
+            Err(error) if error.raw_os_error() != Some(libc::ESRCH) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Ends a program that nobody will hear of.
+    pub(super) fn cancel(&self) {
+        if self.kill().is_ok() {
+            let _ = despite_signals(|| self.take_status());
+        }
+    }
 }
 
-unsafe fn watch(program: libc::pid_t, report: RawFd) -> ! {
-    let send = |number: c_int| drop(bash_sys::write::unobserved(0, &number.to_ne_bytes()));
-    // SAFETY: this process ends here, so no owner misses a descriptor. It must not
-    // keep any pipe open for the program's readers.
+fn fork(command: &mut Command, socket: OwnedFd) -> io::Result<libc::pid_t> {
+    // SAFETY: libc fills the set. The fork has every signal blocked, and never returns
+    // to code that owns a descriptor.
     unsafe {
-        libc::dup2(report, 0);
-        close_from_one();
-        send(program);
-        let mut status: c_int = 0;
-        if libc::waitpid(program, &mut status, 0) == program {
-            send(status);
+        let mut mask: libc::sigset_t = mem::zeroed();
+        libc::pthread_sigmask(libc::SIG_BLOCK, ptr::null(), &mut mask);
+        // Bash blocks it while the last command of a pipeline runs.
+        libc::sigdelset(&mut mask, libc::SIGCHLD);
+
+        let _blocked: AllBlocked = AllBlocked::new();
+        let id: libc::pid_t = checked(libc::fork())?;
+        if id == 0 {
+            let _ = panic::catch(|| watch::run(command, socket.as_raw_fd(), mask));
+            libc::_exit(0);
         }
-        libc::_exit(0)
+        Ok(id)
     }
 }
 
-unsafe fn close_from_one() {
-    // SAFETY: the caller gives up its descriptors.
+/// Waits for a monitor that has said its last. Only once it is reaped do `time` and
+/// `times` count the program's work.
+fn outlive(id: libc::pid_t) {
+    // SAFETY: only `info` is written.
     unsafe {
-        #[cfg(target_os = "linux")]
-        if libc::syscall(libc::SYS_close_range, 1, std::ffi::c_uint::MAX, 0) == 0 {
-            return;
-        }
-        for fd in 1..libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) {
-            libc::close(fd as RawFd);
+        let mut info: libc::siginfo_t = mem::zeroed();
+        // Bash's handler gets the first chance, so that a trap on SIGCHLD runs.
+        let options = libc::WEXITED | libc::WNOWAIT;
+        let wait = || checked(libc::waitid(libc::P_PID, id as _, &mut info, options));
+        if despite_signals(wait).is_ok() {
+            libc::waitpid(id, ptr::null_mut(), libc::WNOHANG);
         }
     }
 }
