@@ -31,10 +31,11 @@
 //! |---|---|
 //! | define a builtin | [`macro@builtin`], or [`Builtin`] for the form of bash-builtins 0.4.1 |
 //! | use variables | [`Shell::var`] and [`var`] |
-//! | run shell code | [`Shell::eval`], [`Shell::call`] |
-//! | read and write | [`Shell::stdin`], [`Shell::stdout`] |
+//! | run shell code | [`Shell::eval`], [`Shell::call`], [`Shell::run_command`], [`Shell::subshell`] |
+//! | read and write | [`Shell::stdin`], [`Shell::stdout`], [`io`] |
 //! | keep state | [`State`], [`StateMut`], [`Handle`], [`PerProcess`] |
 //! | extend an interactive shell | [`completion`], [`hooks`], [`keys`], [`Shell::add_prompt_segment`] |
+//! | call bash's C functions | [`raw`] |
 //!
 //! # Features
 //!
@@ -42,6 +43,7 @@
 //! - `serde`: `var::Serde` puts structs, maps and sequences in arrays.
 //! - `log`: `Shell::forward_log` prints the records of the `log` crate.
 //! - `anyhow`: `?` turns an [`Error`] into an `anyhow::Error`.
+//! - `bindgen`: `raw::sys::generated` has all that one bash's headers declare.
 //! - `allow-panic-abort`: accepts `panic = "abort"`, under which any panic kills
 //!   the shell.
 
@@ -74,8 +76,11 @@ mod macro_docs;
 
 pub use api::function_form::outcome::ErrorStatus;
 pub use api::plugin::{completion, hooks, keys};
+pub use api::shell::call_stack::CallSite;
 pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;
+pub use api::shell::names::CommandKind;
+pub use api::shell::raw;
 pub use api::shell::situation::Version;
 pub use api::state::{Handle, PerProcess, State, StateMut};
 pub use api::{handler, io, process, var};

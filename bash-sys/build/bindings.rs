@@ -25,6 +25,20 @@ const WRAPPER: &str = r#"
 #include <sys/time.h>
 #include "timer.h"
 #endif
+#if __has_include("pcomplete.h")
+#include "pcomplete.h"
+#endif
+"#;
+
+/// Apart from bash's, since they may come from another release than its own readline.
+const READLINE_WRAPPER: &str = r#"
+#include <stdio.h>
+#if __has_include(<readline/readline.h>)
+#include <readline/readline.h>
+#endif
+#if __has_include(<readline/history.h>)
+#include <readline/history.h>
+#endif
 "#;
 
 pub fn generate(destination: &Path) -> Result<(), String> {
@@ -39,17 +53,29 @@ pub fn generate(destination: &Path) -> Result<(), String> {
     }
     println!("cargo::rerun-if-changed={shown}");
 
-    let bindings: bindgen::Bindings = bindgen::builder()
+    let bash: bindgen::Builder = bindgen::builder()
         .header_contents("wrapper.h", WRAPPER)
         .clang_args(["-DHAVE_CONFIG_H", "-DSHELL"])
         .clang_args(["", "/include", "/builtins"].map(|part| format!("-I{shown}{part}")))
-        .allowlist_file(format!("{}.*", as_regex(&shown)))
+        .allowlist_file(format!("{}.*", as_regex(&shown)));
+    write(bash, &format!("the headers in {shown}"), destination)?;
+
+    // Those that were installed beside bash's come before the system's.
+    let readline: bindgen::Builder = bindgen::builder()
+        .header_contents("wrapper.h", READLINE_WRAPPER)
+        .clang_arg(format!("-I{shown}/.."))
+        .allowlist_file(".*/readline/[^/]*");
+    let destination: PathBuf = destination.with_file_name("readline.rs");
+    write(readline, "readline's headers", &destination)
+}
+
+fn write(builder: bindgen::Builder, headers: &str, destination: &Path) -> Result<(), String> {
+    builder
         .generate_comments(false)
         .wrap_unsafe_ops(true)
         .formatter(bindgen::Formatter::None)
         .generate()
-        .map_err(|error| format!("bindgen cannot read the headers in {shown}: {error}"))?;
-    bindings
+        .map_err(|error| format!("bindgen cannot read {headers}: {error}"))?
         .write_to_file(destination)
         .map_err(|error| format!("cannot write {}: {error}", destination.display()))
 }

@@ -1,5 +1,9 @@
 //! Turns the lists in `interface/` into Rust functions.
 
+mod commands;
+
+pub use commands::*;
+
 use crate::types::*;
 use std::ffi::{c_char, c_int, c_void};
 use std::mem::transmute;

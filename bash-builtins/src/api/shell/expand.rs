@@ -77,4 +77,22 @@ impl Shell {
             .map(|word| convert_word(format_args!("expansion"), word.bytes()))
             .collect()
     }
+
+    /// Expands a prompt string, as `${text@P}` does: `\u`, `\w` and their kin, and
+    /// then, unless `promptvars` is off, parameters and commands.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.set_current_dir("/")?;
+    /// assert_eq!(sh.expand_prompt::<String>(r"\w $((6 * 7))> ")?, "/ 42> ");
+    /// # Ok(()) }
+    /// ```
+    pub fn expand_prompt<T: FromValue>(&self, text: impl AsRef<[u8]>) -> Result<T> {
+        // SAFETY: the string outlives the call, and the result is ours.
+        let expanded: BashString = with_copy(text.as_ref(), |text| unsafe {
+            let expand = || bash_sys::decode_prompt_string(text, 0);
+            Ok(BashString::own(run(self, None, expand)?))
+        })?;
+        convert_word(format_args!("prompt"), expanded.text().bytes())
+    }
 }

@@ -1,14 +1,21 @@
 //! The methods of [`Shell`](crate::Shell) that run code or reach its state.
 
+pub(crate) mod call_stack;
 pub(crate) mod callback;
 pub(crate) mod capture;
 pub(crate) mod code;
+mod command;
 mod expand;
+mod fields;
 #[cfg(feature = "log")]
 mod forward_log;
 mod guest;
 mod history;
+pub(crate) mod names;
+mod patterns;
 mod quote;
+pub mod raw;
 mod settings;
 pub(crate) mod situation;
+mod subshell;
 mod waiting;

@@ -89,7 +89,7 @@ impl Shell {
         }
     }
 
-    fn alias_table(&self) -> Option<Table<'_>> {
+    pub(super) fn alias_table(&self) -> Option<Table<'_>> {
         // SAFETY: the variable is missing, null or a live table. Callers copy from
         // it at once.
         unsafe { Table::new(*bash_sys::aliases().as_ref()?) }

@@ -3,14 +3,15 @@
 use crate::api::var::{FromValue, ToValue, convert_word, to_words};
 use crate::error::{ErrorKind, Result};
 use crate::status::Status;
-use crate::unsafe_core::boundary::frame;
 use crate::unsafe_core::boundary::memory::{BashString, BashWords, Text};
 use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{frame, guard};
 use crate::unsafe_core::variable_store::arrays::Table;
-use std::ffi::{CStr, CString, OsStr};
+use std::ffi::{CStr, CString, OsStr, OsString, c_char};
 use std::fmt;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::ptr::NonNull;
 
 /// The version of bash, from [`Shell::version`].
 ///
@@ -125,6 +126,51 @@ impl Shell {
     pub fn is_subshell(&self) -> bool {
         // SAFETY: a plain variable of bash.
         unsafe { *bash_sys::subshell_environment() != 0 }
+    }
+
+    /// `$0`: the name of the script, or of the shell.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// assert_eq!(sh.script_name::<String>()?, sh.expand::<String>("$0")?);
+    /// # Ok(()) }
+    /// ```
+    pub fn script_name<T: FromValue>(&self) -> Result<T> {
+        // SAFETY: the first of ten strings, each of which may be null. It is copied
+        // before any other code runs.
+        let name: CString =
+            unsafe { Text::from_ptr(*bash_sys::dollar_vars().cast()) }.to_c_string();
+        convert_word(format_args!("$0"), name.as_bytes())
+    }
+
+    /// The names and values that a program would get if it were started now, exported
+    /// functions included, in no particular order.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("export COLOUR=red")?;
+    /// assert!(sh.environment()?.contains(&("COLOUR".into(), "red".into())));
+    /// # Ok(()) }
+    /// ```
+    pub fn environment(&self) -> Result<Vec<(OsString, OsString)>> {
+        // In a getter, bash may be in the middle of building it.
+        frame::ensure_code_may_run(self)?;
+        // SAFETY: it is guarded, since it may run getters. It leaves a vector of
+        // strings that ends in a null pointer, and that is copied at once.
+        let entries = unsafe {
+            guard::call(self, || bash_sys::maybe_make_export_env())?;
+            let vector: *mut *mut c_char = *bash_sys::export_env();
+            (0..)
+                .take_while(move |_| !vector.is_null())
+                .map_while(move |index| NonNull::new(*vector.add(index)))
+                .map(|entry| Text::from_ptr(entry.as_ptr()).bytes())
+        };
+        let split = |entry: &[u8]| -> Option<(OsString, OsString)> {
+            let at: usize = entry.iter().position(|&byte| byte == b'=')?;
+            let owned = |bytes: &[u8]| OsStr::from_bytes(bytes).to_owned();
+            Some((owned(&entry[..at]), owned(&entry[at + 1..])))
+        };
+        Ok(entries.filter_map(split).collect())
     }
 
     /// `"$@"` of the function or script that called the builtin.

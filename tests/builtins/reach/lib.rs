@@ -1,0 +1,7 @@
+//! Builtins that look at the shell, run commands, and use its descriptors.
+
+mod looking;
+mod running;
+
+#[global_allocator]
+static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
