@@ -3,7 +3,7 @@
 mod holding;
 mod tables;
 
-pub use holding::{array_move, is_in_nested_code, visit_stack};
+pub use holding::{array_exchange, array_move, is_in_nested_code, visit_stack};
 pub use tables::{assoc_create, assoc_guess, assoc_reserve, variable_lookup};
 
 use crate::constants::*;

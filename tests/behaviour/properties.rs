@@ -87,41 +87,45 @@ fn operation() -> impl Strategy<Value = Step> {
             ("var @ add x", "export @"),
         ][..],
     );
-    filled(forms)
+    filled(forms, "")
 }
 
 fn local_operation() -> impl Strategy<Value = Step> {
-    filled(select(
+    let forms = select(
         &[
-            ("local? @ && var -l @ set %", "local? @ && local @=%"),
-            ("local? @ && var -l @ append %", "local? @ && local @+=%"),
-            ("local? @ && var -l @ add x", "local? @ && local -x @"),
-            (
-                "local? @ && var -l @ set-list % 4",
-                "local? @ && local -a @='(% 4)'",
-            ),
+            ("var -l @ set %", "local @=%"),
+            ("var -l @ append %", "local @+=%"),
+            ("var -l @ add x", "local -x @"),
+            ("var -l @ set-list % 4", "local -a @='(% 4)'"),
         ][..],
-    ))
+    );
+    filled(forms, r#"local? @ "$(local -p)" && "#)
 }
 
 fn filled(
     forms: impl Strategy<Value = (&'static str, &'static str)>,
+    condition: &'static str,
 ) -> impl Strategy<Value = Step> {
-    (forms, name(), select(&["1", "25", "-3"][..])).prop_map(|((ours, theirs), name, value)| {
-        let fill = |form: &str| {
-            form.replace('@', name)
-                .replace("%s", "\0")
-                .replace('%', value)
-                .replace('\0', "%s")
-        };
-        // The shell has no spelling that makes an associative array in any scope.
-        let guard = if theirs.starts_with("kind? A") {
-            fill("kind? A @ && ")
-        } else {
-            String::new()
-        };
-        (guard + &fill(ours), fill(theirs))
-    })
+    (forms, name(), select(&["1", "25", "-3"][..])).prop_map(
+        move |((ours, theirs), name, value)| {
+            let fill = |form: &str| {
+                form.replace('@', name)
+                    .replace("%s", "\0")
+                    .replace('%', value)
+                    .replace('\0', "%s")
+            };
+            // The shell has no spelling that makes an associative array in any scope.
+            let guard = if theirs.starts_with("kind? A") {
+                fill("kind? A @ && ")
+            } else {
+                String::new()
+            };
+            (
+                fill(condition) + &guard + &fill(ours),
+                fill(condition) + &fill(theirs),
+            )
+        },
+    )
 }
 
 const ORACLE: &str = r#"
@@ -129,8 +133,11 @@ exec 2>/dev/null
 kind?() { local name=$2; while [[ $(declare -p "$name") =~ ^declare\ -[a-z]*n[a-z]*\ .=\"(.)\" ]]; do name=${BASH_REMATCH[1]}; done
     [[ $(declare -p "$name") =~ ^declare\ -[a-zA-Z]*$1 ]]; }
 readonly?() { kind? r "$1"; }
-# Bash 4.4 does not follow a reference in `local`.
-local?() { ((BASH_VERSINFO >= 5)) && ! kind? '[rA]' "$1"; }
+# Bash 4.4 does not follow a reference in `local`. If the last of a chain is an outer
+# one, later ones change the first reference itself, which the SDK refuses.
+local?() { local name=$1 last=$1
+    while [[ $(declare -p "$name") =~ ^declare\ -[a-z]*n[a-z]*\ .=\"(.)\" ]]; do last=$name name=${BASH_REMATCH[1]}; done
+    ((BASH_VERSINFO >= 5)) && ! kind? '[rA]' "$1" && [[ $2 != *" $1="* || $2 == *" $last="* ]]; }
 "#;
 
 /// The steps at the top level, in a function, and in one that it calls.

@@ -2,9 +2,9 @@
 
 use super::has_dense_arrays;
 use crate::symbols::*;
-use crate::types::{ARRAY, arrayind_t};
+use crate::types::{ARRAY, ARRAY_ELEMENT, arrayind_t};
 use crate::version::release;
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::{ptr, slice};
 
 /// Whether the shell code that is running was started by other shell code. Only
@@ -42,7 +42,12 @@ pub fn visit_stack<F: FnMut(&[usize])>(mut visit: F) -> bool {
 
 /// `ARRAY` before 5.2.
 #[repr(C)]
-struct OldArray<const LINKS: usize>(c_int, arrayind_t, c_int, [*mut c_void; LINKS]);
+struct OldArray<const LINKS: usize> {
+    kind: c_int,
+    last: arrayind_t,
+    count: c_int,
+    links: [*mut c_void; LINKS],
+}
 
 /// `ARRAY` from 5.2.
 #[repr(C)]
@@ -67,4 +72,42 @@ pub unsafe fn array_move(from: *mut ARRAY, to: *mut ARRAY) -> bool {
         }
     }
     true
+}
+
+/// Stores a copy of `value` at an index that is set, and gives the old value, which
+/// `array_insert` would free.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and the array has that index and another.
+pub unsafe fn array_exchange(array: *mut ARRAY, index: arrayind_t, value: &CStr) -> *mut c_char {
+    /// `ARRAY_ELEMENT` in 4.4.
+    #[repr(C)]
+    struct Link {
+        element: ARRAY_ELEMENT,
+        next: *mut Link,
+        previous: *mut Link,
+    }
+
+    // SAFETY: the removed element is ours. In 4.4, it still points to its neighbours.
+    unsafe {
+        let element: *mut ARRAY_ELEMENT = array_remove(array, index);
+        let old: *mut c_char = (&raw mut (*element).value).replace(ptr::null_mut());
+        if release() >= (5, 0, 0) {
+            array_dispose_element(element);
+            array_insert(array, index, value.as_ptr().cast_mut());
+            return old;
+        }
+        // 4.4 only searches forwards, and would start again from the first element.
+        let (link, head) = (element.cast::<Link>(), array.cast::<OldArray<1>>());
+        ((*(*link).previous).next, (*(*link).next).previous) = (link, link);
+        (*head).last = index.max((*head).last);
+        (*head).count += 1;
+        let size: usize = value.count_bytes() + 1;
+        (*element).value = xmalloc(size).cast();
+        (*element)
+            .value
+            .copy_from_nonoverlapping(value.as_ptr(), size);
+        old
+    }
 }

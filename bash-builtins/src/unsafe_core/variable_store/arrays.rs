@@ -92,9 +92,23 @@ impl<'a> Indexed<'a> {
     #[inline]
     pub(crate) fn insert(self, index: i64, value: Text<'_>) {
         if held::bash_may_hold() {
-            self.remove(index);
+            self.insert_keeping_old(index, value);
+        } else {
+            self.insert_unseen(index, value);
         }
-        self.insert_unseen(index, value);
+    }
+
+    #[cold]
+    fn insert_keeping_old(self, index: i64, value: Text<'_>) {
+        if self.len() > 1 && self.get(index).is_some() {
+            // SAFETY: the array is live and has the index, and gives up the old value.
+            value.with_c(|value| unsafe {
+                held::release(compat::array_exchange(self.0.as_ptr(), index, value));
+            });
+        } else {
+            self.remove(index);
+            self.insert_unseen(index, value);
+        }
     }
 
     /// [`insert`](Self::insert), into an array that bash has never seen.
