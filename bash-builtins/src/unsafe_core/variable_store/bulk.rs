@@ -1,7 +1,7 @@
 //! Assigns whole arrays: all of the elements, or none.
 
 use super::arrays::{Contents, Key, Kind};
-use super::lookup::{self, Missing, Place, Purpose, Referent, Scope, Target};
+use super::lookup::{self, Missing, Place, Purpose, Referent, Target};
 use super::read;
 use super::reshape;
 use super::slot::Slot;
@@ -95,8 +95,8 @@ fn check(slot: Slot, new: Contents<'_>, mode: Mode) -> Fallible<i64> {
 /// `name+=text`: an integer variable adds, and any other is extended.
 pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Fallible<()> {
     let old: CString = text_to_extend(sh, place)?.unwrap_or_default();
-    let joined: Vec<u8> = match lookup::whole(sh, place) {
-        Ok(Ok(slot)) if slot.has(att_integer) => {
+    let joined: Vec<u8> = match lookup::resolve(sh, place, Purpose::Assign)? {
+        Target::Variable(slot) if slot.has(att_integer) => {
             let number = |text: &[u8]| lookup::decimal(text).ok_or(Fault::NotNumber);
             let old: i64 = if old.is_empty() {
                 0
@@ -112,16 +112,22 @@ pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Falli
     write::assign(sh, place, Key::Whole, Text::new(&joined)?, Code::Refuse)
 }
 
-/// A read follows a local reference out of the function, but `local name+=` does not.
+/// Through a reference, a read may find another variable than the write will.
 fn text_to_extend(sh: &Shell, place: Place<'_>) -> Fallible<Option<CString>> {
-    if place.scope == Scope::Local
-        && let Target::Reference(reference) = lookup::resolve(sh, place, Purpose::Write)?
-    {
-        let Referent::Element { array, subscript } = lookup::referent(reference)? else {
-            return Ok(None);
-        };
-        let array: Place<'_> = place.redirect(&array, Purpose::Write);
-        return read::element(sh, array, lookup::literal_key(sh, array, &subscript)?);
+    let named: Option<Slot> =
+        lookup::find(sh, place.redirect(place.name, Purpose::Read), Purpose::Read);
+    if named.is_none_or(|slot| !slot.has(bash_sys::att_nameref)) {
+        return read::element(sh, place, Key::Whole);
     }
-    read::element(sh, place, Key::Whole)
+    match lookup::resolve(sh, place, Purpose::Assign)? {
+        Target::Variable(slot) => read::text_of(sh, slot),
+        Target::Missing => Ok(None),
+        Target::Reference(reference) => {
+            let Referent::Element { array, subscript } = lookup::referent(reference)? else {
+                return Ok(None);
+            };
+            let array: Place<'_> = place.redirect(&array, Purpose::Write);
+            read::element(sh, array, lookup::literal_key(sh, array, &subscript)?)
+        }
+    }
 }

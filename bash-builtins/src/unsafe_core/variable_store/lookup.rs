@@ -70,6 +70,18 @@ pub(super) enum Purpose {
     Read,
     /// Looks past it, to the variable that lasts. A local one stays in its function.
     Write,
+    /// A write of a string to the whole. For that alone, bash follows a local reference
+    /// from its own scope outwards.
+    Assign,
+}
+
+impl Purpose {
+    pub(super) fn of_write(key: Key<'_>) -> Purpose {
+        match key {
+            Key::Whole => Purpose::Assign,
+            _ => Purpose::Write,
+        }
+    }
 }
 
 pub(super) enum Target {
@@ -134,7 +146,7 @@ pub(super) fn temporary(_: &Shell, name: &CStr) -> Option<Slot> {
 
 #[inline(always)]
 pub(super) fn resolve(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Fallible<Target> {
-    if place.scope == Scope::Local && purpose == Purpose::Write {
+    if place.scope == Scope::Local && purpose != Purpose::Read {
         return resolve_locally(sh, place.name);
     }
     match find(sh, place, purpose) {
@@ -185,8 +197,7 @@ fn follow(sh: &Shell, mut reference: Slot, scope: Scope, purpose: Purpose) -> Fa
             return Ok(Target::Reference(reference));
         };
         let next: Option<Slot> = name.with_c(|name| match home_of(sh, reference) {
-            // Bash assigns through a local reference from its own scope outwards.
-            Some(home) if purpose == Purpose::Write && reference.has(att_local) => {
+            Some(home) if purpose == Purpose::Assign && reference.has(att_local) => {
                 // SAFETY: the scope is live.
                 unsafe { find_from(name, home) }
             }

@@ -69,6 +69,15 @@ pub(crate) fn element(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<Op
     copy_element(sh, place, key, Freshness::RunGetter)
 }
 
+/// `$name`, of a variable that has been found.
+pub(super) fn text_of(sh: &Shell, slot: Slot) -> Fallible<Option<CString>> {
+    let slot: Option<Slot> = refresh(sh, slot, Freshness::RunGetter)?;
+    let Some(contents) = slot.as_ref().and_then(Slot::contents) else {
+        return Ok(None);
+    };
+    Ok(contents.get(Key::Whole)?.map(Text::to_c_string))
+}
+
 fn copy_element(
     sh: &Shell,
     place: Place<'_>,

@@ -38,7 +38,7 @@ pub(crate) fn assign(
     value: Text<'_>,
     code: Code,
 ) -> Fallible<()> {
-    match lookup::resolve(sh, place, Purpose::Write)? {
+    match lookup::resolve(sh, place, Purpose::of_write(key))? {
         Target::Variable(slot) if is_plain(slot) => {
             let key: Key<'_> = check_key(sh, Some(slot), key)?;
             announce(sh, place, store(sh, slot, key, value))
@@ -82,7 +82,7 @@ fn assign_unusual(
         }
         // The expression may unset the variable, so it is looked up again.
         let number: BashString = evaluate(sh, value)?;
-        let target: Target = lookup::resolve(sh, place, Purpose::Write)?;
+        let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
         return assign_unusual(sh, place, target, key, number.text(), Code::Refuse);
     } else if slot.has(TRANSFORMING) {
         transformed = transform(sh, slot, value);
@@ -105,7 +105,7 @@ fn assign_through(
     code: Code,
 ) -> Fallible<()> {
     let assign_to = |place: Place<'_>, key: Key<'_>| -> Fallible<()> {
-        let target: Target = lookup::resolve(sh, place, Purpose::Write)?;
+        let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
         assign_unusual(sh, place, target, key, value, code)
     };
     match (lookup::referent(reference)?, key) {
