@@ -13,6 +13,7 @@
 //! - A function that can `longjmp` is called inside [`guard::catch`].
 
 pub mod compat;
+pub mod compat_interactive;
 mod constants;
 pub mod fork;
 #[cfg(feature = "bindgen")]

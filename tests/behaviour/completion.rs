@@ -1,5 +1,8 @@
 //! Completion, with a real Tab key.
 
+mod beside_tools;
+mod candidates;
+
 use crate::support::{knowing, plugin};
 use bash_builtins_test::Terminal;
 

@@ -1,5 +1,9 @@
 //! Hooks and prompt segments, in a real terminal.
 
+mod beside_tools;
+mod editor;
+mod jobs_and_typos;
+
 use crate::support::{knowing, plugin};
 
 #[test]
@@ -261,5 +265,21 @@ fn a_second_load_puts_back_what_the_rc_file_has_reset() {
         assert_eq!(term.run("complete -p"), "complete -W 'mine' deploy\n");
         term.send("\x14");
         term.expect_line("$ mine");
+    });
+}
+
+#[test]
+fn sequences_for_colours_character_sets_and_links_take_no_room() {
+    let setup = r#"TEXT=$'\e[1m\e[Ka\e(B\e[mb\e[m\017c\e]8;;file:///x\e\\d\e]8;;\ae\e[6n\e]8;;\n'; TEXT=${TEXT%?}; PS1='${SHOWN}> '"#;
+    plugin("'show TEXT'").setup(setup).terminal(|term| {
+        const SHOWN: &str = "abcde?[6n?]8;;> ";
+        term.expect_line(SHOWN);
+        term.send(format!("{}\x01", "x".repeat(70)));
+        term.wait_for_prompt();
+        assert_eq!(term.cursor().1, SHOWN.len());
+        term.send("\x0b");
+        let kept =
+            r#"kept=${SHOWN//[$'\1\2']}; [[ ${kept%%\?*} == "${TEXT%%$'\e[6n'*}" ]]; echo $?"#;
+        assert_eq!(term.run(kept), "0\n");
     });
 }

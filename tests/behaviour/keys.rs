@@ -111,3 +111,96 @@ fn text_beyond_ascii_and_the_start_of_other_keys_come_back() {
         term.expect_line("$ mé€cé€");
     });
 }
+
+#[test]
+fn a_binding_survives_a_change_of_the_editing_mode() {
+    plugin("'key C-t'").terminal(|term| {
+        for mode in ["vi", "emacs"] {
+            term.run(format!("set -o {mode}"));
+            term.send("x\x14");
+            term.expect_line("$ x<a1é>");
+            term.send("\x15");
+        }
+    });
+}
+
+#[test]
+fn each_keymap_has_its_own_handler_and_gets_its_key_back() {
+    let user = r#"state() { for map in emacs vi-insert vi-command; do bind -m $map -p; done; }; state >before
+        FEATURES=('key-in emacs C-t' 'key-in insert C-t' 'key-in command C-t' 'key C-o')
+        enable -f "$PLUGIN_A" plugin_a"#;
+    knowing(&["plugin_a"]).setup(user).terminal(|term| {
+        term.send("\x14");
+        term.expect_line("$ Emacs");
+        term.send("\x15");
+        term.run("set -o vi");
+        term.send("\x14");
+        term.expect_line("$ ViInsert");
+        term.send("\x1b0\x14");
+        term.expect_line("$ ViCommand");
+        term.send("S");
+        assert_eq!(term.run("enable -d plugin_a; state | diff before -"), "");
+    });
+}
+
+#[test]
+fn a_handler_accepts_the_line() {
+    for mode in ["emacs", "vi"] {
+        plugin("after 'accept C-t' 'accept <enter>' 'accept C-j'")
+            .setup(format!("set -o {mode}"))
+            .terminal(|term| {
+                // The second line is typed ahead.
+                term.send("ABBR one\x14ABBR two\r");
+                term.expect("expanded one\na after \"echo expanded one\" 0\n");
+                term.expect("expanded two\na after \"echo expanded two\" 0\n");
+                term.wait_for_prompt();
+                assert!(
+                    term.screen()
+                        .starts_with("$ echo expanded one\nexpanded one\n"),
+                    "{}",
+                    term.screen()
+                );
+                term.run("AT_KEY=fail");
+                term.send("ABBR\x14");
+                term.expect("key C-t: as asked");
+                term.expect_line("$ ABBR");
+            });
+    }
+}
+
+#[test]
+fn a_handler_cancels_the_command() {
+    plugin("prompt 'cancel C-t'").terminal(|term| {
+        term.run("(exit 3)");
+        term.send("touch ran\x14");
+        term.expect("a prompt\n");
+        assert_eq!(term.run("echo $?"), "3\na prompt\n");
+        term.send("if touch ran\rthen :\x14");
+        term.expect("a prompt\n");
+        term.expect_line("$");
+        assert_eq!(
+            term.run("ls; compgen -v READLINE; stty -a | grep -o ' -\\?echo '"),
+            " echo \na prompt\n"
+        );
+    });
+}
+
+#[test]
+fn a_handler_prints_and_has_the_prompt_redrawn() {
+    let setup = r#"mkdir one two; cd one; PROMPT_COMMAND='n=$((n + 1))'; PS1='\[\e[1m\]top $n $?\n${SEGMENT}\[\e[m\]> '"#;
+    plugin("segment 'redraw C-t'")
+        .setup(setup)
+        .terminal(|term| {
+            term.run("AT_KEY='cd ../two'; (exit 3)");
+            term.send("echo $?\x02\x14");
+            term.expect_line("two> echo $?");
+            assert!(
+                term.screen()
+                    .ends_with("top 2 3\nprinted\ntop 3 3\ntwo> echo $?"),
+                "{}",
+                term.screen()
+            );
+            assert_eq!(term.cursor().1, "two> echo $".len());
+            assert_eq!(term.run(""), "3\n");
+        });
+}

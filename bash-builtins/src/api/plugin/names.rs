@@ -1,5 +1,8 @@
 //! The names that a library leaves in the shell, and the code that calls it.
 
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::Shell;
+
 /// Shared by every library and every release, so that they recognise each other.
 pub(super) const PREFIX: &str = "__bash_builtins_";
 
@@ -25,4 +28,38 @@ pub(super) fn find(text: &[u8], part: &[u8]) -> Option<usize> {
 /// Whether a piece of the shell's configuration calls this library.
 pub(super) fn is_own(text: &[u8]) -> bool {
     find(text, own_prefix().as_bytes()).is_some()
+}
+
+/// The one name that all libraries use for a duty that only one of them performs.
+pub(super) fn shared(duty: &str) -> String {
+    format!("{PREFIX}{duty}")
+}
+
+/// The triggers that the loaded libraries have for one purpose.
+pub(super) fn of_all_libraries(sh: &Shell, purpose: &str) -> Vec<String> {
+    let ending: String = format!("_{purpose}");
+    let mut names: Vec<String> = sh.var_names(PREFIX).unwrap_or_default();
+    names.retain(|name| name.ends_with(&ending) && sh.is_trigger(name));
+    names
+}
+
+/// Passes `word` to each of [those](of_all_libraries), without running shell code.
+pub(super) fn tell_all(sh: &Shell, purpose: &str, word: &[u8]) -> Result<()> {
+    for trigger in of_all_libraries(sh, purpose) {
+        // An earlier one may have unloaded it.
+        if sh.is_trigger(&trigger) {
+            sh.var(trigger).global().set(word)?;
+        }
+    }
+    Ok(())
+}
+
+/// A function as `declare -f` prints it; nothing if there is none.
+pub(super) fn definition(sh: &Shell, function: &str) -> Vec<u8> {
+    let print = || {
+        sh.consult("declare", &[b"-f", b"--", function.as_bytes()])
+            .ok()
+    };
+    let printed = sh.has_function(function).then(print).flatten();
+    printed.map(|printed| printed.stdout).unwrap_or_default()
 }

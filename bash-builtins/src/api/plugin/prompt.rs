@@ -1,6 +1,7 @@
 //! Segments for `PS1`.
 
 use super::hooks::{self, DrawPrompt};
+use super::names;
 use crate::api::handler::Handler;
 use crate::error::Result;
 use crate::unsafe_core::boundary::cleanup;
@@ -10,9 +11,9 @@ impl Shell {
     /// Puts what `handler` returns in the variable `name` before each prompt, for
     /// the user to place with `PS1='${name}\$ '`, in single quotes.
     ///
-    /// Bash does not expand the text again. Colour codes are marked as taking no
-    /// room, and other control characters, but for the newline, are shown as `?`.
-    /// The variable is unset at unload.
+    /// Bash does not expand the text again. Sequences for colours, character sets
+    /// and links are marked as taking no room, and other control characters, but for
+    /// the newline, are shown as `?`. The variable is unset at unload.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -43,51 +44,81 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
     let variable: String = name.clone();
     cleanup::at_unload(sh, move |sh| _ = sh.var(variable).global().unset());
 
-    hooks::add(
-        sh,
-        format!("prompt segment {name}"),
-        move |sh, _: &DrawPrompt| {
-            // A segment that fails shows nothing, rather than something stale.
-            sh.var(&name).global().set("")?;
-            let text: String = segment(sh)?;
-            sh.var(&name)
-                .global()
-                .set(for_terminal(&text, sh.is_editing_lines()))
-        },
-    )
+    let label: String = format!("prompt segment {name}");
+    let (mut is_due, mut is_in_ps1): (bool, bool) = (false, false);
+    hooks::add(sh, label, move |sh, moment: &DrawPrompt| {
+        // Once a prompt, and as late as possible: hooks such as direnv's change what
+        // it shows. If `PS1` does not name it, whoever builds the prompt reads it.
+        let waits: bool = match *moment {
+            DrawPrompt::Begin {
+                waits_for_builder,
+                waits_for_end,
+            } => {
+                let ps1: Vec<u8> = sh.var("PS1").get()?.unwrap_or_default();
+                (is_due, is_in_ps1) = (true, names::find(&ps1, name.as_bytes()).is_some());
+                if is_in_ps1 {
+                    waits_for_end
+                } else {
+                    waits_for_builder
+                }
+            }
+            DrawPrompt::BeforeBuilder => is_in_ps1,
+            DrawPrompt::End => false,
+        };
+        if waits || !std::mem::take(&mut is_due) {
+            return Ok(());
+        }
+        // A segment that fails shows nothing, rather than something stale.
+        sh.var(&name).global().set("")?;
+        let text: String = segment(sh)?;
+        sh.var(&name)
+            .global()
+            .set(for_terminal(&text, sh.is_editing_lines()))
+    })
 }
 
 /// Readline leaves out of its count what stands between bytes 1 and 2.
 fn for_terminal(mut text: &str, mark: bool) -> String {
     let mut shown: String = String::new();
     while let Some(first) = text.chars().next() {
-        let length: usize = match colour_code(text) {
-            Some(code) => {
-                shown += &if mark {
-                    format!("\x01{code}\x02")
-                } else {
-                    code.to_owned()
-                };
-                code.len()
-            }
-            None => {
+        let mut rest: &str = text;
+        while let Some(after) = after_invisible(rest) {
+            rest = after;
+        }
+        match &text[..text.len() - rest.len()] {
+            "" => {
                 shown.push(if first.is_control() && first != '\n' {
                     '?'
                 } else {
                     first
                 });
-                first.len_utf8()
+                rest = &text[first.len_utf8()..];
             }
-        };
-        text = &text[length..];
+            sequences if mark => shown.extend(["\x01", sequences, "\x02"]),
+            sequences => shown += sequences,
+        }
+        text = rest;
     }
     shown
 }
 
-fn colour_code(text: &str) -> Option<&str> {
-    let parameters: &str = text.strip_prefix("\x1b[")?;
-    let rest: &str =
-        parameters.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';' || c == ':');
-    rest.starts_with('m')
-        .then(|| &text[..text.len() - rest.len() + 1])
+/// What follows a sequence for a colour, a character set or a link, if `text` starts
+/// with one. Others could move the cursor, or make the terminal type.
+fn after_invisible(text: &str) -> Option<&str> {
+    const SHIFT_OUT_AND_IN: [char; 2] = ['\x0e', '\x0f'];
+    let Some(text) = text.strip_prefix('\x1b') else {
+        return text.strip_prefix(SHIFT_OUT_AND_IN);
+    };
+    if let Some(parameters) = text.strip_prefix('[') {
+        // Programs such as grep follow a colour with `K`, which fills the row with it.
+        let rest: &str =
+            parameters.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';' || c == ':');
+        return rest.strip_prefix('m').or(parameters.strip_prefix('K'));
+    }
+    if let Some(link) = text.strip_prefix("]8;") {
+        let rest: &str = link.trim_start_matches(|c: char| !c.is_control());
+        return rest.strip_prefix('\x07').or(rest.strip_prefix("\x1b\\"));
+    }
+    text.strip_prefix(['(', ')', '*', '+'])?
+        .strip_prefix(|c: char| ('0'..='~').contains(&c))
 }

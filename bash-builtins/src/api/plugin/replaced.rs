@@ -27,6 +27,32 @@ pub(super) fn claim(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
     record(sh).key(&own_key(resource)).set(current)
 }
 
+/// Changes what this library has replaced, and keeps its place among the others.
+pub(super) fn amend(sh: &Shell, resource: &str, replaced: &[u8]) -> Result<()> {
+    match names::is_own(replaced) {
+        true => Ok(()),
+        false => record(sh).key(&own_key(resource)).set(replaced),
+    }
+}
+
+/// Whether `current` is ours, or that of libraries which have replaced ours.
+pub(super) fn leads_to_own(sh: &Shell, resource: &str, current: &[u8]) -> Result<bool> {
+    let mut current: Vec<u8> = current.to_vec();
+    let mut others: Vec<(String, Vec<u8>)> = record(sh).entries()?;
+    while !names::is_own(&current) {
+        let is_holder = |(key, _): &(String, Vec<u8>)| {
+            key.split_once(' ').is_some_and(|(library, other)| {
+                other == resource && names::find(&current, library.as_bytes()).is_some()
+            })
+        };
+        match others.iter().position(is_holder) {
+            Some(holder) => current = others.swap_remove(holder).1,
+            None => return Ok(false),
+        }
+    }
+    Ok(true)
+}
+
 /// What this library has replaced.
 pub(super) fn previous(sh: &Shell, resource: &str) -> Result<Option<Vec<u8>>> {
     record(sh).key(&own_key(resource)).get()

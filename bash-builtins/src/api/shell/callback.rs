@@ -5,6 +5,14 @@
 //! trigger, as the variable of a `for` loop whose body is then skipped. Where the
 //! library is not loaded, that same code does nothing.
 
+mod editing;
+mod interception;
+mod job_watch;
+mod mailbox;
+
+pub(crate) use job_watch::EndedJob;
+pub(crate) use mailbox::Mailbox;
+
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::boundary::frame;
@@ -12,7 +20,7 @@ use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::variable_store::dynamic::{self, Behaviour, Trigger};
 use crate::unsafe_core::variable_store::lookup::{self, Scope};
-use std::ffi::{CString, c_int};
+use std::ffi::{CStr, CString, c_int};
 
 impl Shell {
     /// Binds a trigger, unless it is bound. It goes with the library.
@@ -130,21 +138,35 @@ impl Shell {
         }
     }
 
-    /// Whether readline reads the commands.
-    pub(crate) fn is_editing_lines(&self) -> bool {
-        self.is_interactive()
-            && ["emacs", "vi"]
-                .iter()
-                .any(|mode| self.option(mode).unwrap_or(false))
+    /// How many functions are running.
+    pub(crate) fn function_depth(&self) -> c_int {
+        // SAFETY: a plain variable of bash.
+        unsafe { *bash_sys::variable_context() }
     }
 
-    /// Comes first in the trigger of a key, whose handler may unbind it.
-    pub(crate) fn let_go_of_key_command(&self) {
-        // SAFETY: the code that has called the trigger is still being run.
-        unsafe { bash_sys::compat::let_go_of_key_command() }
+    /// Whether every element of an array `PROMPT_COMMAND` runs, or only element 0.
+    pub(crate) fn runs_every_prompt_command(&self) -> bool {
+        bash_sys::compat_interactive::runs_every_prompt_command()
     }
 
-    pub(crate) fn cursor_counts_characters(&self) -> bool {
-        bash_sys::compat::readline_point_counts_characters()
+    /// Gives children `value` for a scalar, if it is exported, until the next
+    /// assignment to it. Bash takes it for its own cache.
+    pub(crate) fn export_instead(&self, name: &CStr, value: &[u8]) {
+        let entry: Vec<u8> = [name.to_bytes(), b"=", value].concat();
+        let Ok(entry) = Text::new(&entry) else { return };
+        let not_scalar: c_int = bash_sys::att_array | bash_sys::att_assoc | bash_sys::att_nameref;
+        // SAFETY: the variable is null or live, and owns its cache, of which the
+        // environment has a copy.
+        unsafe {
+            let variable = bash_sys::var_lookup(name.as_ptr(), *bash_sys::global_variables());
+            if let Some(variable) = variable.as_mut()
+                && variable.attributes & not_scalar == 0
+                && Text::from_ptr(variable.exportstr).bytes() != entry.bytes()
+            {
+                let old = std::mem::replace(&mut variable.exportstr, entry.to_bash(self));
+                bash_sys::xfree(old.cast());
+                *bash_sys::array_needs_making() = 1;
+            }
+        }
     }
 }

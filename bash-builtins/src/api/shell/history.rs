@@ -27,6 +27,26 @@ impl Shell {
         }
     }
 
+    /// Whether the user's settings keep such a line out of the history.
+    pub(crate) fn is_private_line(&self, line: &[u8]) -> bool {
+        let setting =
+            |name: &str| -> Vec<u8> { self.var(name).get().ok().flatten().unwrap_or_default() };
+        let ignores_space: bool = setting("HISTCONTROL")
+            .split(|&byte| byte == b':')
+            .any(|word| word == b"ignorespace" || word == b"ignoreboth");
+        let matches = |pattern: &[u8]| self.matches(pattern, line).unwrap_or(false);
+        // The colons of `[[:space:]]` separate nothing.
+        let mut brackets: usize = 0;
+        let is_separator = |&byte: &u8| {
+            brackets =
+                (brackets + usize::from(byte == b'[')).saturating_sub(usize::from(byte == b']'));
+            byte == b':' && brackets == 0
+        };
+        !self.option("history").unwrap_or(false)
+            || (ignores_space && line.starts_with(b" "))
+            || setting("HISTIGNORE").split(is_separator).any(matches)
+    }
+
     /// The lines of the history, the oldest first.
     ///
     /// ```

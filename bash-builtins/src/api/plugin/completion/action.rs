@@ -1,5 +1,6 @@
 //! Where candidates come from.
 
+use super::candidate::{Candidate, Matching};
 use super::context::Context;
 use crate::api::handler::Handler;
 use crate::api::var::{ToValue, to_words};
@@ -10,24 +11,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-/// A whole word, without quotes.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Candidate {
-    pub(super) text: Vec<u8>,
-    /// How much of the start a listing leaves out: the folder of a path.
-    pub(super) unlisted: usize,
-}
-
-impl Candidate {
-    pub(super) fn word(text: impl Into<Vec<u8>>) -> Candidate {
-        Candidate {
-            text: text.into(),
-            unlisted: 0,
-        }
-    }
-}
-
-type Source = Box<dyn FnMut(&Shell, &Context) -> Result<Vec<Candidate>>>;
+pub(super) type Source = Box<dyn FnMut(&Shell, &Context) -> Result<Vec<Candidate>>>;
 
 /// The candidates of a rule. Those that do not continue the current word are
 /// dropped, and no space is put after one that ends in `/` or `=`.
@@ -36,9 +20,39 @@ type Source = Box<dyn FnMut(&Shell, &Context) -> Result<Vec<Candidate>>>;
 /// let verbs = bash_builtins::completion::Action::words(["start", "stop"]);
 /// ```
 #[must_use]
-pub struct Action(pub(super) Source);
+pub struct Action {
+    source: Source,
+    pub(super) keeps_order: bool,
+    matches_itself: bool,
+    omits_space: bool,
+}
 
 impl Action {
+    pub(super) fn of(source: Source) -> Action {
+        Action {
+            source,
+            keeps_order: false,
+            matches_itself: false,
+            omits_space: false,
+        }
+    }
+
+    /// The candidates that fit the current word.
+    pub(super) fn run(
+        &mut self,
+        sh: &Shell,
+        context: &Context,
+        matching: Matching,
+    ) -> Result<Vec<Candidate>> {
+        let mut candidates: Vec<Candidate> = (self.source)(sh, context)?;
+        let typed: &[u8] = context.current().as_bytes();
+        candidates.retain(|found| self.matches_itself || matching.continues(typed, &found.text));
+        candidates
+            .iter_mut()
+            .for_each(|found| found.is_open |= self.omits_space);
+        Ok(candidates)
+    }
+
     /// Candidates of your own, as plain text.
     ///
     /// ```
@@ -52,12 +66,30 @@ impl Action {
     pub fn new<Params, T: ToValue>(
         mut list: impl for<'c> Handler<(&'c Context,), Params, Vec<T>>,
     ) -> Action {
-        Action(Box::new(move |sh, context| {
+        Action::of(Box::new(move |sh, context| {
             Ok(to_words(sh, list.handle(sh, (context,))?)?
                 .into_iter()
                 .map(Candidate::word)
                 .collect())
         }))
+    }
+
+    /// Candidates of your own, which may have descriptions.
+    ///
+    /// ```
+    /// use bash_builtins::completion::{Action, Candidate, Context};
+    ///
+    /// let verbs = Action::candidates(|_: &Context| {
+    ///     vec![
+    ///         Candidate::new("start").description("Start the service"),
+    ///         Candidate::new("status").description("Say whether it runs"),
+    ///     ]
+    /// });
+    /// ```
+    pub fn candidates<Params>(
+        mut list: impl for<'c> Handler<(&'c Context,), Params, Vec<Candidate>>,
+    ) -> Action {
+        Action::of(Box::new(move |sh, context| list.handle(sh, (context,))))
     }
 
     /// Fixed words.
@@ -70,7 +102,7 @@ impl Action {
             .into_iter()
             .map(|word| Candidate::word(word.into()))
             .collect();
-        Action(Box::new(move |_, _| Ok(words.clone())))
+        Action::of(Box::new(move |_, _| Ok(words.clone())))
     }
 
     /// Files and folders.
@@ -80,7 +112,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::previous("-f"), Action::files());
     /// ```
     pub fn files() -> Action {
-        Action(Box::new(|sh, context| {
+        Action::of(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), true)
         }))
     }
@@ -92,7 +124,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::command("mkcd"), Action::directories());
     /// ```
     pub fn directories() -> Action {
-        Action(Box::new(|sh, context| {
+        Action::of(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), false)
         }))
     }
@@ -104,7 +136,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::command("retry"), Action::commands());
     /// ```
     pub fn commands() -> Action {
-        Action(Box::new(|sh, context| {
+        Action::of(Box::new(|sh, context| {
             commands(sh, context.current().as_bytes())
         }))
     }
@@ -126,9 +158,57 @@ impl Action {
     /// let rule = Rule::new(Predicate::previous("-v"), Action::variables());
     /// ```
     pub fn variables() -> Action {
-        Action(Box::new(|sh, _| {
+        Action::of(Box::new(|sh, _| {
             Ok(sh.var_names("")?.into_iter().map(Candidate::word).collect())
         }))
+    }
+
+    /// Lists the candidates in the order in which they are given, instead of sorted,
+    /// and before those of other rules.
+    ///
+    /// ```
+    /// let sizes = bash_builtins::completion::Action::words(["small", "medium", "large"]).keep_order();
+    /// ```
+    pub fn keep_order(self) -> Action {
+        Action {
+            keeps_order: true,
+            ..self
+        }
+    }
+
+    /// Offers all its candidates, whether or not they continue the current word. A
+    /// lone one replaces the word; several leave it as it is typed.
+    ///
+    /// Readline cannot replace what stands before a `=` or `:` in the word, so a
+    /// candidate must still start with that.
+    ///
+    /// ```
+    /// use bash_builtins::completion::{Action, Context};
+    ///
+    /// let hosts = Action::new(|context: &Context| {
+    ///     let typed = context.current().to_string_lossy();
+    ///     let all = ["eu-web", "us-web", "us-mail"].into_iter();
+    ///     all.filter(|host| host.contains(&*typed)).collect::<Vec<_>>()
+    /// })
+    /// .own_matching();
+    /// ```
+    pub fn own_matching(self) -> Action {
+        Action {
+            matches_itself: true,
+            ..self
+        }
+    }
+
+    /// Puts no space after a candidate.
+    ///
+    /// ```
+    /// let users = bash_builtins::completion::Action::words(["root@", "deploy@"]).no_space();
+    /// ```
+    pub fn no_space(self) -> Action {
+        Action {
+            omits_space: true,
+            ..self
+        }
     }
 }
 
@@ -152,10 +232,11 @@ pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Can
     let entries = fs::read_dir(base.join(Path::new(OsStr::from_bytes(relative))))
         .into_iter()
         .flatten();
+    let matching: Matching = Matching::of(sh);
     let candidates = entries.flatten().filter_map(|entry| {
         let name = entry.file_name();
         let name: &[u8] = name.as_bytes();
-        if !name.starts_with(start) || (start.is_empty() && name.starts_with(b".")) {
+        if !matching.continues(start, name) || (start.is_empty() && name.starts_with(b".")) {
             return None;
         }
         let end: &[u8] = if entry.path().is_dir() {
@@ -164,8 +245,8 @@ pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Can
             files_too.then_some(b"")?
         };
         Some(Candidate {
-            text: [folder, name, end].concat(),
             unlisted,
+            ..Candidate::word([folder, name, end].concat())
         })
     });
     Ok(candidates.collect())
@@ -175,10 +256,12 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     if typed.contains(&b'/') {
         return paths(sh, typed, true);
     }
-    // `compgen` could expand a pattern, so it is only shown a plain start.
+    // `compgen` could expand a pattern, so it is only shown a plain start. It
+    // minds the case of some names, whatever readline's settings.
+    let is_exact: bool = Matching::of(sh).is_exact();
     let plain: usize = typed
         .iter()
-        .take_while(|byte| byte.is_ascii_alphanumeric())
+        .take_while(|byte| is_exact && byte.is_ascii_alphanumeric())
         .count();
     let listing: Vec<u8> = sh
         .consult("compgen", &[b"-c", b"--", &typed[..plain]])?

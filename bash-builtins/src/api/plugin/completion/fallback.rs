@@ -1,32 +1,63 @@
 //! Completes a word for which no rule holds, as if this library were not there.
 
 use super::action::listed;
-use super::context::Context;
-use super::spec::Target;
+use super::aliases::base_name;
+use super::spec::{self, Spec, Target};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::boundary::thread::Shell;
 
-/// With this status of a function, bash looks for the completion again.
+/// With this status, a function asks that the completion be looked for again.
 const START_OVER: Status = Status::new(124);
+/// A loader, a wrapper that loads for itself, the completion, and one to spare.
+const ATTEMPTS: usize = 4;
+/// Bash-completion's, from 2.12 and before.
+const LOADERS: [&str; 2] = ["_comp_complete_load", "_completion_loader"];
 
 /// `arguments` are those that bash gives a completion function.
-pub(super) fn fall_back(sh: &Shell, context: &Context, arguments: &[Vec<u8>]) -> Result<Status> {
-    let command = context.command().to_string_lossy();
-    let target: Target<'_> = Target(Some(&command));
-    let replaced: Option<Vec<Vec<u8>>> = target.previous(sh)?;
-    if let Some(options) = replaced.as_ref().filter(|options| !options.is_empty()) {
-        return imitate(sh, options, arguments);
+pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Result<Status> {
+    let targets: [Target<'_>; 2] = [Target(Some(command)), Target(Some(base_name(command)))];
+    let Some(target) = targets.into_iter().find(|target| target.is_claimed(sh)) else {
+        return imitate(sh, &Target(None).foreign(sh)?, arguments);
+    };
+    let callers: Vec<Vec<u8>> = sh.var("FUNCNAME").get()?.unwrap_or_default();
+    let is_running = |spec: &Spec| {
+        spec::options(spec)
+            .iter()
+            .any(|word| callers.contains(word))
+    };
+    if is_running(&target.previous(sh)?) {
+        return serve_wrapper(sh, target, arguments);
     }
-    let status: Status = imitate(sh, &Target(None).foreign(sh)?, arguments)?;
-    if status == START_OVER && replaced.is_some() {
-        if target.foreign(sh)?.is_empty() {
-            return leave_to_bash(sh);
+    target.aside(sh, || {
+        // Bash would start over itself, but not every function that calls ours does.
+        for _ in 0..ATTEMPTS {
+            let own: Spec = target.current(sh)?;
+            let spec: Spec = if own.is_empty() {
+                Target(None).foreign(sh)?
+            } else {
+                own
+            };
+            match imitate(sh, &spec, arguments)? {
+                START_OVER => {}
+                status => return Ok(status),
+            }
         }
-        // A lazy loader has put the command's own completion in the place of ours.
-        target.install(sh)?;
+        leave_to_bash(sh)
+    })
+}
+
+/// A function such as fzf's has replaced ours, and calls it as the original.
+fn serve_wrapper(sh: &Shell, target: Target<'_>, arguments: &[Vec<u8>]) -> Result<Status> {
+    if target.beneath(sh).is_empty()
+        && let Some(loader) = LOADERS.into_iter().find(|name| sh.has_function(name))
+    {
+        let wrapper: Spec = target.current(sh)?;
+        sh.call(loader, arguments)?;
+        target.set_beneath(sh, &target.current(sh)?);
+        target.set(sh, &wrapper)?;
     }
-    Ok(status)
+    imitate(sh, &target.beneath(sh), arguments)
 }
 
 pub(super) fn leave_to_bash(sh: &Shell) -> Result<Status> {
@@ -34,8 +65,9 @@ pub(super) fn leave_to_bash(sh: &Shell) -> Result<Status> {
     Ok(Status::SUCCESS)
 }
 
-/// Does what these options of `complete` do.
-fn imitate(sh: &Shell, options: &[Vec<u8>], arguments: &[Vec<u8>]) -> Result<Status> {
+/// Does what a completion does.
+fn imitate(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status> {
+    let options: Vec<Vec<u8>> = spec::options(spec);
     let (mut function, mut program): (Option<&[u8]>, Option<&[u8]>) = (None, None);
     let (mut settings, mut generators): (Vec<&[u8]>, Vec<&[u8]>) = (Vec::new(), Vec::new());
     let mut options = options.iter().map(Vec::as_slice);
@@ -64,10 +96,17 @@ fn imitate(sh: &Shell, options: &[Vec<u8>], arguments: &[Vec<u8>]) -> Result<Sta
         return leave_to_bash(sh);
     }
 
-    for setting in settings {
-        sh.configure("compopt", &[b"-o", setting])?;
-    }
+    let switch = |how: &[u8]| {
+        settings
+            .iter()
+            .try_for_each(|setting| sh.configure("compopt", &[how, setting]))
+    };
+    switch(b"-o")?;
     let status: Status = function.map_or(Ok(Status::SUCCESS), |name| sh.call(&name, arguments))?;
+    if status == START_OVER {
+        switch(b"+o")?;
+        return sh.var("COMPREPLY").clear().map(|()| status);
+    }
     if !generators.is_empty() {
         let word: &[u8] = arguments.get(1).map_or(&[], Vec::as_slice);
         generators.extend([b"--".as_slice(), word]);

@@ -1,6 +1,7 @@
 //! Completes a builtin from its signature, or from its clap definition.
 
-use super::action::{self, Action, Candidate};
+use super::action::{self, Action};
+use super::candidate::Candidate;
 use super::context::Context;
 use super::predicate::Predicate;
 use super::rule::Rule;
@@ -19,12 +20,13 @@ struct Grammar {
     last_operand_repeats: bool,
     /// As with bash's getopt.
     options_come_first: bool,
-    subcommands: Vec<(String, Grammar)>,
+    subcommands: Vec<(Candidate, Grammar)>,
 }
 
 struct Opt {
     /// With their dashes.
     names: Vec<String>,
+    description: String,
     /// `None` for a flag.
     value: Option<Values>,
 }
@@ -32,7 +34,7 @@ struct Opt {
 #[cfg_attr(not(feature = "clap"), expect(dead_code))]
 enum Values {
     Unknown,
-    Words(Vec<String>),
+    Words(Vec<Candidate>),
     Files,
     Directories,
     Commands,
@@ -44,7 +46,7 @@ pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status>
     #[cfg(feature = "clap")]
     let grammar: Grammar = crate::api::function_form::clap_parser::command_of(prepared)
         .map_or(grammar, |command| Grammar::of_command(&command));
-    let action = Action(Box::new(move |sh, context| grammar.candidates(sh, context)));
+    let action = Action::of(Box::new(move |sh, context| grammar.candidates(sh, context)));
     sh.add_completion(Rule::new(
         Predicate::command(prepared.signature.name),
         action,
@@ -60,9 +62,7 @@ impl Grammar {
         };
         for parameter in signature.parameters {
             let values: Values = match parameter.hint {
-                Hint::OneOf(words) => {
-                    Values::Words(words.iter().map(|&word| word.into()).collect())
-                }
+                Hint::OneOf(words) => Values::Words(words.iter().map(Candidate::new).collect()),
                 Hint::Path => Values::Files,
                 Hint::Anything if parameter.arity == Arity::ByHand => Values::Files,
                 Hint::Anything => Values::Unknown,
@@ -70,6 +70,7 @@ impl Grammar {
             match parameter.letter {
                 Some(letter) => grammar.options.push(Opt {
                     names: vec![format!("-{}", char::from(letter))],
+                    description: parameter.doc.into(),
                     value: (parameter.arity != Arity::Flag).then_some(values),
                 }),
                 None => {
@@ -81,6 +82,7 @@ impl Grammar {
         }
         grammar.options.push(Opt {
             names: vec!["--help".into()],
+            description: "Print help.".into(),
             value: None,
         });
         grammar
@@ -90,6 +92,9 @@ impl Grammar {
     fn of_command(command: &clap::Command) -> Grammar {
         use clap::ValueHint;
 
+        let plain = |text: Option<&clap::builder::StyledStr>| {
+            text.map(ToString::to_string).unwrap_or_default()
+        };
         let mut grammar: Grammar = Grammar::default();
         for argument in command
             .get_arguments()
@@ -99,7 +104,9 @@ impl Grammar {
                 .get_possible_values()
                 .into_iter()
                 .filter(|value| !value.is_hide_set());
-            let choices: Vec<String> = choices.map(|value| value.get_name().into()).collect();
+            let choices: Vec<Candidate> = choices
+                .map(|value| Candidate::new(value.get_name()).description(plain(value.get_help())))
+                .collect();
             let values: Values = match argument.get_value_hint() {
                 _ if !choices.is_empty() => Values::Words(choices),
                 ValueHint::AnyPath | ValueHint::FilePath | ValueHint::ExecutablePath => {
@@ -128,6 +135,7 @@ impl Grammar {
                     .map(|short| format!("-{short}"))
                     .chain(longs.map(|long| format!("--{long}")))
                     .collect(),
+                description: plain(argument.get_help().or(argument.get_long_help())),
                 value: argument.get_action().takes_values().then_some(values),
             });
         }
@@ -136,9 +144,11 @@ impl Grammar {
             .filter(|subcommand| !subcommand.is_hide_set())
         {
             for name in subcommand.get_name_and_visible_aliases() {
+                let name: Candidate =
+                    Candidate::new(name).description(plain(subcommand.get_about()));
                 grammar
                     .subcommands
-                    .push((name.into(), Grammar::of_command(subcommand)));
+                    .push((name, Grammar::of_command(subcommand)));
             }
         }
         grammar
@@ -178,7 +188,7 @@ impl Grammar {
             let subcommand = grammar
                 .subcommands
                 .iter()
-                .find(|(name, _)| name.as_bytes() == word);
+                .find(|(name, _)| name.text == word);
             match (word, subcommand) {
                 _ if awaited.take().is_some() => {}
                 (b"--", _) if takes_options => takes_options = false,
@@ -208,12 +218,7 @@ impl Grammar {
             .or(last)
             .unwrap_or(&Values::Unknown)
             .candidates(sh, typed)?;
-        candidates.extend(
-            grammar
-                .subcommands
-                .iter()
-                .map(|(name, _)| Candidate::word(name.clone())),
-        );
+        candidates.extend(grammar.subcommands.iter().map(|(name, _)| name.clone()));
         Ok(candidates)
     }
 
@@ -222,13 +227,19 @@ impl Grammar {
         let is_begun =
             |&(start, _): &(usize, &Values)| start < typed.len() || typed.ends_with(b"=");
         let Some((start, values)) = self.attached_value(typed).filter(is_begun) else {
-            let names = self.options.iter().flat_map(|option| &option.names);
-            return Ok(names.map(|name| Candidate::word(name.clone())).collect());
+            let names = self.options.iter().flat_map(|option| {
+                option
+                    .names
+                    .iter()
+                    .map(|name| Candidate::new(name).description(&option.description))
+            });
+            return Ok(names.collect());
         };
         let (head, value) = typed.split_at(start);
         let with_head = |found: Candidate| Candidate {
             text: [head, &found.text].concat(),
             unlisted: head.len() + found.unlisted,
+            ..found
         };
         Ok(values
             .candidates(sh, value)?
@@ -242,7 +253,7 @@ impl Values {
     fn candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
         match self {
             Values::Unknown => Ok(Vec::new()),
-            Values::Words(words) => Ok(words.iter().cloned().map(Candidate::word).collect()),
+            Values::Words(words) => Ok(words.clone()),
             Values::Files => action::paths(sh, typed, true),
             Values::Directories => action::paths(sh, typed, false),
             Values::Commands => action::commands(sh, typed),

@@ -9,15 +9,21 @@
 //! A builtin completes its own signature with `#[builtin(complete)]`.
 
 mod action;
+mod aliases;
+mod answer;
+mod candidate;
 mod context;
 mod fallback;
 pub(crate) mod grammar;
+mod install;
 mod predicate;
+mod reply;
 mod rule;
 mod spec;
 mod words;
 
 pub use action::Action;
+pub use candidate::Candidate;
 pub use context::Context;
 pub use predicate::Predicate;
 pub use rule::Rule;

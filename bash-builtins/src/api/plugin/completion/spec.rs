@@ -3,11 +3,33 @@
 use super::words;
 use crate::api::plugin::{names, replaced};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 /// The function that bash insists on. Our trigger has the same name.
 pub(super) fn function() -> String {
     names::own("complete")
+}
+
+/// A completion as `complete -p` quotes it, without the name; empty for none.
+pub(super) type Spec = Vec<u8>;
+
+#[derive(Default)]
+struct Claim {
+    /// What we had replaced before our completion was itself replaced, as by a
+    /// wrapper that now calls ours.
+    beneath: Spec,
+    /// Whether it is we who have taken ours out.
+    is_aside: bool,
+}
+
+static CLAIMS: ShellLocal<RefCell<BTreeMap<Option<String>, Claim>>> =
+    ShellLocal::new(RefCell::new(BTreeMap::new()));
+
+/// The commands for which ours has been installed.
+pub(super) fn installed(sh: &Shell) -> Vec<Option<String>> {
+    CLAIMS.on(sh).borrow().keys().cloned().collect()
 }
 
 /// Whom a completion is for: a command, or with `None` all that have none.
@@ -21,6 +43,18 @@ impl Target<'_> {
         })
     }
 
+    fn with_claim<T>(self, sh: &Shell, access: impl FnOnce(&mut Claim) -> T) -> Option<T> {
+        CLAIMS
+            .on(sh)
+            .borrow_mut()
+            .get_mut(&self.0.map(String::from))
+            .map(access)
+    }
+
+    pub(super) fn is_claimed(self, sh: &Shell) -> bool {
+        self.with_claim(sh, |_| ()).is_some()
+    }
+
     fn complete(self, sh: &Shell, options: &[&[u8]]) -> Result<()> {
         let target: &[&[u8]] = match self.0 {
             Some(command) => &[b"--", command.as_bytes()],
@@ -29,8 +63,21 @@ impl Target<'_> {
         sh.configure("complete", &[options, target].concat())
     }
 
-    /// Its options as `complete -p` quotes them, with the word `complete` first.
-    fn current(self, sh: &Shell) -> Result<Vec<u8>> {
+    /// Puts `spec` into the table, in the place of whatever is there.
+    pub(super) fn set(self, sh: &Shell, spec: &[u8]) -> Result<()> {
+        match spec {
+            // Asked to remove what is not there, `complete` complains.
+            [] => self
+                .complete(sh, &[b"-f"])
+                .and_then(|()| self.complete(sh, &[b"-r"])),
+            _ => self.complete(
+                sh,
+                &options(spec).iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            ),
+        }
+    }
+
+    pub(super) fn current(self, sh: &Shell) -> Result<Spec> {
         // Asked about one command, `complete` complains if there is none.
         let listing: Vec<u8> = sh.consult("complete", &[b"-p"])?.stdout;
         let name: &str = self.0.unwrap_or("-D");
@@ -54,41 +101,94 @@ impl Target<'_> {
     }
 
     pub(super) fn install(self, sh: &Shell) -> Result<()> {
-        replaced::claim(sh, &self.resource(), &self.current(sh)?)?;
+        self.install_over(sh, &self.current(sh)?)
+    }
+
+    fn install_over(self, sh: &Shell, current: &[u8]) -> Result<()> {
+        let earlier: Spec = self.previous(sh)?;
+        replaced::claim(sh, &self.resource(), current)?;
+        let mut claims = CLAIMS.on(sh).borrow_mut();
+        let claim: &mut Claim = claims.entry(self.0.map(String::from)).or_default();
+        if !std::mem::take(&mut claim.is_aside) && !names::is_own(current) && earlier != current {
+            claim.beneath = earlier;
+        }
+        drop(claims);
         self.complete(sh, &[b"-F", function().as_bytes()])
     }
 
-    pub(super) fn uninstall(self, sh: &Shell) -> Result<()> {
-        match replaced::release(sh, &self.resource(), &self.current(sh)?)? {
-            None => Ok(()),
-            Some(previous) if previous.is_empty() => self.complete(sh, &[b"-r"]),
-            Some(previous) => self.complete(
-                sh,
-                &options(&previous)
-                    .iter()
-                    .map(Vec::as_slice)
-                    .collect::<Vec<_>>(),
-            ),
+    /// Installs ours, unless it is there, or under that of another library.
+    pub(super) fn join(self, sh: &Shell) -> Result<()> {
+        let current: Spec = self.current(sh)?;
+        match replaced::leads_to_own(sh, &self.resource(), &current)? {
+            true => Ok(()),
+            false => self.install_over(sh, &current),
         }
     }
 
-    /// The options of the completion that ours has replaced; `None` if it is not ours.
-    pub(super) fn previous(self, sh: &Shell) -> Result<Option<Vec<Vec<u8>>>> {
-        Ok(replaced::previous(sh, &self.resource())?
-            .as_deref()
-            .map(options))
+    /// The same, but not after the user's `complete -r`.
+    pub(super) fn reclaim(self, sh: &Shell) -> Result<()> {
+        let is_aside: bool = self.with_claim(sh, |claim| claim.is_aside) == Some(true);
+        match is_aside || !self.current(sh)?.is_empty() {
+            true => self.join(sh),
+            false => Ok(()),
+        }
     }
 
-    /// The options of the completion that there would be without this library.
-    pub(super) fn foreign(self, sh: &Shell) -> Result<Vec<Vec<u8>>> {
-        let current: Vec<u8> = self.current(sh)?;
-        Ok(match names::is_own(&current) {
-            true => self.previous(sh)?.unwrap_or_default(),
-            false => options(&current),
-        })
+    /// Runs `body` with the table as it would be without this library. Loaders and
+    /// wrappers look at it, and what they put there is what ours then replaces.
+    pub(super) fn aside<T>(self, sh: &Shell, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        // That of another library, if that has called ours.
+        let outer: Spec = self.current(sh)?;
+        self.with_claim(sh, |claim| claim.is_aside = true);
+        self.set(sh, &self.previous(sh)?)?;
+        let result: Result<T> = body();
+        // Not if `body` has unloaded the rules.
+        if self.is_claimed(sh) {
+            let current: Spec = self.current(sh)?;
+            replaced::amend(sh, &self.resource(), &current)?;
+            self.with_claim(sh, |claim| claim.is_aside = false);
+            self.set(sh, &outer)?;
+        }
+        result
+    }
+
+    pub(super) fn uninstall(self, sh: &Shell) -> Result<()> {
+        let mut claims = CLAIMS.on(sh).borrow_mut();
+        claims.remove(&self.0.map(String::from));
+        if claims.is_empty() {
+            // An emptied map keeps a node, which nothing would free.
+            *claims = BTreeMap::new();
+        }
+        drop(claims);
+        let previous: Option<Spec> = replaced::release(sh, &self.resource(), &self.current(sh)?)?;
+        previous.map_or(Ok(()), |previous| self.set(sh, &previous))
+    }
+
+    /// The completion that ours has replaced.
+    pub(super) fn previous(self, sh: &Shell) -> Result<Spec> {
+        Ok(replaced::previous(sh, &self.resource())?.unwrap_or_default())
+    }
+
+    /// The completion that there would be without this library.
+    pub(super) fn foreign(self, sh: &Shell) -> Result<Spec> {
+        let current: Spec = self.current(sh)?;
+        match names::is_own(&current) {
+            true => self.previous(sh),
+            false => Ok(current),
+        }
+    }
+
+    /// What ours stands for when a wrapper calls it.
+    pub(super) fn beneath(self, sh: &Shell) -> Spec {
+        self.with_claim(sh, |claim| claim.beneath.clone())
+            .unwrap_or_default()
+    }
+
+    pub(super) fn set_beneath(self, sh: &Shell, spec: &[u8]) {
+        self.with_claim(sh, |claim| claim.beneath = spec.to_vec());
     }
 }
 
-fn options(command: &[u8]) -> Vec<Vec<u8>> {
-    words::split(command).words.split_off(1)
+pub(super) fn options(spec: &[u8]) -> Vec<Vec<u8>> {
+    words::split(spec).words.split_off(1)
 }

@@ -36,7 +36,8 @@ pub struct BeforeCommand {
 
 impl BeforeCommand {
     /// The command line, as the history has it. Of a command with several lines
-    /// that is kept out of the history, only the last is known.
+    /// that is kept out of the history, only the last is known. What comes back
+    /// from the editor, by `C-x C-e`, is one command line: the whole text.
     ///
     /// ```
     /// fn is_git(event: &bash_builtins::hooks::BeforeCommand) -> bool {
@@ -204,8 +205,18 @@ impl DirectoryChanged {
 #[non_exhaustive]
 pub struct Exit;
 
-/// After every [`BeforePrompt`] hook, so that segments show what those have done.
-pub(in crate::api::plugin) struct DrawPrompt;
+/// The moments of a prompt at which a segment can be filled.
+pub(in crate::api::plugin) enum DrawPrompt {
+    /// After every [`BeforePrompt`] hook. It says which later moments will come.
+    Begin {
+        waits_for_builder: bool,
+        waits_for_end: bool,
+    },
+    /// Before the command of `PROMPT_COMMAND` that sets `PS1`.
+    BeforeBuilder,
+    /// After all of `PROMPT_COMMAND`.
+    End,
+}
 
 impl Event for BeforeCommand {}
 impl Event for AfterCommand {}

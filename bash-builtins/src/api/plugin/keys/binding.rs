@@ -1,17 +1,17 @@
 //! Binds keys through `bind -x`. A readline function would be more direct, but
 //! readline can never forget one, so the library could not be unloaded.
 
-use super::line::Line;
-use super::notation;
+use super::keymap::Keymap;
+use super::line::{Ending, Line};
+use super::{ending, notation};
 use crate::api::handler::Handler;
 use crate::api::plugin::registered::{Installed, Registry, shown};
 use crate::api::plugin::{names, replaced};
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::boundary::thread::Shell;
 
-#[derive(PartialEq, Eq)]
 struct Key {
-    keymap: &'static str,
+    keymaps: Vec<Keymap>,
     bytes: Vec<u8>,
 }
 
@@ -30,9 +30,9 @@ impl Shell {
     ///
     /// The names are `tab`, `enter`, `space`, `esc`, `backspace`, `insert`,
     /// `delete`, `home`, `end`, `pageup`, `pagedown`, `up`, `down`, `left`, `right`
-    /// and `f1` to `f12`. Like `bind`, it binds in the editing mode that is on. What
-    /// the key did before comes back at unload. Without line editing, it only
-    /// checks `key`.
+    /// and `f1` to `f12`. It binds in the keymaps in which text is typed, that of
+    /// emacs and that of vi, so `set -o vi` may come before or after. What the key did
+    /// before comes back at unload. Without line editing, it only checks `key`.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -47,15 +47,31 @@ impl Shell {
         key: &str,
         mut handler: impl for<'l> Handler<(&'l mut Line,), Params, ()>,
     ) -> Result<()> {
-        bind(
-            self,
-            key,
-            Box::new(move |sh, line| handler.handle(sh, (line,))),
-        )
+        let code: Code = Box::new(move |sh, line| handler.handle(sh, (line,)));
+        bind(self, &[Keymap::Emacs, Keymap::ViInsert], key, code)
+    }
+
+    /// As [`bind_key`](Self::bind_key), in one keymap, whichever is on now.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::keys::{Keymap, Line};
+    ///
+    /// sh.bind_key_in(Keymap::ViCommand, "g s", |line: &mut Line| line.set_text("git status"))?;
+    /// # Ok(()) }
+    /// ```
+    pub fn bind_key_in<Params>(
+        &self,
+        keymap: Keymap,
+        key: &str,
+        mut handler: impl for<'l> Handler<(&'l mut Line,), Params, ()>,
+    ) -> Result<()> {
+        let code: Code = Box::new(move |sh, line| handler.handle(sh, (line,)));
+        bind(self, &[keymap], key, code)
     }
 }
 
-fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
+fn bind(sh: &Shell, keymaps: &[Keymap], written: &str, code: Code) -> Result<()> {
     let bytes: Vec<u8> = notation::parse(written).ok_or_else(|| {
         let hint: &str = r"write it like C-l, A-<tab> or \C-x\C-r";
         ErrorKind::InvalidName.error(format_args!("`{written}': invalid key: {hint}"))
@@ -64,11 +80,7 @@ fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
         return Ok(());
     }
     let key = Key {
-        keymap: if sh.option("vi")? {
-            "vi-insert"
-        } else {
-            "emacs"
-        },
+        keymaps: keymaps.to_vec(),
         bytes,
     };
     key.renew(sh)?;
@@ -76,122 +88,94 @@ fn bind(sh: &Shell, written: &str, code: Code) -> Result<()> {
     Ok(())
 }
 
+// Before 5.1 the keymaps share one command for a key, so all are read before any
+// is written.
 impl Installed for Key {
     fn renew(&self, sh: &Shell) -> Result<()> {
-        let (trigger, word): (String, String) = (names::own("key"), self.word());
+        let trigger: String = names::own("key");
         sh.bind_trigger(&trigger, on_key)?;
-        replaced::claim(sh, &word, &self.current(sh)?)?;
-        self.restore(sh, format!("x{}", names::call(&trigger, &word)).as_bytes())
+        for &keymap in &self.keymaps {
+            let mut current: Vec<u8> = keymap.action(sh, &self.bytes)?;
+            if names::is_own(&current) && replaced::previous(sh, &self.word(keymap))?.is_none() {
+                current.clear();
+            }
+            replaced::claim(sh, &self.word(keymap), &current)?;
+        }
+        self.keymaps.iter().try_for_each(|&keymap| {
+            let command: String = format!("x{}", names::call(&trigger, &self.word(keymap)));
+            keymap.set_action(sh, &self.bytes, command.as_bytes())
+        })
     }
 
     fn uninstall(&self, sh: &Shell) -> Result<()> {
-        if BINDINGS.has(sh, |other| other == self) {
-            return Ok(());
+        let mut actions: Vec<(Keymap, Vec<u8>)> = Vec::new();
+        for &keymap in &self.keymaps {
+            if BINDINGS.has(sh, |other| other.is(keymap, &self.bytes)) {
+                continue;
+            }
+            let mut current: Vec<u8> = keymap.action(sh, &self.bytes)?;
+            // Our binding in another keymap has taken the command with it.
+            if current.is_empty() && sh.keymaps_share_commands() {
+                current = names::own_prefix().into();
+            }
+            let previous: Option<Vec<u8>> = replaced::release(sh, &self.word(keymap), &current)?;
+            actions.extend(previous.map(|previous| (keymap, previous)));
         }
-        let previous: Option<Vec<u8>> = replaced::release(sh, &self.word(), &self.current(sh)?)?;
-        previous.map_or(Ok(()), |previous| self.restore(sh, &previous))
+        actions.sort_by_key(|(_, action)| action.starts_with(b"x"));
+        actions
+            .iter()
+            .try_for_each(|(keymap, action)| keymap.set_action(sh, &self.bytes, action))
+    }
+}
+
+impl Key {
+    fn is(&self, keymap: Keymap, bytes: &[u8]) -> bool {
+        self.keymaps.contains(&keymap) && self.bytes == bytes
+    }
+
+    /// Names the key in one plain word.
+    fn word(&self, keymap: Keymap) -> String {
+        format!(
+            "key-{}{}",
+            keymap.name(),
+            notation::escape(&self.bytes).replace('\\', "-")
+        )
     }
 }
 
 fn on_key(sh: &Shell, word: &[u8]) {
-    let Some(binding) = BINDINGS
-        .matching(sh, |key| key.word().as_bytes() == word)
-        .pop()
-    else {
+    let is_named = |key: &Key| {
+        key.keymaps
+            .iter()
+            .any(|&keymap| key.word(keymap).as_bytes() == word)
+    };
+    let Some(named) = BINDINGS.matching(sh, is_named).pop() else {
         return;
     };
+    // Where the keymaps share a command, the word may be that of another.
+    let keymap: Keymap = Keymap::active(sh);
+    let binding = BINDINGS
+        .matching(sh, |key| key.is(keymap, &named.key.bytes))
+        .pop()
+        .unwrap_or(named);
     sh.let_go_of_key_command();
-    let edit = |code: &mut Code| -> Result<()> {
+    let edit = |code: &mut Code| -> Result<Ending> {
         let before: Line = Line::read(sh)?;
         let mut line: Line = before.clone();
         code(sh, &mut line)?;
+        let ending: Ending = line.take_ending();
         // Otherwise what shell code has done to READLINE_LINE stands.
-        if line == before {
-            Ok(())
-        } else {
-            line.write(sh)
+        if line != before {
+            line.write(sh)?;
         }
+        Ok(ending)
     };
-    sh.keeping_status(|| shown(sh, binding.run(edit)));
-    sh.leave_trigger_loop(None);
-}
-
-impl Key {
-    /// Names the key in one plain word.
-    fn word(&self) -> String {
-        format!(
-            "key-{}{}",
-            self.keymap,
-            notation::escape(&self.bytes).replace('\\', "-")
+    let ending: Option<Ending> = sh.keeping_status(|| shown(sh, binding.run(edit))).flatten();
+    let status = sh.keeping_status(|| {
+        shown(
+            sh,
+            ending::carry_out(sh, ending.unwrap_or_default(), keymap),
         )
-    }
-
-    /// What the key does: `r` and readline's function or macro, `x` and a command,
-    /// or nothing.
-    fn current(&self, sh: &Shell) -> Result<Vec<u8>> {
-        // Before 5.1, `-X` also lists commands whose key has been bound anew.
-        for list in [b"-p", b"-s", b"-X"] {
-            let listing: Vec<u8> = sh
-                .consult("bind", &[b"-m", self.keymap.as_bytes(), list])?
-                .stdout;
-            let mut actions = listing
-                .split(|&byte| byte == b'\n')
-                .filter_map(|line| self.action_in(line));
-            let Some(action) = actions.next() else {
-                continue;
-            };
-            let text: Option<Vec<u8>> =
-                split_quoted(action).and_then(|(text, _)| notation::unescape_text(text));
-            return Ok(match (list, text) {
-                (b"-X", Some(command)) if command.is_empty() => continue,
-                (b"-X", command) => [b"x", command.as_deref().unwrap_or(action)].concat(),
-                (_, Some(text)) => format!("r\"{}\"", notation::escape(&text)).into(),
-                (_, None) => [b"r", action].concat(),
-            });
-        }
-        Ok(Vec::new())
-    }
-
-    /// The right side of a line of `bind`'s listing, if it is about this key.
-    fn action_in<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
-        let (key, rest) = split_quoted(line)?;
-        let action: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
-        // So readline shows a key that is also the start of others.
-        let key: &[u8] = key.strip_suffix(br"\000").unwrap_or(key);
-        (notation::unescape(key)? == self.bytes).then_some(action)
-    }
-
-    /// Makes the key do what [`current`](Self::current) has described.
-    fn restore(&self, sh: &Shell, action: &[u8]) -> Result<()> {
-        let bind = |args: &[&[u8]]| {
-            sh.configure("bind", &[&[b"-m", self.keymap.as_bytes()], args].concat())
-        };
-        let key: String = notation::escape(&self.bytes);
-        let line = |right: &[&[u8]]| [format!("\"{key}\": ").as_bytes(), &right.concat()].concat();
-        // Before 5.1, `-r` leaves the command in bash's list, so it is emptied first.
-        bind(&[b"-x", &line(&[b"\"\""])])?;
-        bind(&[b"-r", key.as_bytes()])?;
-        match action {
-            // Bash takes off quotes around the command, and leaves what is inside.
-            [b'x', command @ ..] if command.starts_with(b"\"") => {
-                bind(&[b"-x", &line(&[b"'", command, b"'"])])
-            }
-            [b'x', command @ ..] if command.starts_with(b"'") => {
-                bind(&[b"-x", &line(&[b"\"", command, b"\""])])
-            }
-            [b'x', command @ ..] => bind(&[b"-x", &line(&[command])]),
-            [_, function @ ..] => bind(&[&line(&[function])]),
-            [] => Ok(()),
-        }
-    }
-}
-
-/// Splits `"text"rest`.
-fn split_quoted(line: &[u8]) -> Option<(&[u8], &[u8])> {
-    let line: &[u8] = line.strip_prefix(b"\"")?;
-    let mut at: usize = 0;
-    while *line.get(at)? != b'"' {
-        at += if line[at] == b'\\' { 2 } else { 1 };
-    }
-    Some((&line[..at], &line[at + 1..]))
+    });
+    sh.leave_trigger_loop(status.flatten());
 }

@@ -23,6 +23,17 @@ use std::borrow::Cow;
 pub struct Line {
     text: Vec<u8>,
     cursor: usize,
+    ending: Ending,
+}
+
+/// What is to happen when the handler has returned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Ending {
+    #[default]
+    KeepEditing,
+    Redraw,
+    Accept,
+    Cancel,
 }
 
 impl Line {
@@ -54,7 +65,7 @@ impl Line {
     /// assert_eq!(line.cursor(), 2);
     /// ```
     pub fn set_text(&mut self, text: impl AsRef<[u8]>) {
-        *self = Line::default();
+        (self.text, self.cursor) = (Vec::new(), 0);
         self.insert(text);
     }
 
@@ -101,6 +112,60 @@ impl Line {
         }
     }
 
+    /// Runs the line when the handler has returned, as Enter does. Of `accept`,
+    /// [`cancel`](Self::cancel) and [`redraw_prompt`](Self::redraw_prompt), the last
+    /// call counts, and none if the handler fails.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::keys::Line;
+    ///
+    /// sh.bind_key("<enter>", |line: &mut Line| {
+    ///     if line.text() == "gs" {
+    ///         line.set_text("git status");
+    ///     }
+    ///     line.accept();
+    /// })?;
+    /// # Ok(()) }
+    /// ```
+    pub fn accept(&mut self) {
+        self.ending = Ending::Accept;
+    }
+
+    /// Throws the command away, and starts a new prompt. `$?` stays as it is, except
+    /// that a command of several lines is ended as by Ctrl-C.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.bind_key("C-x k", |line: &mut bash_builtins::keys::Line| line.cancel())?;
+    /// # Ok(()) }
+    /// ```
+    pub fn cancel(&mut self) {
+        self.ending = Ending::Cancel;
+    }
+
+    /// Draws the whole prompt anew, below what the handler has printed, and goes on
+    /// editing. `PROMPT_COMMAND`, hooks and segments run as for any prompt. Without
+    /// this, bash repeats only the prompt's last line, as it was.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::{Shell, keys::Line};
+    ///
+    /// sh.bind_key("A-<up>", |sh: &Shell, line: &mut Line| {
+    ///     line.redraw_prompt();
+    ///     sh.set_current_dir("..")
+    /// })?;
+    /// # Ok(()) }
+    /// ```
+    pub fn redraw_prompt(&mut self) {
+        self.ending = Ending::Redraw;
+    }
+
+    pub(super) fn take_ending(&mut self) -> Ending {
+        std::mem::take(&mut self.ending)
+    }
+
     /// Bash converts between bytes and characters here, since its locale counts.
     pub(super) fn read(sh: &Shell) -> Result<Line> {
         let text: Vec<u8> = sh.var("READLINE_LINE").get()?.unwrap_or_default();
@@ -113,6 +178,7 @@ impl Line {
         Ok(Line {
             cursor: cursor.min(text.len()),
             text,
+            ending: Ending::KeepEditing,
         })
     }
 

@@ -1,0 +1,135 @@
+//! Adds rules, and keeps them in bash's table.
+//!
+//! A file of bash-completion defines several commands, whenever one of them is first
+//! completed, and aliases come and go. So the table is put right at each Tab, for the
+//! names on the line.
+
+use super::aliases::{self, base_name};
+use super::answer::on_tab;
+use super::rule::{RULES, Rule, Targets, has_rules};
+use super::spec::{self, Target};
+use crate::api::plugin::names;
+use crate::api::plugin::registered::shown;
+use crate::error::{ErrorKind, Result};
+use crate::unsafe_core::boundary::thread::Shell;
+
+/// The trigger that is told of each Tab, and when a library stops telling.
+const BEFORE_TAB: &str = "tab";
+
+fn is_plain(name: &str) -> bool {
+    !name.is_empty()
+        && !name.starts_with('-')
+        && !name.contains(|c: char| c.is_whitespace() || "'\"\\\0".contains(c))
+}
+
+impl Shell {
+    /// Adds a rule. The completions that it replaces come back at unload.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::completion::{Action, Predicate, Rule};
+    ///
+    /// sh.add_completion(Rule::new(Predicate::command("mkcd"), Action::directories()))?;
+    /// assert!(sh.capture("complete -p mkcd")?.status.is_success());
+    /// # Ok(()) }
+    /// ```
+    pub fn add_completion(&self, rule: Rule) -> Result<()> {
+        let commands: Vec<Option<String>> = match &rule.predicate.commands {
+            Some(commands) => commands.iter().cloned().map(Some).collect(),
+            None => vec![None],
+        };
+        if let Some(name) = commands
+            .iter()
+            .flatten()
+            .find(|name| !is_plain(name) || name.contains('/'))
+        {
+            return Err(
+                ErrorKind::InvalidName.error(format_args!("`{name}': invalid command name"))
+            );
+        }
+
+        let names: Vec<&str> = commands
+            .iter()
+            .map(|name| name.as_deref().unwrap_or("any command"))
+            .collect();
+        let label: String = format!("completion for {}", names.join(", "));
+        RULES.add(
+            self,
+            Targets {
+                commands: commands.clone(),
+                install,
+                uninstall,
+            },
+            label,
+            rule,
+        );
+        install(self, &commands)
+    }
+}
+
+fn install(sh: &Shell, commands: &[Option<String>]) -> Result<()> {
+    let name: String = spec::function();
+    sh.bind_trigger(&name, on_tab)?;
+    sh.eval(format!("{name}() {{ {}; }}", names::call(&name, "tab")))?;
+    if sh.is_interactive() {
+        sh.bind_trigger(&names::own(BEFORE_TAB), before_tab)?;
+        listen(sh);
+    }
+    commands
+        .iter()
+        .try_for_each(|command| Target(command.as_deref()).install(sh))
+}
+
+fn uninstall(sh: &Shell) -> Result<()> {
+    let is_last: bool = !RULES.has(sh, |_| true);
+    if is_last {
+        sh.release_tab();
+    }
+    for command in spec::installed(sh) {
+        if !RULES.has(sh, |targets| targets.commands.contains(&command)) {
+            Target(command.as_deref()).uninstall(sh)?;
+        }
+    }
+    if is_last {
+        sh.configure("unset", &[b"-f", spec::function().as_bytes()])?;
+        names::tell_all(sh, BEFORE_TAB, b"")?;
+    }
+    Ok(())
+}
+
+fn listen(sh: &Shell) {
+    sh.intercept_tab(|sh| _ = shown(sh, names::tell_all(sh, BEFORE_TAB, &sh.edited_line())));
+}
+
+fn before_tab(sh: &Shell, line: &[u8]) {
+    if RULES.has(sh, |_| true) {
+        listen(sh);
+        if !line.is_empty() {
+            shown(sh, reclaim(sh, &String::from_utf8_lossy(line)));
+        }
+    }
+}
+
+fn reclaim(sh: &Shell, line: &str) -> Result<()> {
+    if RULES.has(sh, |targets| targets.commands.contains(&None)) {
+        Target(None).reclaim(sh)?;
+    }
+    let mut words: Vec<&str> = line
+        .split(|c: char| c.is_whitespace() || ";|&(`".contains(c))
+        .collect();
+    words.sort_unstable();
+    words.dedup();
+    for word in words.into_iter().filter(|word| is_plain(word)) {
+        let name: &str = base_name(word);
+        if has_rules(sh, name) {
+            Target(Some(name)).reclaim(sh)?;
+            // Bash-completion also defines a command by its whole path.
+            if word != name {
+                Target(Some(word)).reclaim(sh)?;
+            }
+        } else if aliases::expand(sh, word.as_bytes(), |name| has_rules(sh, name)).is_some() {
+            Target(Some(word)).join(sh)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,170 @@
+//! Fills `COMPREPLY`, so that readline inserts and lists what is meant.
+
+use super::candidate::{Candidate, Matching};
+use super::words::{self, Split};
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::collections::HashSet;
+
+/// `COMP_TYPE` when the candidates are only listed.
+const LISTING: u8 = b'?';
+/// When what they share is inserted, and they may be listed at once.
+const INSERTING_AND_LISTING: [u8; 2] = *b"!@";
+/// When whole candidates are inserted, in turn or all at once.
+const WHOLE: [u8; 2] = *b"%*";
+
+/// What the rules have offered.
+#[derive(Default)]
+pub(super) struct Offer {
+    /// Those of actions that keep their order. They come first.
+    pub(super) ranked: Vec<Candidate>,
+    pub(super) others: Vec<Candidate>,
+}
+
+/// The word at the cursor. Readline replaces only what follows a `=`, a `:` or an
+/// open quote.
+struct Word<'a> {
+    /// The start that stays, without quotes.
+    kept: Vec<u8>,
+    quote: Option<u8>,
+    replaced: &'a [u8],
+}
+
+impl Word<'_> {
+    /// What must replace the rest for the word to be `text`.
+    fn written(&self, text: &[u8]) -> Vec<u8> {
+        let rest: &[u8] = text.get(self.kept.len()..).unwrap_or_default();
+        match rest.strip_prefix(b"~/") {
+            Some(path) if self.quote.is_none() && self.replaced.starts_with(b"~/") => {
+                [b"~/", &words::escape(path, None)[..]].concat()
+            }
+            _ => words::escape(rest, self.quote),
+        }
+    }
+}
+
+/// `line` ends at the cursor, in `replaced`. `typed` is its last word.
+pub(super) fn reply(
+    sh: &Shell,
+    offer: Offer,
+    line: &[u8],
+    replaced: &[u8],
+    typed: &[u8],
+) -> Result<()> {
+    let Split {
+        mut words, quote, ..
+    } = words::split(line.strip_suffix(replaced).unwrap_or(line));
+    let word = Word {
+        kept: words.pop().unwrap_or_default(),
+        quote,
+        replaced,
+    };
+
+    let Offer {
+        ranked: mut candidates,
+        mut others,
+    } = offer;
+    let mut keeps_order: bool = !candidates.is_empty();
+    others.sort_by(|a, b| a.text.cmp(&b.text));
+    candidates.extend(others);
+    let mut seen: HashSet<Vec<u8>> = HashSet::new();
+    candidates
+        .retain(|found| found.text.starts_with(&word.kept) && seen.insert(found.text.clone()));
+
+    let kind: u8 = sh.var("COMP_TYPE").get()?.unwrap_or(b'\t');
+    let mut replies: Vec<Vec<u8>> = candidates
+        .iter()
+        .map(|found| match kind {
+            LISTING => found.text[found.unlisted..].to_vec(),
+            _ => word.written(&found.text),
+        })
+        .collect();
+    let is_ambiguous: bool = candidates.len() > 1;
+    if kind == LISTING || (is_ambiguous && INSERTING_AND_LISTING.contains(&kind)) {
+        let columns: usize = sh.var("COLUMNS").get().ok().flatten().unwrap_or(80);
+        describe(&mut replies, &candidates, columns);
+    }
+
+    let extra: Option<Vec<u8>> = match (kind, &mut replies[..]) {
+        // After a completion that has failed, readline would insert a lone line.
+        (LISTING, [only]) => (*only != word.written(&candidates[0].text)).then(Vec::new),
+        (LISTING, _) | (_, []) => None,
+        (_, [only]) => {
+            // Readline closes the quote, unless the text ends in that character.
+            only.extend(quote.filter(|quote| only.last() == Some(quote)));
+            None
+        }
+        _ if WHOLE.contains(&kind) => None,
+        _ => limit_insertion(Matching::of(sh), &word, typed, &candidates, &replies),
+    };
+    keeps_order |= extra.is_some();
+    replies.extend(extra);
+
+    if keeps_order {
+        sh.configure("compopt", &[b"-o", b"nosort"])?;
+    }
+    if candidates.iter().any(|found| found.is_open) {
+        sh.configure("compopt", &[b"-o", b"nospace"])?;
+    }
+    sh.var("COMPREPLY").set(replies)
+}
+
+/// Readline replaces the word with what the replies share. That must neither be half
+/// an escape, nor lose what was typed, so this may give one more that cuts it short.
+fn limit_insertion(
+    matching: Matching,
+    word: &Word<'_>,
+    typed: &[u8],
+    candidates: &[Candidate],
+    replies: &[Vec<u8>],
+) -> Option<Vec<u8>> {
+    let compare: Matching = matching.between_candidates();
+    let common: &[u8] = candidates
+        .iter()
+        .fold(&candidates[0].text, |common, found| {
+            compare.shared(common, &found.text)
+        });
+    let wanted: Vec<u8> = match matching.continues(typed, common) {
+        true => word.written(common),
+        false => Vec::new(),
+    };
+    let inserted: &[u8] = replies
+        .iter()
+        .fold(&replies[0], |common, reply| compare.shared(common, reply));
+    (inserted.len() > wanted.len()).then_some(wanted)
+}
+
+/// Adds the descriptions, in a column.
+fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
+    if candidates.iter().all(|found| found.description.is_empty()) {
+        return;
+    }
+    let width = |line: &[u8]| -> usize { String::from_utf8_lossy(line).chars().map(cells).sum() };
+    let widest: usize = lines.iter().map(|line| width(line)).max().unwrap_or(0);
+    for (line, found) in lines.iter_mut().zip(candidates) {
+        if found.description.is_empty() {
+            continue;
+        }
+        let mut used: usize = width(line);
+        let gap: String = " ".repeat(widest.min(columns / 2).saturating_sub(used));
+        let fits = |&c: &char| {
+            used += cells(c);
+            used + 2 < columns
+        };
+        let addition: String = format!("{gap}  -- {}", found.description)
+            .chars()
+            .take_while(fits)
+            .collect();
+        line.extend(addition.bytes());
+        // One line that is wider than half the screen makes a single column.
+        let padding: usize = (columns / 2).saturating_sub(width(line));
+        line.extend(std::iter::repeat_n(b' ', padding));
+    }
+}
+
+/// Near enough: the scripts of East Asia, and emoji, are wide.
+fn cells(character: char) -> usize {
+    1 + usize::from(
+        matches!(character, '\u{2e80}'..='\u{d7a3}' | '\u{ff00}'..='\u{ff60}' | '\u{1f300}'..),
+    )
+}

@@ -1,0 +1,236 @@
+//! The calls that libraries put into `PROMPT_COMMAND` and `PS0`, as text.
+//!
+//! Every library lays out the calls of all, and in the same way, so that none
+//! undoes the work of another.
+
+use crate::api::plugin::names::{self, PREFIX};
+use std::ops::Range;
+
+/// The elements of a variable, with their indices.
+pub(super) type Elements = Vec<(i64, Vec<u8>)>;
+
+/// Where a call belongs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Place {
+    /// As the first release writes it. That release moves it to the very start.
+    Released,
+    /// At the start, where `$?` is still that of the user's command.
+    First,
+    /// After the hooks that change the environment, and before `PS1` is built.
+    Middle,
+    /// At the end.
+    Last,
+    /// In `PS0`.
+    Command,
+}
+
+/// The body only runs where the library is not loaded, and then keeps `$?`.
+const LOOP_END: &str = "; do (builtin exit $?) && ((1)); done";
+
+impl Place {
+    /// What the name of its trigger ends in.
+    pub(super) fn purpose(self) -> &'static str {
+        match self {
+            Place::Released | Place::First => "prompt",
+            Place::Middle => "middle",
+            Place::Last => "last",
+            Place::Command => "command",
+        }
+    }
+
+    /// The text before and after the name of the trigger. `:=` assigns the empty
+    /// string, and expands to it.
+    fn around(self, generation: &str) -> (&'static str, String) {
+        match self {
+            Place::Released => ("for ", " in prompt; do :; done".into()),
+            Place::First | Place::Middle => ("for ", format!(" in {generation}{LOOP_END}")),
+            // A loop over nothing runs no DEBUG trap. Tools that have one take the
+            // first command after their own for the user's.
+            Place::Last => ("for _ in ${", ":=}; do :; done".into()),
+            Place::Command => ("${", ":=}".into()),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Call {
+    pub(super) place: Place,
+    pub(super) trigger: String,
+    text: String,
+}
+
+impl Call {
+    pub(super) fn own(place: Place, generation: u32) -> Call {
+        Call::new(place, names::own(place.purpose()), &generation.to_string())
+    }
+
+    fn new(place: Place, trigger: String, generation: &str) -> Call {
+        let (open, close) = place.around(generation);
+        let text: String = format!("{open}{trigger}{close}");
+        Call {
+            place,
+            trigger,
+            text,
+        }
+    }
+
+    pub(super) fn is_in(&self, elements: &Elements) -> bool {
+        elements
+            .iter()
+            .any(|(_, text)| names::find(text, self.text.as_bytes()).is_some())
+    }
+
+    /// The call around the name that starts `at` this position, if there is one.
+    fn read(text: &[u8], at: usize, places: &[Place]) -> Option<(Call, Range<usize>)> {
+        let trigger: &str = leading(&text[at..], |byte| {
+            byte.is_ascii_alphanumeric() || byte == b'_'
+        });
+        let word: &[u8] = text[at + trigger.len()..]
+            .strip_prefix(b" in ")
+            .unwrap_or_default();
+        let generation: &str = leading(word, |byte| byte.is_ascii_digit());
+        let mut fitting = places
+            .iter()
+            .filter(|place| trigger.ends_with(place.purpose()));
+        fitting.find_map(|&place| {
+            let call: Call = Call::new(place, trigger.into(), generation);
+            let start: usize = at.checked_sub(call.text.find(PREFIX)?)?;
+            let range: Range<usize> = start..start + call.text.len();
+            text[start..]
+                .starts_with(call.text.as_bytes())
+                .then_some((call, range))
+        })
+    }
+}
+
+fn leading(text: &[u8], accept: impl Fn(u8) -> bool) -> &str {
+    let length: usize = text.iter().take_while(|&&byte| accept(byte)).count();
+    std::str::from_utf8(&text[..length]).unwrap_or_default()
+}
+
+/// Cuts the calls for these places out, and gives one for each trigger.
+pub(super) fn extract(elements: &mut Elements, places: &[Place]) -> Vec<Call> {
+    let mut calls: Vec<Call> = Vec::new();
+    for (_, text) in elements {
+        let mut from: usize = 0;
+        while let Some(at) = names::find(&text[from..], PREFIX.as_bytes()).map(|at| from + at) {
+            let Some((call, range)) = Call::read(text, at, places) else {
+                from = at + PREFIX.len();
+                continue;
+            };
+            let (head, tail) = (&text[..range.start], &text[range.end..]);
+            *text = match call.place {
+                Place::Command => [head, tail].concat(),
+                _ => splice_code(head, tail),
+            };
+            from = from.min(text.len());
+            if calls.iter().all(|known| known.trigger != call.trigger) {
+                calls.push(call);
+            }
+        }
+    }
+    calls
+}
+
+/// Joins the code around a command that is cut out, with one separator less.
+fn splice_code(head: &[u8], tail: &[u8]) -> Vec<u8> {
+    let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t');
+    let before: &[u8] = &head[..head.len() - head.iter().rev().take_while(is_blank).count()];
+    let after: &[u8] = &tail[tail.iter().take_while(is_blank).count()..];
+    match (before, after) {
+        ([], []) => Vec::new(),
+        ([] | [.., b';' | b'\n'], [b';' | b'\n', rest @ ..]) => [head, rest].concat(),
+        ([rest @ .., b';' | b'\n'], []) => rest.to_vec(),
+        // It is part of a larger command.
+        _ => [head, b":", tail].concat(),
+    }
+}
+
+/// Where in the elements the calls go that stand after some of the user's code.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Layout {
+    /// The position of an element, and one within its text.
+    pub(super) middle: Option<(usize, usize)>,
+    /// The index of an element, which may be new.
+    pub(super) last: Option<i64>,
+}
+
+/// Puts the calls in, but for those that have no place in the layout.
+pub(super) fn insert(elements: &mut Elements, calls: &[Call], layout: Layout) {
+    let lines = |places: &[Place]| -> Vec<&[u8]> {
+        let at = |&place: &Place| calls.iter().filter(move |call| call.place == place);
+        places
+            .iter()
+            .flat_map(at)
+            .map(|call| call.text.as_bytes())
+            .collect()
+    };
+    let join = |mut parts: Vec<&[u8]>| -> Vec<u8> {
+        parts.retain(|part| !part.is_empty());
+        parts.join(&b'\n')
+    };
+    if let Some((element, at)) = layout.middle {
+        let text: &mut Vec<u8> = &mut elements[element].1;
+        let calls = lines(&[Place::Middle]).into_iter();
+        let calls = calls.map(|call| {
+            if at < text.len() {
+                [call, b"\n"]
+            } else {
+                [b"\n", call]
+            }
+        });
+        let calls: Vec<u8> = calls.flatten().flatten().copied().collect();
+        text.splice(at..at, calls);
+    }
+    if let Some(index) = layout.last {
+        let text: &mut Vec<u8> = element(elements, index);
+        *text = join([vec![&text[..]], lines(&[Place::Last])].concat());
+    }
+    let text: &mut Vec<u8> = element(elements, 0);
+    let code: Vec<u8> = join([lines(&[Place::Released, Place::First]), vec![&text[..]]].concat());
+    *text = [lines(&[Place::Command]).concat(), code].concat();
+}
+
+fn element(elements: &mut Elements, index: i64) -> &mut Vec<u8> {
+    let position: usize = elements.partition_point(|element| element.0 < index);
+    if elements
+        .get(position)
+        .is_none_or(|element| element.0 != index)
+    {
+        elements.insert(position, (index, Vec::new()));
+    }
+    &mut elements[position].1
+}
+
+/// A piece of an element, by its start.
+pub(super) struct Command<'a> {
+    pub(super) start: usize,
+    pub(super) code: &'a [u8],
+    /// Its first word, if that is plain.
+    pub(super) name: &'a str,
+}
+
+/// Splits code where it is safe to put a call. From the first command that is more
+/// than plain words, all the rest counts as one.
+pub(super) fn commands(code: &[u8]) -> Vec<Command<'_>> {
+    const OPENERS: [&str; 8] = [
+        "case", "coproc", "for", "function", "if", "select", "until", "while",
+    ];
+    let mut commands: Vec<Command<'_>> = Vec::new();
+    let mut start: usize = 0;
+    while start < code.len() {
+        let rest: &[u8] = &code[start..];
+        let words: &str = leading(rest, |byte| {
+            byte.is_ascii_alphanumeric() || b"_-+./: \t".contains(&byte)
+        });
+        let name: &str = words.split_whitespace().next().unwrap_or_default();
+        let is_plain: bool =
+            !OPENERS.contains(&name) && matches!(rest.get(words.len()), None | Some(b';' | b'\n'));
+        let code: &[u8] = if is_plain { words.as_bytes() } else { rest };
+        if !code.trim_ascii().is_empty() {
+            commands.push(Command { start, code, name });
+        }
+        start += code.len() + 1;
+    }
+    commands
+}

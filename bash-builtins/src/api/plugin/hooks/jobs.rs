@@ -1,0 +1,112 @@
+//! Background jobs that have ended. One library watches them, and tells all.
+
+use super::events::Event;
+use super::subscribers::send;
+use crate::api::plugin::names;
+use crate::api::plugin::registered::shown;
+use crate::api::shell::callback::EndedJob;
+use crate::error::Result;
+use crate::status::Status;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+/// A background job has ended. It is sent before the next prompt, which is when
+/// bash reports it. A job that is disowned, or ends in the foreground, sends none.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::hooks::JobEnded;
+///
+/// sh.add_hook(|job: &JobEnded| println!("{:?} ended with {}", job.command(), job.status()))?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+pub struct JobEnded {
+    pid: u32,
+    status: Status,
+    command: Box<OsStr>,
+}
+
+impl Event for JobEnded {}
+
+impl JobEnded {
+    /// Its pipeline, as `jobs` shows it, without the `&`.
+    ///
+    /// ```
+    /// fn is_build(job: &bash_builtins::hooks::JobEnded) -> bool {
+    ///     job.command() == "make"
+    /// }
+    /// ```
+    pub fn command(&self) -> &OsStr {
+        &self.command
+    }
+
+    /// The id of its last process, which `$!` has held.
+    ///
+    /// ```
+    /// fn log_file(job: &bash_builtins::hooks::JobEnded) -> String {
+    ///     format!("job-{}.log", job.pid())
+    /// }
+    /// ```
+    pub fn pid(&self) -> u32 {
+        self.pid
+    }
+
+    /// Its status, as `wait` gives it.
+    ///
+    /// ```
+    /// fn has_failed(job: &bash_builtins::hooks::JobEnded) -> bool {
+    ///     !job.status().is_success()
+    /// }
+    /// ```
+    pub fn status(&self) -> Status {
+        self.status
+    }
+}
+
+/// The trigger gets `PID STATUS COMMAND`.
+const ENDED: &str = "ended";
+
+/// Takes the duty of watching, unless a library has it.
+pub(super) fn connect(sh: &Shell) -> Result<()> {
+    sh.bind_trigger(&names::own(ENDED), on_ended)?;
+    let duty: String = names::shared("jobs");
+    if !sh.is_trigger(&duty) {
+        sh.bind_trigger(&duty, report)?;
+        sh.watch_jobs();
+    }
+    Ok(())
+}
+
+/// Has the library that watches send what it has seen.
+pub(super) fn deliver(sh: &Shell) -> Result<()> {
+    connect(sh)?;
+    sh.var(names::shared("jobs")).global().set("report")
+}
+
+fn report(sh: &Shell, _: &[u8]) {
+    for EndedJob {
+        pid,
+        status,
+        command,
+    } in sh.take_ended_jobs()
+    {
+        let word: Vec<u8> = [format!("{pid} {status} ").into_bytes(), command].concat();
+        shown(sh, names::tell_all(sh, ENDED, &word));
+    }
+}
+
+fn on_ended(sh: &Shell, word: &[u8]) {
+    let read = || -> Option<JobEnded> {
+        let mut parts = word.splitn(3, |&byte| byte == b' ').map(OsStr::from_bytes);
+        Some(JobEnded {
+            pid: parts.next()?.to_str()?.parse().ok()?,
+            status: Status::new(parts.next()?.to_str()?.parse().ok()?),
+            command: parts.next()?.into(),
+        })
+    };
+    if let Some(event) = read() {
+        send(sh, &event);
+    }
+}

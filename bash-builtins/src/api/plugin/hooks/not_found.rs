@@ -1,0 +1,178 @@
+//! Commands that were not found.
+//!
+//! Bash only tells `command_not_found_handle`, in the child that it has forked for
+//! the command. What a hook did to its state would be lost there, so the child
+//! leaves a message for the shell.
+
+use super::commands;
+use super::events::Event;
+use super::subscribers::send;
+use crate::api::plugin::{names, replaced};
+use crate::api::shell::callback::Mailbox;
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use std::cell::RefCell;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+
+/// A command of the user's line was not found. It is sent when the line has ended,
+/// before [`AfterCommand`](super::AfterCommand). By then bash has printed its
+/// message, or has run the user's `command_not_found_handle`.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::hooks::CommandNotFound;
+///
+/// sh.add_hook(|missing: &CommandNotFound| {
+///     if missing.command() == "gti" {
+///         eprintln!("Did you mean git?");
+///     }
+/// })?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+pub struct CommandNotFound {
+    /// Never empty.
+    words: Vec<OsString>,
+}
+
+impl Event for CommandNotFound {}
+
+impl CommandNotFound {
+    /// Its name.
+    ///
+    /// ```
+    /// fn is_old_python(missing: &bash_builtins::hooks::CommandNotFound) -> bool {
+    ///     missing.command() == "python2"
+    /// }
+    /// ```
+    pub fn command(&self) -> &OsStr {
+        &self.words[0]
+    }
+
+    /// Its arguments, expanded: as many as fit into 64 KB.
+    ///
+    /// ```
+    /// fn wanted_help(missing: &bash_builtins::hooks::CommandNotFound) -> bool {
+    ///     missing.args().iter().any(|word| word == "--help")
+    /// }
+    /// ```
+    pub fn args(&self) -> &[OsString] {
+        &self.words[1..]
+    }
+}
+
+const HANDLER: &str = "command_not_found_handle";
+/// Without a handler of the user's, bash is made to look again, and complain.
+const DEFAULT_BODY: &str = "builtin unset -f command_not_found_handle; builtin command -- \"$@\"";
+
+struct Listener {
+    mailbox: Mailbox,
+    /// The handler as we have left it.
+    settled: Option<Vec<u8>>,
+    /// In a child: a handler may call ours twice, or miss a command of its own.
+    has_posted: bool,
+}
+
+static LISTENER: ShellLocal<RefCell<Option<Listener>>> = ShellLocal::new(RefCell::new(None));
+
+/// Puts our call before the body of the handler. That waits for a prompt, because
+/// some rc files only define theirs if there is none.
+pub(super) fn connect(sh: &Shell) -> Result<()> {
+    let current: Vec<u8> = names::definition(sh, HANDLER);
+    let known: Option<Listener> = LISTENER.on(sh).take();
+    let mut listener: Listener = match known {
+        Some(listener) => listener,
+        None => Listener {
+            mailbox: Mailbox::new()?,
+            settled: None,
+            has_posted: false,
+        },
+    };
+    let mut outcome: Result<()> = Ok(());
+    if listener.settled.as_ref() != Some(&current) {
+        outcome = wrap(sh, &current);
+        listener.settled = Some(names::definition(sh, HANDLER));
+    }
+    *LISTENER.on(sh).borrow_mut() = Some(listener);
+    outcome
+}
+
+fn wrap(sh: &Shell, current: &[u8]) -> Result<()> {
+    let trigger: String = names::own("missing");
+    sh.bind_trigger(&trigger, on_missing)?;
+    if names::is_own(current) {
+        return Ok(());
+    }
+    replaced::claim(sh, HANDLER, current)?;
+    // The first line has the name.
+    let body: &[u8] = current
+        .splitn(2, |&byte| byte == b'\n')
+        .nth(1)
+        .unwrap_or(DEFAULT_BODY.as_bytes());
+    let start: String = format!(
+        "function {HANDLER} {{ {}\n",
+        names::call(&trigger, "missing")
+    );
+    define(sh, &[start.as_bytes(), body, b"\n}"].concat())
+}
+
+/// Reads back what `declare -f` has printed, whose aliases are expanded already.
+fn define(sh: &Shell, definition: &[u8]) -> Result<()> {
+    let before: [(&str, bool); 2] = [
+        ("expand_aliases", sh.shopt("expand_aliases")?),
+        ("extglob", sh.shopt("extglob")?),
+    ];
+    sh.set_shopt("expand_aliases", false)?;
+    sh.set_shopt("extglob", true)?;
+    sh.keeping_status(|| sh.eval(definition))?;
+    before
+        .into_iter()
+        .try_for_each(|(name, on)| sh.set_shopt(name, on))
+}
+
+pub(super) fn disconnect(sh: &Shell) -> Result<()> {
+    if LISTENER.on(sh).take().is_none() {
+        return Ok(());
+    }
+    match replaced::release(sh, HANDLER, &names::definition(sh, HANDLER))? {
+        Some(previous) if previous.is_empty() => {
+            sh.configure("unset", &[b"-f", HANDLER.as_bytes()])
+        }
+        Some(previous) => define(sh, &previous),
+        None => Ok(()),
+    }
+}
+
+fn on_missing(sh: &Shell, _: &[u8]) {
+    let words: Vec<Vec<u8>> = sh.positional().unwrap_or_default();
+    // Prompts and completions try commands that may not be installed.
+    if commands::may_be_running(sh)
+        && let Some(listener) = LISTENER.on(sh).borrow_mut().as_mut()
+        && !std::mem::replace(&mut listener.has_posted, sh.is_subshell())
+    {
+        let message: Vec<u8> = words
+            .iter()
+            .flat_map(|word| [&word[..], b"\0"].concat())
+            .collect();
+        listener.mailbox.post(&message);
+    }
+    sh.leave_trigger_loop(None);
+}
+
+pub(super) fn deliver(sh: &Shell) {
+    let messages = LISTENER
+        .on(sh)
+        .borrow()
+        .as_ref()
+        .map(|listener| listener.mailbox.take_all());
+    for message in messages.unwrap_or_default() {
+        let mut words: Vec<OsString> = message
+            .split(|&byte| byte == 0)
+            .map(|word| OsStr::from_bytes(word).into())
+            .collect();
+        // What follows the last NUL is nothing, or a part of a word.
+        words.truncate((words.len() - 1).max(1));
+        send(sh, &CommandNotFound { words });
+    }
+}

@@ -1,0 +1,131 @@
+//! Readline's tables of keys, read and written through `bind`.
+
+use super::notation;
+use crate::error::Result;
+use crate::unsafe_core::boundary::thread::Shell;
+
+/// One of readline's tables of keys, for [`Shell::bind_key_in`].
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// use bash_builtins::keys::{Keymap, Line};
+///
+/// sh.bind_key_in(Keymap::ViCommand, "Q", |line: &mut Line| line.cancel())?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Keymap {
+    /// Under `set -o emacs`, the default.
+    Emacs,
+    /// Under `set -o vi`, while text is typed.
+    ViInsert,
+    /// Under `set -o vi`, after Escape.
+    ViCommand,
+}
+
+impl Keymap {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Keymap::Emacs => "emacs",
+            Keymap::ViInsert => "vi-insert",
+            Keymap::ViCommand => "vi-command",
+        }
+    }
+
+    pub(super) fn active(sh: &Shell) -> Keymap {
+        match sh.readline_setting(c"keymap").as_deref() {
+            Some(b"vi-insert") => Keymap::ViInsert,
+            Some([b'v', b'i', ..]) => Keymap::ViCommand,
+            _ => Keymap::Emacs,
+        }
+    }
+
+    fn bind(self, sh: &Shell, args: &[&[u8]]) -> Result<()> {
+        sh.configure("bind", &[&[b"-m", self.name().as_bytes()], args].concat())
+    }
+
+    fn listing(self, sh: &Shell, option: &[u8]) -> Result<Vec<u8>> {
+        Ok(sh
+            .consult("bind", &[b"-m", self.name().as_bytes(), option])?
+            .stdout)
+    }
+
+    /// What the key does: `r` and readline's function or macro, `x` and a command,
+    /// or nothing.
+    pub(super) fn action(self, sh: &Shell, key: &[u8]) -> Result<Vec<u8>> {
+        // Before 5.1, `-X` also lists commands whose key has been bound anew.
+        for list in [b"-p", b"-s", b"-X"] {
+            let listing: Vec<u8> = self.listing(sh, list)?;
+            let Some((_, action)) = entries(&listing).find(|(listed, _)| listed == key) else {
+                continue;
+            };
+            let text: Option<Vec<u8>> =
+                split_quoted(action).and_then(|(text, _)| notation::unescape_text(text));
+            return Ok(match (list, text) {
+                (b"-X", Some(command)) if command.is_empty() => continue,
+                (b"-X", command) => [b"x", command.as_deref().unwrap_or(action)].concat(),
+                (_, Some(text)) => format!("r\"{}\"", notation::escape(&text)).into(),
+                (_, None) => [b"r", action].concat(),
+            });
+        }
+        Ok(Vec::new())
+    }
+
+    /// Makes the key do what [`action`](Self::action) has described.
+    pub(super) fn set_action(self, sh: &Shell, key: &[u8], action: &[u8]) -> Result<()> {
+        let bind = |args: &[&[u8]]| self.bind(sh, args);
+        let key: String = notation::escape(key);
+        let line = |right: &[&[u8]]| [format!("\"{key}\": ").as_bytes(), &right.concat()].concat();
+        // Before 5.1, `-r` leaves the command in bash's list, so it is emptied first.
+        bind(&[b"-x", &line(&[b"\"\""])])?;
+        bind(&[b"-r", key.as_bytes()])?;
+        match action {
+            // Bash takes off quotes around the command, and leaves what is inside.
+            [b'x', command @ ..] if command.starts_with(b"\"") => {
+                bind(&[b"-x", &line(&[b"'", command, b"'"])])
+            }
+            [b'x', command @ ..] if command.starts_with(b"'") => {
+                bind(&[b"-x", &line(&[b"\"", command, b"\""])])
+            }
+            [b'x', command @ ..] => bind(&[b"-x", &line(&[command])]),
+            [_, function @ ..] => bind(&[&line(&[function])]),
+            [] => Ok(()),
+        }
+    }
+
+    /// A key that runs `accept-line`. Enter may be the very key that asks.
+    pub(super) fn accepting_key(self, sh: &Shell) -> Result<Vec<u8>> {
+        /// No terminal sends this.
+        const SPARE: &[u8] = b"\x1b[9999~";
+        let listing: Vec<u8> = self.listing(sh, b"-p")?;
+        match entries(&listing).find(|(key, action)| *action == b"accept-line" && !key.contains(&0))
+        {
+            Some((key, _)) => Ok(key),
+            None => self
+                .set_action(sh, SPARE, b"raccept-line")
+                .map(|()| SPARE.into()),
+        }
+    }
+}
+
+/// The keys in a listing of `bind`, each with the right side of its line.
+fn entries(listing: &[u8]) -> impl Iterator<Item = (Vec<u8>, &[u8])> {
+    listing.split(|&byte| byte == b'\n').filter_map(|line| {
+        let (key, rest) = split_quoted(line)?;
+        let action: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
+        // So readline shows a key that is also the start of others.
+        let key: &[u8] = key.strip_suffix(br"\000").unwrap_or(key);
+        Some((notation::unescape(key)?, action))
+    })
+}
+
+/// Splits `"text"rest`.
+fn split_quoted(line: &[u8]) -> Option<(&[u8], &[u8])> {
+    let line: &[u8] = line.strip_prefix(b"\"")?;
+    let mut at: usize = 0;
+    while *line.get(at)? != b'"' {
+        at += if line[at] == b'\\' { 2 } else { 1 };
+    }
+    Some((&line[..at], &line[at + 1..]))
+}

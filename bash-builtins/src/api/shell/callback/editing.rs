@@ -1,0 +1,104 @@
+//! What keys and completion need of readline.
+
+use crate::error::Result;
+use crate::unsafe_core::boundary::memory::Text;
+use crate::unsafe_core::boundary::thread::Shell;
+use bash_sys::present;
+use std::ffi::{CStr, c_char};
+
+/// # Safety
+///
+/// `variable` is null, or holds null or a string.
+unsafe fn copy_of(variable: *const *const c_char) -> Option<Vec<u8>> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let text: *const c_char = *variable.as_ref()?;
+        (!text.is_null()).then(|| Text::from_ptr(text).bytes().to_vec())
+    }
+}
+
+impl Shell {
+    /// Whether readline reads the commands.
+    pub(crate) fn is_editing_lines(&self) -> bool {
+        self.is_interactive()
+            && ["emacs", "vi"]
+                .iter()
+                .any(|mode| self.option(mode).unwrap_or(false))
+    }
+
+    /// Whether readline is acting on a key.
+    pub(crate) fn is_handling_key(&self) -> bool {
+        // SAFETY: a plain variable, which a minimal bash lacks.
+        unsafe { bash_sys::rl_dispatching().as_ref() }.is_some_and(|&flag| flag != 0)
+    }
+
+    /// Whether the prompt is `PS2`.
+    pub(crate) fn is_continuing_command(&self) -> bool {
+        // SAFETY: it compares two pointers.
+        unsafe { bash_sys::get_current_prompt_level() == 2 }
+    }
+
+    /// What readline has of the line, or had of the last one.
+    pub(crate) fn edited_line(&self) -> Vec<u8> {
+        // SAFETY: readline's variable is null or a string.
+        unsafe { copy_of(bash_sys::rl_line_buffer().cast()) }.unwrap_or_default()
+    }
+
+    /// While bash runs a completion function: the text that a candidate replaces.
+    pub(crate) fn completed_text(&self) -> Option<Vec<u8>> {
+        // SAFETY: it is null or a string. A jump leaves it set, but not freed.
+        unsafe { copy_of(bash_sys::pcomp_curtxt()) }
+    }
+
+    /// A variable of readline, as `bind -v` shows it.
+    pub(crate) fn readline_setting(&self, name: &CStr) -> Option<Vec<u8>> {
+        if !present::rl_variable_value() {
+            return None;
+        }
+        // SAFETY: the function exists, and gives null or a string of its own.
+        unsafe { copy_of(&bash_sys::rl_variable_value(name.as_ptr()).cast_const()) }
+    }
+
+    /// Replaces the prompt of the line that is being edited.
+    pub(crate) fn set_readline_prompt(&self, prompt: &CStr) {
+        if present::rl_set_prompt() {
+            // SAFETY: the function exists, and copies the text.
+            unsafe { bash_sys::rl_set_prompt(prompt.as_ptr()) };
+        }
+    }
+
+    /// Makes readline take these keys next, before any that were typed ahead.
+    pub(crate) fn press_keys(&self, keys: &[u8]) -> Result<()> {
+        if present::rl_push_macro_input() {
+            // SAFETY: the function exists, and takes the string.
+            unsafe { bash_sys::rl_push_macro_input(Text::new(keys)?.to_bash(self)) };
+        }
+        Ok(())
+    }
+
+    /// In the command of a key: has bash go back to the first prompt, as after Ctrl-C.
+    /// A real signal would wait in readline for another key, before 5.1.
+    pub(crate) fn interrupt_editing(&self) -> Result<()> {
+        // Bash jumps past its own removal of these.
+        for name in ["READLINE_LINE", "READLINE_POINT", "READLINE_MARK"] {
+            self.var(name).unset()?;
+        }
+        // SAFETY: a plain variable of bash, set as its handler of SIGINT sets it.
+        unsafe { *bash_sys::interrupt_state() = 1 };
+        Ok(())
+    }
+
+    /// Comes first in the trigger of a key, whose handler may unbind it.
+    pub(crate) fn let_go_of_key_command(&self) {
+        // SAFETY: the code that has called the trigger is still being run.
+        unsafe { bash_sys::compat::let_go_of_key_command() }
+    }
+
+    pub(crate) fn cursor_counts_characters(&self) -> bool {
+        bash_sys::compat::readline_point_counts_characters()
+    }
+
+    pub(crate) fn keymaps_share_commands(&self) -> bool {
+        bash_sys::compat_interactive::keymaps_share_commands()
+    }
+}

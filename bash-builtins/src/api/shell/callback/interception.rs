@@ -1,0 +1,148 @@
+//! Stands in for a function of bash, where the shell has no hook.
+//!
+//! Bash then holds a pointer into this library. Two libraries must never chain such
+//! pointers, because either may be unloaded first: one holds it, and tells the rest.
+
+use crate::error::{Error, Result};
+use crate::status::Status;
+use crate::unsafe_core::boundary::cleanup;
+use crate::unsafe_core::boundary::entry::{enter, report};
+use crate::unsafe_core::boundary::frame::Role;
+use crate::unsafe_core::boundary::memory::{Text, Words};
+use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use bash_sys::{BuiltinFunction, WORD_LIST};
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::ptr;
+
+/// Gets the arguments of a builtin. Meanwhile its name runs the real one again.
+type StandIn = fn(&Shell, Vec<CString>) -> Result<Status>;
+/// Bash's function, and what stands in for it.
+type Interception = Cell<Option<(BuiltinFunction, StandIn)>>;
+type Listener = fn(&Shell);
+type TabHook = unsafe extern "C" fn() -> *mut c_char;
+
+const BUILTINS: [(&CStr, BuiltinFunction); 2] =
+    [(c"fc", on_builtin::<0>), (c"wait", on_builtin::<1>)];
+
+/// For each of [`BUILTINS`].
+static INTERCEPTED: ShellLocal<[Interception; 2]> = ShellLocal::new([const { Cell::new(None) }; 2]);
+static BEFORE_TAB: ShellLocal<Cell<Option<Listener>>> = ShellLocal::new(Cell::new(None));
+
+impl Shell {
+    /// Has `stand_in` run in the place of `fc`, until the library is unloaded.
+    pub(crate) fn intercept_fc(&self, stand_in: StandIn) {
+        intercept(self, 0, stand_in);
+    }
+
+    /// The same for `wait`.
+    pub(super) fn intercept_wait(&self, stand_in: StandIn) {
+        intercept(self, 1, stand_in);
+    }
+
+    /// Has `hook` run before bash looks for a completion, unless some library's does.
+    /// It must not run shell code, since bash is in the middle of parsing.
+    pub(crate) fn intercept_tab(&self, hook: Listener) {
+        // SAFETY: a plain variable, which bash leaves alone, or lacks.
+        if let Some(slot @ None) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() } {
+            *slot = Some(on_tab);
+            BEFORE_TAB.on(self).set(Some(hook));
+            restore_at_unmap(self);
+        }
+    }
+
+    /// Takes back [`intercept_tab`](Self::intercept_tab).
+    pub(crate) fn release_tab(&self) {
+        // SAFETY: as above.
+        if let Some(slot) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() } {
+            slot.take_if(|hook| ptr::fn_addr_eq(*hook, on_tab as TabHook));
+        }
+    }
+}
+
+/// Shows `access` the function of a builtin in bash's table, unless it is a loaded one.
+fn with_function<T>(
+    _: &Shell,
+    index: usize,
+    access: impl FnOnce(&mut BuiltinFunction) -> T,
+) -> Option<T> {
+    let name: &CStr = BUILTINS[index].0;
+    // SAFETY: a lookup, which gives null or an entry. Bash writes to those too.
+    let entry = unsafe { bash_sys::builtin_address_internal(name.as_ptr(), 1).as_mut()? };
+    entry
+        .function
+        .as_mut()
+        .filter(|_| entry.handle.is_null())
+        .map(access)
+}
+
+fn swap(sh: &Shell, index: usize, from: BuiltinFunction, to: BuiltinFunction) {
+    with_function(sh, index, |function| {
+        if ptr::fn_addr_eq(*function, from) {
+            *function = to;
+        }
+    });
+}
+
+fn intercept(sh: &Shell, index: usize, stand_in: StandIn) {
+    if INTERCEPTED.on(sh)[index].get().is_none()
+        && let Some(real) = with_function(sh, index, |function| {
+            std::mem::replace(function, BUILTINS[index].1)
+        })
+    {
+        INTERCEPTED.on(sh)[index].set(Some((real, stand_in)));
+        cleanup::at_last_unload(sh, move |sh| restore(sh, index));
+        restore_at_unmap(sh);
+    }
+}
+
+fn restore(sh: &Shell, index: usize) {
+    if let Some((real, _)) = INTERCEPTED.on(sh)[index].take() {
+        swap(sh, index, BUILTINS[index].1, real);
+    }
+}
+
+/// A library of hand-written builtins gets no other word of its unloading.
+fn restore_at_unmap(sh: &Shell) {
+    static IS_ARRANGED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+    extern "C" fn restore_all() {
+        if let Some(sh) = Shell::current() {
+            (0..BUILTINS.len()).for_each(|index| restore(sh, index));
+            sh.release_tab();
+            super::job_watch::disarm(sh);
+        }
+    }
+    if !IS_ARRANGED.on(sh).replace(true) {
+        // SAFETY: libc runs the handler before it unmaps this library.
+        unsafe { libc::atexit(restore_all) };
+    }
+}
+
+unsafe extern "C" fn on_builtin<const INDEX: usize>(list: *mut WORD_LIST) -> c_int {
+    let mut body = |sh: &Shell| -> c_int {
+        let Some((real, stand_in)) = INTERCEPTED.on(sh)[INDEX].get() else {
+            return Status::FAILURE.into();
+        };
+        // SAFETY: bash's list of arguments, which is copied at once.
+        let args: Vec<CString> = unsafe { Words::new(list) }.map(Text::to_c_string).collect();
+        swap(sh, INDEX, BUILTINS[INDEX].1, real);
+        let result: Result<Status> = stand_in(sh, args);
+        if INTERCEPTED.on(sh)[INDEX].get().is_some() {
+            swap(sh, INDEX, real, BUILTINS[INDEX].1);
+        }
+        result.map_or_else(|error| report(sh, &error, Error::with_causes), c_int::from)
+    };
+    // SAFETY: bash is the caller, and `body` owns nothing.
+    unsafe { enter(Role::Callback, ptr::null_mut(), &mut body) }.unwrap_or(1)
+}
+
+unsafe extern "C" fn on_tab() -> *mut c_char {
+    let mut body = |sh: &Shell| -> c_int {
+        BEFORE_TAB.on(sh).get().inspect(|hook| hook(sh));
+        0
+    };
+    // SAFETY: bash is the caller, through readline, and `body` owns nothing.
+    unsafe { enter(Role::Callback, ptr::null_mut(), &mut body) };
+    // The usual characters break words.
+    ptr::null_mut()
+}

@@ -1,0 +1,107 @@
+//! The differences between versions in prompts, keys and jobs.
+
+use crate::symbols::{jobs, js};
+use crate::version::release;
+use std::ffi::{c_char, c_int, c_long, c_void};
+
+/// Whether every element of an array `PROMPT_COMMAND` runs, or only element 0.
+pub fn runs_every_prompt_command() -> bool {
+    release() >= (5, 1, 0)
+}
+
+/// Whether `bind -x` keeps one command for a key, whatever the keymap.
+pub fn keymaps_share_commands() -> bool {
+    release() < (5, 1, 0)
+}
+
+/// The first fields of `struct jobstats`.
+#[repr(C)]
+struct JobCounts {
+    c_childmax: c_long,
+    process_counts: [c_int; 5],
+    j_jobslots: c_int,
+}
+
+/// `PROCESS`. 5.3 has one `int` more than the others before the command.
+#[repr(C)]
+struct Process<const INTS: usize> {
+    next: *mut Process<INTS>,
+    pid: c_int,
+    state: [c_int; INTS],
+    command: *const c_char,
+}
+
+/// `JOB`: an entry of bash's table.
+#[repr(C)]
+#[derive(Debug)]
+pub struct Job {
+    wd: *mut c_char,
+    pipe: *mut c_void,
+    pgrp: c_int,
+    state: c_int,
+    flags: c_int,
+    deferred: *mut c_void,
+    /// Called once, when the job ends, possibly in the handler of SIGCHLD. Bash
+    /// itself never sets it.
+    pub j_cleanup: Option<unsafe extern "C" fn(*mut c_void)>,
+    /// Its argument.
+    pub cleanarg: *mut c_void,
+}
+
+impl Job {
+    /// Whether all its processes have ended.
+    pub fn is_dead(&self) -> bool {
+        const JDEAD: c_int = 4;
+        self.state == JDEAD
+    }
+
+    /// Whether the shell waits for it.
+    pub fn is_foreground(&self) -> bool {
+        const J_FOREGROUND: c_int = 1;
+        self.flags & J_FOREGROUND != 0
+    }
+
+    /// The id of each process, and its command, which may be null.
+    ///
+    /// # Safety
+    ///
+    /// The job must be in bash's table.
+    pub unsafe fn processes(&self) -> Vec<(c_int, *const c_char)> {
+        unsafe fn walk<const INTS: usize>(
+            first: *mut Process<INTS>,
+        ) -> Vec<(c_int, *const c_char)> {
+            // SAFETY: a pipeline is a ring of live processes.
+            let next =
+                |&at: &*mut Process<INTS>| Some(unsafe { (*at).next }).filter(|&at| at != first);
+            let ring = std::iter::successors(Some(first), next);
+            // SAFETY: as above.
+            ring.map(|at| unsafe { ((*at).pid, (*at).command) })
+                .collect()
+        }
+        // SAFETY: each branch reads that version's layout.
+        unsafe {
+            match release() >= (5, 3, 0) {
+                true => walk::<3>(self.pipe.cast()),
+                false => walk::<2>(self.pipe.cast()),
+            }
+        }
+    }
+}
+
+/// Each job, with its index. A bash without job control has none.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and bash adds or deletes no job meanwhile.
+pub unsafe fn job_table() -> impl Iterator<Item = (c_int, *mut Job)> {
+    // SAFETY: the counts are missing or live, and the table has that many slots.
+    unsafe {
+        let slots: c_int = js()
+            .cast::<JobCounts>()
+            .as_ref()
+            .map_or(0, |counts| counts.j_jobslots);
+        (0..slots)
+            .map(|index| (index, (*jobs()).add(index as usize).read().cast::<Job>()))
+            .filter(|(_, job)| !job.is_null())
+    }
+}
