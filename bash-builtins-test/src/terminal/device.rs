@@ -86,6 +86,10 @@ impl Device {
             self.received += output.len();
             self.last_news = Instant::now();
         }
+        for _ in 0..std::mem::take(&mut self.log.cursor_queries) {
+            let (row, column) = self.screen().cursor_position();
+            self.queue(format!("\x1b[{};{}R", row + 1, column + 1).as_bytes());
+        }
         if self.received > OUTPUT_LIMIT {
             self.ending = Some(Ending::Flood);
         }

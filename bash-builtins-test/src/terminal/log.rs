@@ -14,6 +14,8 @@ pub(super) struct Log {
     /// The parts of `text` that were printed while readline was away.
     pub(super) command_output: Vec<Range<usize>>,
     pub(super) is_editing: bool,
+    /// How often a program has asked where the cursor is, and had no answer yet.
+    pub(super) cursor_queries: usize,
     editing_ended_at: usize,
 }
 
@@ -29,6 +31,9 @@ impl vte::Perform for Log {
     }
 
     fn csi_dispatch(&mut self, params: &vte::Params, intermediates: &[u8], _: bool, action: char) {
+        if action == 'n' && intermediates.is_empty() && params.iter().eq([[6]]) {
+            self.cursor_queries += 1;
+        }
         if intermediates != b"?" || !params.iter().any(|mode| mode == [BRACKETED_PASTE]) {
             return;
         }

@@ -22,7 +22,8 @@ impl Bash {
     ///
     /// The terminal is an `xterm` of 80 by 24. Readline and history are on, with no
     /// files of their own, and `PS1` is `$ `. The libraries and the set-up code are
-    /// the shell's rc file. [`Bash::mode`] and [`Bash::stdin`] do not apply.
+    /// the shell's rc file. [`Bash::mode`] and [`Bash::stdin`] do not apply. It answers
+    /// a program that asks where the cursor is, as pickers do.
     ///
     /// ```
     /// # use bash_builtins_test::Bash;

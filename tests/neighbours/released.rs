@@ -1,0 +1,48 @@
+//! A plugin on today's SDK, and one on the first release, in one shell.
+
+use crate::tools::*;
+
+const FEATURES: &str = "after segment complete 'key C-t'";
+
+#[test]
+fn both_work_and_either_may_go_first() {
+    let new = plugin(FEATURES);
+    let old = format!(r#"FEATURES=({FEATURES}); enable -f "$RELEASED" plugin_b"#);
+    let user = r#"PROMPT_COMMAND='seen=$?'; complete -W mine deploy; PS0=' '
+        state() { declare -p PROMPT_COMMAND PS0; complete -p; bind -p; compgen -v -A function __bash; }; state >before"#;
+    for (rc, top) in [([user, &new, &old], "b"), ([user, &old, &new], "a")] {
+        for (first, second) in [("a", "b"), ("b", "a")] {
+            bash(&rc)
+                .env("RELEASED", required("BASH_BUILTINS_RELEASED_PLUGIN"))
+                .terminal(|term| {
+                    term.run("saved=$PROMPT_COMMAND$PS0");
+                    assert_eq!(
+                        term.run("(exit 3)"),
+                        " b after \"(exit 3)\" 3\na after \"(exit 3)\" 3\n"
+                    );
+                    let is_stable =
+                        term.run(r#"[[ $saved == "$PROMPT_COMMAND$PS0" ]]; echo $? $seen"#);
+                    assert!(is_stable.starts_with(" 0 3\n"), "{is_stable}");
+                    for _ in 0..2 {
+                        completes(term, "deploy x y m", "deploy x y mine |");
+                        completes(term, "deploy s", &format!("deploy start-{top} |"));
+                    }
+
+                    term.run(format!("enable -d plugin_{first}"));
+                    assert!(
+                        term.run("false")
+                            .ends_with(&format!(" {second} after \"false\" 1\n"))
+                    );
+                    completes(
+                        term,
+                        "\x14; deploy s",
+                        &format!("<{second}0é>; deploy start-{second} |"),
+                    );
+                    assert_eq!(
+                        term.run(format!("enable -d plugin_{second}; state | diff before -")),
+                        " "
+                    );
+                });
+        }
+    }
+}
