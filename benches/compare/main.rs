@@ -8,6 +8,7 @@ mod command;
 mod examples;
 mod footprint;
 mod libraries;
+mod prompt;
 mod scaling;
 mod script;
 mod table;
@@ -20,16 +21,17 @@ use table::Table;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn(&Libraries) -> Result<Table>;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("calls", calls::measure),
     ("scaling", scaling::measure),
+    ("prompt", prompt::measure),
     ("size", footprint::size),
     ("build", footprint::build_time),
     ("examples", examples::measure),
 ];
 
 fn run(wanted: &[String]) -> Result<()> {
-    let names: [&str; 5] = SECTIONS.map(|(name, _)| name);
+    let names: [&str; 6] = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         return Err(format!("{unknown}: the sections are {}", names.join(", ")).into());
     }
