@@ -27,6 +27,8 @@ use std::thread;
 fn all_samples() -> Vec<Sample> {
     let mut files = sources::files("bash-builtins/src", ".rs");
     files.extend(sources::files("docs", ".md"));
+    // It needs other crates, so `recipes.rs` runs it.
+    files.retain(|file| file != "docs/crates.md");
     files.push("README.md".into());
     let of_file = |file: &String| samples(file, &scratch::read(file));
     files.iter().flat_map(of_file).collect()
