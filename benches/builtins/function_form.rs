@@ -1,7 +1,7 @@
 //! The workloads of `plain.c` that have a second spelling on this SDK.
 
 use crate::trait_form::Words;
-use bash_builtins::{Result, Shell, State, builtin};
+use bash_builtins::{NO_ARGS, Result, Shell, State, builtin};
 
 #[builtin]
 fn empty_f() {}
@@ -18,4 +18,17 @@ fn make_words(sh: &Shell) -> Result<()> {
 #[builtin(on_load = make_words)]
 fn array_set_whole(sh: &Shell, words: State<Words>) -> Result<()> {
     sh.var("list").set(&words.0)
+}
+
+#[builtin(on_load = make_words)]
+fn holds_f(_words: State<Words>) {}
+
+#[builtin]
+fn opens_f() -> std::io::Result<()> {
+    std::fs::File::open("/dev/null").map(drop)
+}
+
+#[builtin]
+fn calls_f(sh: &Shell) -> Result<()> {
+    (0..5000).try_for_each(|_| sh.call("nothing", NO_ARGS)?.check())
 }

@@ -1,9 +1,11 @@
 /* The workloads as plain C builtins: what the SDK is measured against. */
 
+#include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 struct word { char *text; int flags; };
 struct list { struct list *next; struct word *word; };
@@ -28,6 +30,11 @@ struct variable *bind_array_variable(char *, intmax_t, char *, int);
 struct variable *bind_assoc_variable(struct variable *, char *, char *, char *, int);
 char *array_reference(void *, intmax_t);
 char *assoc_reference(void *, char *);
+struct variable *find_function(const char *);
+int execute_shell_function(struct variable *, struct list *);
+struct word *make_bare_word(const char *);
+struct list *make_word_list(struct word *, struct list *);
+void dispose_words(struct list *);
 
 enum { ELEMENTS = 5000, USAGE = 258, WRITABLE_ASSOC = 1 | 2 };
 
@@ -72,6 +79,23 @@ BUILTIN(option_c) {
       return 1;
   }
   return loptend ? USAGE : 0;
+}
+
+BUILTIN(opens_c) {
+  int fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+  return fd < 0 || close(fd) < 0;
+}
+
+BUILTIN(calls_c) {
+  for (int index = 0; index < ELEMENTS; index++) {
+    struct variable *function = find_function("nothing");
+    struct list *command = make_word_list(make_bare_word("nothing"), NULL);
+    int status = function ? execute_shell_function(function, command) : 1;
+    dispose_words(command);
+    if (status != 0)
+      return status;
+  }
+  return 0;
 }
 
 BUILTIN(array_set) {

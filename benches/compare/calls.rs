@@ -33,6 +33,13 @@ const OPTION: Workload = Workload {
     ..EMPTY
 };
 
+const CALLS: Workload = Workload {
+    filler: None,
+    body: "nothing() { :; }; BUILTIN",
+    check: "nothing() { ((++count)); }; BUILTIN; ((count == 5000))",
+    operations: 5000,
+};
+
 const ARRAY_SET: Workload = Workload {
     filler: None,
     body: "BUILTIN",
@@ -65,15 +72,18 @@ enum Rust {
 }
 
 #[rustfmt::skip]
-const ROWS: [Row; 12] = {
+const ROWS: [Row; 15] = {
     use Rust::{OnBoth, OnSdk};
     [
         ("empty call, trait form", EMPTY, "empty_c", OnBoth("empty_t"), AtMost(1.03)),
         ("empty call, function form", EMPTY, "empty_c", OnSdk("empty_f"), AtMost(1.03)),
-        ("one option and variable, trait form", OPTION, "option_c", OnBoth("option_t"), AtMost(1.05)),
-        ("one option and variable, function form", OPTION, "option_c", OnSdk("option_f"), AtMost(1.05)),
+        ("one option and variable, trait form", OPTION, "option_c", OnBoth("option_t"), AtMost(1.04)),
+        ("one option and variable, function form", OPTION, "option_c", OnSdk("option_f"), AtMost(1.04)),
+        ("empty call, with state that has a destructor", EMPTY, "empty_c", OnSdk("holds_f"), Target::None),
+        ("opening and closing a file", EMPTY, "opens_c", OnSdk("opens_f"), Target::None),
+        ("`sh.call` of an empty function", CALLS, "calls_c", OnSdk("calls_f"), AtMost(1.05)),
         ("`array_set`", ARRAY_SET, "array_set", OnBoth("array_set"), AtMost(1.5)),
-        ("`array_get`", ARRAY_GET, "array_get", OnBoth("array_get"), AtMost(3.0)),
+        ("`array_get`", ARRAY_GET, "array_get", OnBoth("array_get"), AtMost(2.0)),
         ("`assoc_set`", ASSOC_SET, "assoc_set", OnBoth("assoc_set"), AtMost(1.5)),
         ("`assoc_get`", ASSOC_GET, "assoc_get", OnBoth("assoc_get"), AtMost(1.5)),
         ("whole array in one `set`", ARRAY_SET, "array_set", OnSdk("array_set_whole"), Below(1.0)),

@@ -204,7 +204,7 @@ impl Args {
             ..
         } = self;
         let words: &'a [u8] = words.bytes();
-        let letters: &CStr = CStr::from_bytes_until_nul(T::options()).unwrap_or_default();
+        let letters: &CStr = split_word(T::options()).unwrap_or_default().0;
         let mut running: Option<Getopt<'a>> = Some(Getopt::resume(&words[*consumed..], *paused));
         iter::from_fn(move || {
             let getopt: &mut Getopt<'a> = running.as_mut()?;

@@ -12,7 +12,7 @@ const NEVER: Release = (u8::MAX, 0, 0);
 pub const UNDECLARED: &[(Release, &[&str])] = &[
     ((5, 0, 0), &[
         "array_needs_making", "breaking", "current_command_number", "dist_version", "loop_level",
-        "patch_level", "shell_initialized", "this_shell_builtin",
+        "parse_and_execute_level", "patch_level", "shell_initialized", "this_shell_builtin",
     ]),
     // execute_cmd.h
     ((5, 2, 0), &[
@@ -30,8 +30,10 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     // bashhist.h and readline
     (NEVER, &[
         "HIST_ENTRY", "check_add_history", "current_command_first_line_saved", "history_length",
-        "history_list", "remember_on_history", "rl_line_buffer",
+        "history_list", "remember_on_history", "rl_line_buffer", "rl_readline_state",
     ]),
+    // jobs.c
+    (NEVER, &["shell_tty"]),
     // read.def
     (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y

@@ -4,7 +4,7 @@ use crate::api::var::{ToValue, to_words};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fallible;
 use crate::status::Status;
-use crate::unsafe_core::boundary::memory::{BashWords, Text};
+use crate::unsafe_core::boundary::memory::{BashWords, Text, with_word_list};
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{frame, guard, output};
 use bash_sys::{HASH_TABLE, VAR_CONTEXT, compat};
@@ -149,18 +149,21 @@ impl Shell {
 
     fn call_function(&self, name: &str, args: &[CString]) -> Result<Status> {
         frame::ensure_code_may_run(self)?;
-        let words: BashWords = command_line(self, name, args)?;
-        let list = words.as_ptr();
-        // SAFETY: the list starts with the name, and is ours. Bash copies the
-        // function's body before it runs it.
-        unsafe {
-            let function = bash_sys::find_function((*(*list).word).word);
+        Text::new(name.as_bytes())?.with_c(|c_name| {
+            // SAFETY: a lookup in a table.
+            let function = unsafe { bash_sys::find_function(c_name.as_ptr()) };
             if function.is_null() {
                 return Err(ErrorKind::NotFound.error(format_args!("{name}: not a function")));
             }
-            let call = || bash_sys::execute_shell_function(function, list);
-            Ok(Status::from_raw(run(self, None, call)?))
-        }
+            // SAFETY: the list starts with the name. Bash copies it, and the function's
+            // body, before it runs that.
+            let status: c_int = with_word_list(c_name, args, |list| unsafe {
+                run(self, None, || {
+                    bash_sys::execute_shell_function(function, list)
+                })
+            })?;
+            Ok(Status::from_raw(status))
+        })
     }
 
     /// Runs a builtin, bash's own or a loaded one, whatever function has its name.

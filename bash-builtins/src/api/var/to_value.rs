@@ -229,6 +229,9 @@ pub(crate) fn to_words<T: ToValue>(
     sh: &Shell,
     values: impl IntoIterator<Item = T>,
 ) -> Result<Vec<CString>> {
-    let words = values.into_iter().map(|value| to_word(sh, &value));
-    words.collect()
+    let mut words: Vec<CString> = Vec::new();
+    for value in values {
+        words.push(to_word(sh, &value)?);
+    }
+    Ok(words)
 }

@@ -1,6 +1,6 @@
 //! The one way in: every call from bash passes through [`enter`].
 
-use super::frame::{self, Cover, DEPTH, Frame, PENDING, Role};
+use super::frame::{self, DEPTH, Frame, PENDING, Role};
 use super::thread::Shell;
 use super::{guard, message, panic, signals, visit};
 use crate::error::{Error, describe_errno};
@@ -29,10 +29,7 @@ pub(crate) unsafe fn enter(
     DEPTH.on(sh).update(|depth| depth + 1);
     let status: c_int = frame::nest(sh, role, entry, || {
         let visit = || {
-            visit::begin(sh);
-            if role == Role::Callback {
-                visit::cover(sh, Cover::Descriptors);
-            }
+            visit::begin(sh, role);
             body(sh)
         };
         let status: c_int = panic::catch(visit).unwrap_or_else(|panic| panic.status().into());

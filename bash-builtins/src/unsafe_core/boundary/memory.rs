@@ -2,7 +2,7 @@
 
 use super::thread::Shell;
 use crate::fault::{Fallible, Fault};
-use bash_sys::WORD_LIST;
+use bash_sys::{WORD_DESC, WORD_LIST};
 use std::alloc::{self, Layout};
 use std::ffi::{CStr, CString, c_char};
 use std::marker::PhantomData;
@@ -215,6 +215,41 @@ impl Drop for BashWords {
         // SAFETY: it is ours, and `dispose_words` accepts null.
         unsafe { bash_sys::dispose_words(self.0) }
     }
+}
+
+/// Lends bash a list of words that it only reads, with no allocation for a short one.
+pub(crate) fn with_word_list<T>(
+    first: &CStr,
+    rest: &[CString],
+    borrower: impl FnOnce(*mut WORD_LIST) -> T,
+) -> T {
+    type Node = MaybeUninit<(WORD_LIST, WORD_DESC)>;
+    let mut short: [Node; 8] = [const { Node::uninit() }; 8];
+    let mut long: Vec<(WORD_LIST, WORD_DESC)>;
+    let nodes: &mut [Node] = if rest.len() < short.len() {
+        &mut short
+    } else {
+        long = Vec::with_capacity(rest.len() + 1);
+        long.spare_capacity_mut()
+    };
+    let mut next: *mut WORD_LIST = ptr::null_mut();
+    let last_to_first = rest.iter().rev().map(CString::as_c_str).chain([first]);
+    for (node, text) in nodes.iter_mut().zip(last_to_first) {
+        let word = WORD_DESC {
+            word: text.as_ptr().cast_mut(),
+            flags: 0,
+        };
+        let (link, word) = node.write((
+            WORD_LIST {
+                next,
+                word: ptr::null_mut(),
+            },
+            word,
+        ));
+        link.word = word;
+        next = link;
+    }
+    borrower(next)
 }
 
 /// Walks a list of words.

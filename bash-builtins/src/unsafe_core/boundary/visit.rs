@@ -26,14 +26,17 @@ pub(crate) fn at_each_call(sh: &Shell, greeter: fn(&Shell)) {
 
 /// Bash has called the library.
 #[inline]
-pub(super) fn begin(sh: &Shell) {
-    if Need::any() {
+pub(super) fn begin(sh: &Shell, role: Role) {
+    if Need::any() || role == Role::Callback {
         greet(sh);
     }
 }
 
 #[cold]
 fn greet(sh: &Shell) {
+    if frame::current(sh).role == Role::Callback {
+        cover(sh, Cover::Descriptors);
+    }
     provide(sh);
     if frame::current(sh).role == Role::Fork {
         return;
