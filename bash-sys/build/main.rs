@@ -18,6 +18,7 @@ const PARTS: &[&str] = &[
     "fork.c",
     "open.c",
     "write.c",
+    "poll.c",
     "syscall.c",
     "start.c",
     "imports.c",

@@ -58,9 +58,28 @@ bool bash_sys_reads_environ(void) {
   return false;
 }
 
-#else
+#elif defined __APPLE__
 
-bool bash_sys_needs_other_libraries(void) { return false; }
+#include <mach-o/loader.h>
+
+bool bash_sys_needs_other_libraries(void) {
+  Dl_info own;
+  if (!dladdr((const void *)bash_sys_needs_other_libraries, &own))
+    return true;
+  const struct mach_header_64 *header = own.dli_fbase;
+  const char *next = (const char *)(header + 1);
+  for (uint32_t i = 0; i < header->ncmds; i++) {
+    const struct dylib_command *command = (const struct dylib_command *)next;
+    if (command->cmd == LC_LOAD_DYLIB || command->cmd == LC_LOAD_WEAK_DYLIB) {
+      const char *name = next + command->dylib.name.offset;
+      if (!strstr(name, "/libSystem.") && !strstr(name, "/libiconv.") && !strstr(name, "/libcharset."))
+        return true;
+    }
+    next += command->cmdsize;
+  }
+  return false;
+}
+
 bool bash_sys_reads_environ(void) { return true; }
 
 #endif

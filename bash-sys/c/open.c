@@ -133,6 +133,10 @@ ACCEPTS(accept, (int fd, void *address, void *length), (fd, address, length))
 REPLACES(dup2, (int from, int to), (from, to))
 CONTROLS(fcntl)
 
+#if defined __APPLE__ && defined __x86_64__
+OPENS_IN_PLACE(void *, NULL, opendir$INODE64, (const char *path), (path))
+#endif
+
 #ifndef __APPLE__
 OPENS_FILE(shm_open, (const char *name, int flags, int mode), (name, flags, mode))
 OPENS_PAIR(pipe2, (int fds[2], int flags), (fds, flags))

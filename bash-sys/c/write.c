@@ -3,6 +3,7 @@
    Rust's standard output has no hook, yet the SDK must order it with its own
    buffer, learn of its failures, and drop what it failed to write. */
 
+#include <fcntl.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -27,6 +28,7 @@ struct writing {
   int fd;
   bool is_masked;
   sigset_t mask;
+  bool is_marked;
 };
 
 static bool is_standard(int fd) { return fd == 1 || fd == 2; }
@@ -46,6 +48,11 @@ static bool begin_writing(struct writing *writing, int fd) {
     sigaddset(&sigpipe, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &sigpipe, &writing->mask);
   }
+#ifdef __APPLE__
+  /* There the signal goes to the process, and so to the shell's thread. */
+  writing->is_marked = writing->is_masked && !bash_sys_on_loading_thread() &&
+                       fcntl(fd, F_GETNOSIGPIPE) == 0 && fcntl(fd, F_SETNOSIGPIPE, 1) == 0;
+#endif
   return true;
 }
 
@@ -60,6 +67,10 @@ static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_rep
         sigismember(&pending, SIGPIPE))
       sigwait(&sigpipe, &taken);
     pthread_sigmask(SIG_SETMASK, &writing->mask, NULL);
+#ifdef __APPLE__
+    if (writing->is_marked)
+      fcntl(writing->fd, F_SETNOSIGPIPE, 0);
+#endif
   }
   if (written < 0 && is_reported && observer) {
     if (bash_sys_on_loading_thread())
@@ -97,7 +108,7 @@ ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
 }
 
 /* Any other error may only mean that the caller tries the next way. */
-static ssize_t end_attempt(struct writing *writing, ssize_t written) {
+__attribute__((unused)) static ssize_t end_attempt(struct writing *writing, ssize_t written) {
   bool is_final = errno == EPIPE || errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
   return end_writing(writing, written, is_final || errno == EINTR);
 }

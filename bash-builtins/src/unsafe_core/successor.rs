@@ -77,6 +77,10 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
     // SAFETY: it loads the file that the user has named, as bash would have. This
     // library must then stay for good, since bash holds only its handle.
     unsafe {
+        let own: *mut c_void = libc::dlopen(
+            path.as_ptr(),
+            libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE,
+        );
         let handle: *mut c_void =
             libc::dlopen(spelling.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NODELETE);
         if handle.is_null() {
@@ -84,10 +88,10 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
                 .to_string_lossy()
                 .into_owned());
         }
-        libc::dlopen(
-            path.as_ptr(),
-            libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE,
-        );
+        // A loader that tidies the name, as that of macOS may, finds the old file again.
+        if handle == own {
+            return Err("the file has been rebuilt; start a new shell to load it".into());
+        }
         Ok(handle)
     }
 }

@@ -34,6 +34,13 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     ]),
     // jobs.c
     (NEVER, &["shell_tty"]),
+    // pcomplete.c and readline
+    (NEVER, &[
+        "pcomp_curtxt", "rl_completion_word_break_hook", "rl_dispatching", "rl_push_macro_input",
+        "rl_set_prompt", "rl_variable_value",
+    ]),
+    // Does not exist before.
+    ((5, 3, 0), &["retrieve_proc_status"]),
     // read.def
     (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y
@@ -41,12 +48,22 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
         "bash_input", "default_buffered_input", "mark_modified_vars", "ps0_prompt",
         "sync_buffered_stream",
     ]),
+    // What commands and patterns need of findcmd.h, hashcmd.h, pathexp.h, the glob
+    // library, and the headers above.
+    ((5, 2, 0), &["execute_command", "match_ignore_case"]),
+    (NEVER, &[
+        "FNM_CASEFOLD", "FNM_EXTMATCH", "duplicate_buffered_stream", "executable_file",
+        "expand_aliases", "extended_glob", "find_reserved_word", "find_user_command",
+        "glob_error_return", "line_number", "phash_search", "restricted", "shell_glob_filename",
+        "strmatch",
+    ]),
 ];
 
 /// The symbols that only these releases export.
 pub const EXPORTED_ONLY_IN: &[(&str, Range<Release>)] = &[
     ("alrmbuf", FIRST..(5, 2, 0)),
     ("read_timeout", (5, 2, 0)..NEVER),
+    ("retrieve_proc_status", (5, 3, 0)..NEVER),
 ];
 
 /// What the headers of these releases have, instead of our declaration.
@@ -56,12 +73,19 @@ pub const DIFFERENCES: &[(&str, Range<Release>, &str)] = &[
     ("evalexp", FIRST..(5, 0, 0), "fn(*char, *i32) -> i64"),
     // The callee ignores the extra argument.
     ("make_local_variable", FIRST..(5, 0, 0), "fn(*char) -> *variable"),
+    ("make_bare_simple_command", FIRST..(5, 3, 0), "fn() -> *command"),
+    ("decode_prompt_string", FIRST..(5, 3, 0), "fn(*char) -> *char"),
     // Both are passed in a register, and only tested for zero.
     ("pop_scope", FIRST..(5, 3, 0), "fn(i32) -> void"),
+    // Only `compat_interactive` looks inside.
+    ("jobs", FIRST..NEVER, "**job"),
+    ("js", FIRST..NEVER, "jobstats"),
     // Declared without a prototype.
     ("add_unwind_protect", FIRST..(5, 3, 0), "fn() -> void"),
     // The same to the machine.
     ("unwind_protect_mem", FIRST..NEVER, "fn(*char, i32) -> void"),
+    ("COMMAND", FIRST..NEVER, "type_: u32, flags: i32, line: i32, redirects: *redirect, \
+        value: command__bindgen_ty_1"),
     ("OldArrayHead", FIRST..(5, 2, 0), "type_: u32, max_index: i64, num_elements: i32"),
     ("builtin", FIRST..NEVER, "name: *char, function: fn(*word_list) -> i32, flags: i32, \
         long_doc: **char, short_doc: *char, handle: *char"),
@@ -70,6 +94,7 @@ pub const DIFFERENCES: &[(&str, Range<Release>, &str)] = &[
 /// The structs of which we declare only the first fields.
 pub const PREFIXES: &[&str] = &[
     "ARRAY_ELEMENT",
+    "SIMPLE_COM",
     "alias_t",
     "HIST_ENTRY",
     "ArrayHead",

@@ -44,6 +44,7 @@ impl Sides {
             include_str!("../../src/types.rs"),
             include_str!("../../src/constants.rs"),
             include_str!("../../src/compat.rs"),
+            include_str!("../../src/symbols/commands.rs"),
             &INTERFACE.concat(),
         ];
         let sources = sources.map(without_module_docs).join("\n");

@@ -60,7 +60,9 @@ impl Shell {
         loop {
             if let Some(outcome) = outcome.take_soon() {
                 drop(thread);
-                return Ok(outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)));
+                let result: T = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
+                // Work that watches the token ends early, and may be the first to notice.
+                return self.check_interrupt().map(|()| result);
             }
             if let Err(fault) = serve_signals(self, started) {
                 thread.abandon();
