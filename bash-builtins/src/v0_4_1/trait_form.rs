@@ -58,7 +58,7 @@ pub fn instantiate<B: Builtin + 'static, E: Display>(
         let Ok(mut builtin) = builtin.try_borrow_mut() else {
             return refuse("cannot be called while it is running");
         };
-        visit::cover_owner::<B>(sh);
+        visit::cover_owner(sh, &*builtin);
         match builtin.call(&mut Args::copy_of(words)) {
             Ok(()) => 0,
             Err(error) => report(sh, &error, Error::to_string),

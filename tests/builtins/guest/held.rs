@@ -85,9 +85,9 @@ fn keep_temp_unseen(sh: &Shell) -> Result<()> {
 
 #[builtin]
 fn bind_opener(sh: &Shell, name: &str) -> Result<()> {
-    sh.var(name).bind(Dynamic::scalar(|_| {
-        Ok(File::open("/dev/null")?.as_raw_fd() > 9)
-    }))
+    let mut kept: Option<File> = None;
+    let open = move |_: &Shell| Ok(kept.insert(raw_file()?).as_raw_fd() > 9);
+    sh.var(name).bind(Dynamic::scalar(open))
 }
 
 builtin_metadata!(name = "typed", create = Typed::default);

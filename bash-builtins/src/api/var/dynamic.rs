@@ -6,6 +6,7 @@ use super::variable::Var;
 use crate::error::Result;
 use crate::fault::Fault;
 use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::visit;
 use crate::unsafe_core::variable_store::arrays::{Key, Kind};
 use crate::unsafe_core::variable_store::dynamic::{self, Accessors, Behaviour, Fresh};
 use std::cell::RefCell;
@@ -72,7 +73,7 @@ impl Dynamic {
     pub fn scalar<T: ToValue>(mut get: impl FnMut(&Shell) -> Result<T> + 'static) -> Dynamic {
         Dynamic::new(
             Kind::Scalar,
-            Box::new(move |sh, out| get(sh)?.to_value(out)),
+            Box::new(move |sh, out| covered(sh, &mut get)(sh)?.to_value(out)),
         )
     }
 
@@ -89,7 +90,10 @@ impl Dynamic {
     where
         I: IntoIterator<Item: ToValue>,
     {
-        Dynamic::new(Kind::Indexed, Box::new(move |sh, out| out.list(get(sh)?)))
+        Dynamic::new(
+            Kind::Indexed,
+            Box::new(move |sh, out| out.list(covered(sh, &mut get)(sh)?)),
+        )
     }
 
     /// An associative array.
@@ -109,7 +113,7 @@ impl Dynamic {
     {
         Dynamic::new(
             Kind::Associative,
-            Box::new(move |sh, out| out.map(get(sh)?)),
+            Box::new(move |sh, out| out.map(covered(sh, &mut get)(sh)?)),
         )
     }
 
@@ -140,10 +144,12 @@ impl Dynamic {
     /// ```
     pub fn on_set(
         self,
-        set: impl FnMut(&Shell, &Assignment<'_>) -> Result<()> + 'static,
+        mut set: impl FnMut(&Shell, &Assignment<'_>) -> Result<()> + 'static,
     ) -> Dynamic {
         Dynamic {
-            setter: Some(Box::new(set)),
+            setter: Some(Box::new(move |sh, assignment| {
+                covered(sh, &mut set)(sh, assignment)
+            })),
             ..self
         }
     }
@@ -151,6 +157,11 @@ impl Dynamic {
     fn into_behaviour(self) -> Behaviour {
         Behaviour::Accessors(self.kind, RefCell::new(Box::new(self)))
     }
+}
+
+fn covered<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
+    visit::cover_owner(sh, closure);
+    closure
 }
 
 impl Accessors for Dynamic {

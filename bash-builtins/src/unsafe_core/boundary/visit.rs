@@ -95,7 +95,7 @@ pub(crate) fn cover(sh: &Shell, least: Cover) {
 
 /// A value that has a destructor may own a descriptor, or come to.
 #[inline]
-pub(crate) fn cover_owner<T>(sh: &Shell) {
+pub(crate) fn cover_owner<T>(sh: &Shell, _: &T) {
     if std::mem::needs_drop::<T>() {
         cover(sh, Cover::Descriptors);
     }

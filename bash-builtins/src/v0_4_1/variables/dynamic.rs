@@ -3,6 +3,7 @@
 use super::functions::{VariableError, change};
 use crate::error::Result as ShellResult;
 use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::visit;
 use crate::unsafe_core::variable_store::arrays::{Key, Kind};
 use crate::unsafe_core::variable_store::dynamic::{self, Accessors, Behaviour, Fresh};
 use std::cell::RefCell;
@@ -47,11 +48,13 @@ pub trait DynamicVariable {
 struct Adapter<V>(V);
 
 impl<V: DynamicVariable> Accessors for Adapter<V> {
-    fn get(&mut self, _: &Shell) -> ShellResult<Fresh> {
+    fn get(&mut self, sh: &Shell) -> ShellResult<Fresh> {
+        visit::cover_owner(sh, &self.0);
         Ok(Fresh::Text(self.0.get().unwrap_or_default()))
     }
 
-    fn set(&mut self, _: &Shell, _: Key<'_>, value: &CStr) -> ShellResult<()> {
+    fn set(&mut self, sh: &Shell, _: Key<'_>, value: &CStr) -> ShellResult<()> {
+        visit::cover_owner(sh, &self.0);
         self.0.set(value);
         Ok(())
     }
