@@ -2,6 +2,7 @@
 
 mod looking;
 mod running;
+mod streams;
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;

@@ -1,11 +1,19 @@
 //! System calls on descriptors, and those that the SDK owns.
 
+use crate::unsafe_core::boundary::descriptors::is_placeholder;
+use crate::unsafe_core::boundary::read_ahead;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::fs::File;
 use std::io;
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
+use std::os::unix::fs::FileExt;
 
-/// Scripts overwrite 3 to 9 freely, and bash counts its own up from 10.
-const FIRST_SPARE: RawFd = 64;
+/// Scripts name the numbers below this, and bash picks its own from here up.
+pub(super) const FIRST_UNNAMED: RawFd = 10;
+
+/// Where the library's descriptors start, unless `ulimit -n` is lower.
+const FIRST_SPARE: RawFd = 256;
 
 pub(crate) fn checked<T: PartialOrd + Default>(result: T) -> io::Result<T> {
     if result < T::default() {
@@ -40,15 +48,62 @@ pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {
     unsafe { checked(libc::fstat(fd, status.as_mut_ptr())).map(|_| status.assume_init()) }
 }
 
-/// Moves a descriptor out of the way of scripts, if the limit on them allows.
+pub(super) fn not_open() -> io::Error {
+    io::Error::from_raw_os_error(libc::EBADF)
+}
+
+/// Whether bash reads the script itself from this descriptor.
+pub(super) fn is_script_input(_: &Shell, fd: RawFd) -> bool {
+    // SAFETY: a plain variable of bash.
+    unsafe { *bash_sys::default_buffered_input() == fd }
+}
+
+/// Makes the position of one of the script's descriptors what the script expects.
+pub(super) fn take_over(sh: &Shell, fd: RawFd) -> io::Result<RawFd> {
+    read_ahead::give_back(sh);
+    if fd < 0 || is_placeholder(fd) {
+        return Err(not_open());
+    }
+    if is_script_input(sh, fd) {
+        // SAFETY: bash has read ahead; this only seeks back.
+        unsafe { bash_sys::sync_buffered_stream(fd) };
+    }
+    Ok(fd)
+}
+
+/// Moves a descriptor off the script's numbers, if the limit on them allows. The
+/// private libc has done so already, except in a library of hand-written builtins.
 pub(crate) fn move_aside(fd: OwnedFd) -> OwnedFd {
-    // SAFETY: a successful `fcntl` gives a new descriptor that nobody owns.
+    if fd.as_raw_fd() >= FIRST_UNNAMED {
+        return fd;
+    }
+    let copy = |minimum: RawFd| duplicate(fd.as_raw_fd(), libc::F_DUPFD_CLOEXEC, minimum);
+    copy(FIRST_SPARE)
+        .or_else(|_| copy(FIRST_UNNAMED))
+        .unwrap_or(fd)
+}
+
+/// With `F_DUPFD` or `F_DUPFD_CLOEXEC`.
+pub(super) fn duplicate(fd: RawFd, command: libc::c_int, minimum: RawFd) -> io::Result<OwnedFd> {
+    // SAFETY: it touches no memory, and the copy has no other owner.
+    unsafe { checked(libc::fcntl(fd, command, minimum)).map(|copy| OwnedFd::from_raw_fd(copy)) }
+}
+
+/// Closes the descriptors from `first` to `last`.
+///
+/// # Safety
+///
+/// No owner of one of them runs again.
+pub(crate) unsafe fn close_range(first: RawFd, last: RawFd) {
+    // SAFETY: the caller's promise.
     unsafe {
-        let copy: RawFd = libc::fcntl(fd.as_raw_fd(), libc::F_DUPFD_CLOEXEC, FIRST_SPARE);
-        if copy < 0 {
-            fd
-        } else {
-            OwnedFd::from_raw_fd(copy)
+        #[cfg(target_os = "linux")]
+        if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
+            return;
+        }
+        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
+        for fd in first..=last.min(limit) {
+            libc::close(fd);
         }
     }
 }
@@ -99,15 +154,51 @@ impl Spare {
     }
 
     pub(crate) fn get(&self) -> io::Result<RawFd> {
+        self.status().map(|_| self.fd)
+    }
+
+    fn status(&self) -> io::Result<libc::stat> {
         match status(self.fd) {
-            Ok(status) if (status.st_dev, status.st_ino) == self.identity => Ok(self.fd),
-            _ => Err(io::Error::from_raw_os_error(libc::EBADF)),
+            Ok(status) if (status.st_dev, status.st_ino) == self.identity => Ok(status),
+            _ => Err(not_open()),
         }
     }
 
-    pub(crate) fn rewind(&self) -> io::Result<()> {
-        // SAFETY: `lseek` touches no memory.
-        checked(unsafe { libc::lseek(self.get()?, 0, libc::SEEK_SET) }).map(drop)
+    /// Its number, unchecked: no shell code may have run since it was made.
+    pub(crate) fn while_new(&self) -> RawFd {
+        self.fd
+    }
+
+    /// Whether it leaves the script all the numbers that it is likely to want.
+    #[cfg(target_os = "linux")]
+    pub(super) fn is_high(&self) -> bool {
+        self.fd >= FIRST_SPARE
+    }
+
+    /// Fails if the limit on descriptors leaves no room for one more.
+    pub(crate) fn ensure_room_for_another(&self) -> io::Result<()> {
+        // The first of the high numbers was free, so that limit is far off.
+        if self.fd == FIRST_SPARE {
+            return Ok(());
+        }
+        duplicate(self.fd, libc::F_DUPFD_CLOEXEC, 0).map(drop)
+    }
+
+    /// Leaves it open.
+    pub(super) fn into_raw(self) -> RawFd {
+        ManuallyDrop::new(self).fd
+    }
+
+    /// All that a regular file holds.
+    pub(crate) fn into_contents(self) -> io::Result<Vec<u8>> {
+        let size: usize = self.status()?.st_size.try_into().unwrap_or(usize::MAX);
+        // SAFETY: it has just been recognised as ours.
+        let file: File = unsafe { File::from_raw_fd(self.into_raw()) };
+        let mut contents: Vec<u8> = Vec::new();
+        contents.try_reserve_exact(size)?;
+        contents.resize(size, 0);
+        file.read_exact_at(&mut contents, 0)?;
+        Ok(contents)
     }
 }
 

@@ -1,8 +1,19 @@
 //! Input and output that keep in step with the shell's.
 
 pub(crate) mod descriptor;
+mod files;
+mod lookahead;
 mod reader;
+mod ready;
+pub(crate) mod relay;
+#[cfg(target_os = "linux")]
+mod scratch_pipe;
+mod script_fds;
 mod stdout;
+mod writer;
 
 pub use reader::Reader;
+pub use ready::Ready;
+pub use script_fds::Descriptor;
 pub use stdout::Stdout;
+pub use writer::Writer;

@@ -1,14 +1,18 @@
 //! Input that leaves to the shell what it does not hand out.
 
-use super::descriptor::{self, Spare, checked};
-use crate::error::{Result, io_error_about};
-use crate::unsafe_core::boundary::memory::Text;
+mod lines;
+mod refill;
+
+use super::descriptor::{self, Spare};
+use super::lookahead::Stream;
+use super::ready::{Deadline, Ready};
+use crate::error::io_error_about;
 use crate::unsafe_core::boundary::read_ahead::{self, Ticket};
-use crate::unsafe_core::boundary::{frame, guard, thread::Shell};
+use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{frame, guard, output};
 use std::io::{self, BufRead, Read};
-use std::os::fd::{FromRawFd, OwnedFd, RawFd};
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::os::fd::RawFd;
+use std::time::Duration;
 
 /// Small, since a builtin that reads one line gives back the rest.
 const FIRST_BLOCK: usize = 1024;
@@ -44,54 +48,17 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn reader(&self, fd: RawFd) -> Reader {
-        Reader::new(
-            self,
-            Source::Shared {
-                fd,
-                is_stream: false,
-                ticket: None,
-            },
-        )
+        Reader::new(self, Source::Shared { fd, last: None })
     }
-
-    /// Opens a file for reading. Unlike with a `File`, Ctrl-C ends a wait on a
-    /// FIFO or a terminal, scripts do not disturb the descriptor, and errors name
-    /// the path.
-    ///
-    /// ```
-    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// let error = sh.open("missing.txt").unwrap_err();
-    /// assert_eq!(error.to_string(), "missing.txt: No such file or directory");
-    /// # Ok(()) }
-    /// ```
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Reader> {
-        Ok(open(self, path.as_ref())?)
-    }
-}
-
-fn open(sh: &Shell, path: &Path) -> io::Result<Reader> {
-    let explain = |error: io::Error| io_error_about(format_args!("{}", path.display()), error);
-    let file: OwnedFd = Text::new(path.as_os_str().as_bytes())?.with_c(|path| {
-        // SAFETY: a successful `open` gives a descriptor that nobody owns.
-        let open = || unsafe {
-            let fd: RawFd = checked(libc::open(path.as_ptr(), libc::O_RDONLY | libc::O_CLOEXEC))?;
-            Ok(OwnedFd::from_raw_fd(fd))
-        };
-        guard::interruptible(sh, open).map_err(explain)
-    })?;
-    Ok(Reader::owning(
-        sh,
-        Spare::new(file)?,
-        path.display().to_string(),
-    ))
 }
 
 /// A reader that Ctrl-C stops, and that runs pending traps while it waits.
 ///
-/// On a descriptor of the shell it consumes no more than it hands out: from a
-/// file it reads blocks and seeks back, and from a pipe it reads lines a byte at a
-/// time, as `read` does. [`Read::read_to_end`] uses large blocks on both. Do not
-/// wrap it in a `BufReader`.
+/// On a descriptor of the shell it consumes no more than it hands out. From a file
+/// it reads blocks and seeks back. From a pipe or a socket, `lines`, `split`,
+/// `read_line`, `read_until` and `skip_until` look at what has arrived, and read up to
+/// the delimiter; `fill_buf`, and so an adapter such as `take`, gets one byte at a time.
+/// [`Read::read_to_end`] uses large blocks on all. Do not wrap it in a `BufReader`.
 ///
 /// After Ctrl-C or a jump it fails once, and then reports the end of the input, so
 /// that a loop which skips errors ends too.
@@ -119,16 +86,21 @@ pub struct Reader {
 
 #[derive(Debug)]
 enum Source {
-    /// `ticket` is for a buffer that holds read-ahead.
     Shared {
         fd: RawFd,
-        is_stream: bool,
-        ticket: Option<Ticket>,
+        /// What the last refill has found, which is true while its ticket is held.
+        last: Option<(Ticket, Kind)>,
     },
     Owned {
         fd: Spare,
         name: String,
     },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    File,
+    Stream(Stream),
 }
 
 impl Reader {
@@ -153,35 +125,66 @@ impl Reader {
         }
     }
 
+    /// [`Read::read`], with a limit on the wait.
+    ///
+    /// Once that has passed, the error is of the kind [`io::ErrorKind::TimedOut`], and
+    /// nothing has been read. Returned from a builtin, it gives status 142 and no
+    /// message, as `read -t` does.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use std::{io::ErrorKind, time::Duration};
+    ///
+    /// sh.eval("mkfifo quiet; exec 3<>quiet")?;
+    /// let error = sh.reader(3).read_within(&mut [0], Duration::from_millis(10)).unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::TimedOut);
+    /// # Ok(()) }
+    /// ```
+    pub fn read_within(&mut self, out: &mut [u8], limit: Duration) -> io::Result<usize> {
+        if out.is_empty() || !self.buffered().is_empty() {
+            return self.read(out);
+        }
+        let deadline: Deadline = Deadline::after(limit);
+        self.wait_for(|reader| {
+            let fd: RawFd = reader.take_over()?;
+            reader.prepare_to_wait(fd, deadline)?;
+            descriptor::read(fd, out)
+        })
+    }
+
+    /// Shows a prompt, or the answer to the last line, before a read that may block.
+    /// With a deadline, it also does the waiting.
+    fn prepare_to_wait(&self, fd: RawFd, deadline: Deadline) -> io::Result<()> {
+        output::flush_all(self.sh);
+        match deadline.is_set() {
+            true => Ready::ToRead(fd).wait(deadline),
+            false => Ok(()),
+        }
+    }
+
+    fn last_found(&self) -> Option<(Ticket, Kind)> {
+        match self.source {
+            Source::Shared { last, .. } => last,
+            Source::Owned { .. } => None,
+        }
+    }
+
     /// What is buffered, unless it has gone back to the file meanwhile.
     fn buffered(&mut self) -> &[u8] {
-        if let Source::Shared {
-            ticket: held @ Some(_),
-            ..
-        } = &mut self.source
-            && held
-                .take_if(|ticket| !read_ahead::is_held(self.sh, *ticket))
-                .is_some()
+        if let Some((ticket, Kind::File)) = self.last_found()
+            && !read_ahead::is_held(self.sh, ticket)
         {
-            self.handed_out = self.buffer.len();
+            self.buffer.truncate(self.handed_out);
         }
         &self.buffer[self.handed_out..]
     }
 
     /// Makes the descriptor's position the one that the script expects.
     fn take_over(&self) -> io::Result<RawFd> {
-        let fd: RawFd = self.fd()?;
-        if matches!(self.source, Source::Shared { .. }) {
-            read_ahead::give_back(self.sh);
-            // SAFETY: if the script itself comes from this descriptor, bash has read
-            // ahead; this only seeks back.
-            unsafe {
-                if fd >= 0 && *bash_sys::default_buffered_input() == fd {
-                    bash_sys::sync_buffered_stream(fd);
-                }
-            }
+        match self.source {
+            Source::Shared { fd, .. } => descriptor::take_over(self.sh, fd),
+            Source::Owned { .. } => self.fd(),
         }
-        Ok(fd)
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
@@ -204,64 +207,11 @@ impl Reader {
         self.was_stopped = outcome.is_err() && frame::is_leaving(sh);
         outcome.map_err(|error| self.explain(error))
     }
-
-    fn try_refill(&mut self) -> io::Result<()> {
-        let fd: RawFd = self.take_over()?;
-        let mut size: usize = (2 * self.buffer.len()).clamp(FIRST_BLOCK, LARGEST_BLOCK);
-        if let Source::Shared { is_stream, .. } = &mut self.source {
-            // A trap can put another file there, so only the safe answer is kept.
-            *is_stream =
-                *is_stream || descriptor::status(fd)?.st_mode & libc::S_IFMT != libc::S_IFREG;
-            size = if *is_stream { 1 } else { size };
-        }
-        self.buffer.resize(size, 0);
-        let result: io::Result<usize> = descriptor::read(fd, &mut self.buffer);
-        self.buffer.truncate(*result.as_ref().unwrap_or(&0));
-        self.handed_out = 0;
-        if let Source::Shared {
-            is_stream: false,
-            ticket,
-            ..
-        } = &mut self.source
-        {
-            *ticket = Some(read_ahead::borrow(self.sh, fd, self.buffer.len()));
-        }
-        result.map(drop)
-    }
-}
-
-impl BufRead for Reader {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.buffered().is_empty() {
-            self.wait_for(Reader::try_refill)?;
-        }
-        Ok(&self.buffer[self.handed_out..])
-    }
-
-    fn consume(&mut self, amount: usize) {
-        let amount: usize = amount.min(self.buffer.len() - self.handed_out);
-        self.handed_out += amount;
-        if let Source::Shared {
-            fd,
-            ticket: Some(ticket),
-            ..
-        } = self.source
-            && amount > 0
-        {
-            read_ahead::consume(self.sh, ticket, fd, amount);
-        }
-    }
 }
 
 impl Read for Reader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let is_stream: bool = matches!(
-            self.source,
-            Source::Shared {
-                is_stream: true,
-                ..
-            }
-        );
+        let is_stream: bool = matches!(self.last_found(), Some((_, Kind::Stream(_))));
         if out.is_empty() {
             return Ok(0);
         }

@@ -1,15 +1,28 @@
 //! Collects what shell code prints.
 
 use super::code::Lookup;
-use crate::api::io::Reader;
 use crate::api::io::descriptor::Spare;
+use crate::api::io::relay::Relay;
 use crate::api::var::to_words;
-use crate::error::Result;
+use crate::error::{Result, io_error_about};
 use crate::status::Status;
 use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{frame, signals};
 use std::ffi::CString;
-use std::io::Read;
 use std::os::fd::RawFd;
+use std::{io, mem};
+
+const SUBJECT: &str = "captured output";
+
+/// Whether `ulimit -f` is set, which also holds for a file in memory.
+fn files_are_limited() -> bool {
+    // SAFETY: zeros are a valid limit, and `getrlimit` only writes to it.
+    unsafe {
+        let mut limit: libc::rlimit = mem::zeroed();
+        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
+        limit.rlim_cur != libc::RLIM_INFINITY
+    }
+}
 
 /// What [`Shell::capture`] has collected.
 ///
@@ -34,7 +47,8 @@ impl Shell {
     ///
     /// There is no fork, so the code's side effects last. It is as if the output
     /// went to a file: `>/dev/stdout` truncates it, and background jobs are not
-    /// waited for.
+    /// waited for. While `ulimit -f` is set, it goes to a pipe instead, which another
+    /// process empties.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -47,12 +61,28 @@ impl Shell {
     }
 
     fn collect(&self, run: &dyn Fn(RawFd) -> Result<Status>) -> Result<Captured> {
-        let file: Spare = Spare::scratch_file()?;
-        let status: Status = run(file.get()?)?;
-        file.rewind()?;
-        let mut stdout: Vec<u8> = Vec::new();
-        Reader::owning(self, file, "captured output".into()).read_to_end(&mut stdout)?;
-        Ok(Captured { status, stdout })
+        frame::ensure_code_may_run(self)?;
+        let explain = |error: io::Error| io_error_about(format_args!("{SUBJECT}"), error);
+        let run_into = |sink: &Spare| -> Result<Status> {
+            // The guard needs a number under which to keep the real output meanwhile.
+            sink.ensure_room_for_another().map_err(explain)?;
+            run(sink.while_new())
+        };
+        let (status, stdout): (Status, io::Result<Vec<u8>>) = if files_are_limited() {
+            let relay: Relay = Relay::start(self).map_err(explain)?;
+            (run_into(&relay.sink)?, relay.finish(self, SUBJECT))
+        } else {
+            let file: Spare = Spare::scratch_file().map_err(explain)?;
+            (run_into(&file)?, file.into_contents())
+        };
+        // The code may have been cut short.
+        if signals::stop_requested(self) {
+            return Err(signals::interrupted(self).into());
+        }
+        Ok(Captured {
+            status,
+            stdout: stdout.map_err(explain)?,
+        })
     }
 
     /// Asks one of bash's builtins.

@@ -13,6 +13,7 @@ pub(crate) struct Ticket(u64);
 #[derive(Clone, Copy)]
 struct Loan {
     ticket: Ticket,
+    /// Negative once the loan has ended.
     fd: RawFd,
     unread: usize,
 }
@@ -30,11 +31,12 @@ pub(crate) fn borrow(sh: &Shell, fd: RawFd, unread: usize) -> Ticket {
     ticket
 }
 
-/// Whether the rest of that block is still the reader's to hand out.
+/// Whether the rest of that block is still the reader's to hand out. If so, bash has
+/// not run since, and descriptors are what they were.
 #[inline]
 pub(crate) fn is_held(sh: &Shell, ticket: Ticket) -> bool {
     let loan: Loan = LOAN.on(sh).get();
-    loan.ticket == ticket && loan.unread > 0
+    loan.ticket == ticket && loan.fd >= 0
 }
 
 /// Counts bytes of the block as handed out, even if it has gone back since.
@@ -52,11 +54,17 @@ pub(crate) fn consume(sh: &Shell, ticket: Ticket, fd: RawFd, count: usize) {
 
 #[inline]
 pub(crate) fn give_back(sh: &Shell) {
+    if LOAN.on(sh).get().fd >= 0 {
+        end_loan(sh);
+    }
+}
+
+fn end_loan(sh: &Shell) {
     let loan: Loan = LOAN.on(sh).get();
     if loan.unread > 0 {
         seek(loan.fd, -(loan.unread as libc::off_t));
-        LOAN.on(sh).set(Loan { unread: 0, ..loan });
     }
+    LOAN.on(sh).set(Loan { fd: -1, ..loan });
 }
 
 fn seek(fd: RawFd, distance: libc::off_t) {

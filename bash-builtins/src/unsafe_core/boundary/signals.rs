@@ -11,6 +11,8 @@ use std::{mem, ptr};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sigint {
     Unknown,
+    /// Still unknown, after one step that did without it.
+    Spared,
     /// Bash handles or ignores it.
     Theirs,
     Caught,
@@ -75,7 +77,8 @@ pub(crate) fn catch_sigint(sh: &Shell) {
         SIGINT_DEFERRED.store(true, Relaxed);
     }
 
-    if SIGINT.on(sh).get() != Sigint::Unknown || frame::current(sh).role == Role::Outside {
+    let is_known: bool = matches!(SIGINT.on(sh).get(), Sigint::Theirs | Sigint::Caught);
+    if is_known || frame::current(sh).role == Role::Outside {
         return;
     }
     // SAFETY: zeros are a valid `sigaction`. `release_sigint` takes the handler
@@ -91,6 +94,17 @@ pub(crate) fn catch_sigint(sh: &Shell) {
         libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
     }
     SIGINT.on(sh).set(Sigint::Caught);
+}
+
+/// Whether a step that cannot wait may do without [`catch_sigint`]. The first since
+/// bash has run may, so that a call which reads one line pays nothing for it.
+pub(crate) fn spare_once(sh: &Shell) -> bool {
+    let may: bool =
+        SIGINT.on(sh).get() == Sigint::Unknown && !stop_requested(sh) && !frame::is_leaving(sh);
+    if may {
+        SIGINT.on(sh).set(Sigint::Spared);
+    }
+    may
 }
 
 #[inline]

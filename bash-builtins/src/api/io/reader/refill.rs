@@ -1,0 +1,86 @@
+//! Fills a reader's buffer, with no more than can be handed out or given back.
+
+use super::{FIRST_BLOCK, Kind, LARGEST_BLOCK, Reader, Source};
+use crate::api::io::descriptor;
+use crate::api::io::lookahead::{self, Stream};
+use crate::api::io::ready::Deadline;
+use crate::unsafe_core::boundary::read_ahead::{self, Ticket};
+use crate::unsafe_core::boundary::signals;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::io;
+use std::os::fd::RawFd;
+
+impl Reader {
+    /// The buffer must be used up. A stream of the script gives it one line at most,
+    /// and one byte if there is no `delimiter`.
+    pub(super) fn refill(&mut self, delimiter: Option<u8>, deadline: Deadline) -> io::Result<()> {
+        let is_shared: bool = matches!(self.source, Source::Shared { .. });
+        if is_shared && signals::spare_once(self.sh) {
+            match self.refill_at_once(delimiter) {
+                Ok(true) => return Ok(()),
+                Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                    return Err(self.explain(error));
+                }
+                _ => {}
+            }
+        }
+        self.wait_for(|reader| {
+            if is_shared && reader.refill_at_once(delimiter)? {
+                return Ok(());
+            }
+            let fd: RawFd = reader.fd()?;
+            reader.prepare_to_wait(fd, deadline)?;
+            let size: usize = if is_shared {
+                1
+            } else {
+                reader.next_block_size()
+            };
+            reader.fill_with(size, |block| descriptor::read(fd, block))
+        })
+    }
+
+    /// Refills from one of the script's descriptors, if that is known to need no wait.
+    fn refill_at_once(&mut self, delimiter: Option<u8>) -> io::Result<bool> {
+        let sh: &Shell = self.sh;
+        let is_current = |&(ticket, _): &(Ticket, Kind)| read_ahead::is_held(sh, ticket);
+        let known: Option<(Ticket, Kind)> = self.last_found().filter(is_current);
+        let fd: RawFd = self.take_over()?;
+        let mut kind: Kind = match known {
+            Some((_, kind)) => kind,
+            None if lookahead::is_file(fd)? => Kind::File,
+            None => Kind::Stream(Stream::Untried),
+        };
+
+        let size: usize = self.next_block_size();
+        let mut unread: usize = 0;
+        match (&mut kind, delimiter) {
+            (Kind::File, _) => {
+                self.fill_with(size, |block| descriptor::read(fd, block))?;
+                unread = self.buffer.len();
+            }
+            (Kind::Stream(Stream::Opaque), _) | (_, None) => {}
+            (Kind::Stream(stream), Some(delimiter)) => {
+                self.fill_with(size, |block| stream.read_line(sh, fd, delimiter, block))?;
+            }
+        }
+        let last = Some((read_ahead::borrow(sh, fd, unread), kind));
+        self.source = Source::Shared { fd, last };
+        Ok(matches!(kind, Kind::File) || self.handed_out < self.buffer.len())
+    }
+
+    fn next_block_size(&self) -> usize {
+        (2 * self.handed_out).clamp(FIRST_BLOCK, LARGEST_BLOCK)
+    }
+
+    fn fill_with(
+        &mut self,
+        size: usize,
+        read: impl FnOnce(&mut [u8]) -> io::Result<usize>,
+    ) -> io::Result<()> {
+        self.buffer.resize(size, 0);
+        let result: io::Result<usize> = read(&mut self.buffer);
+        self.buffer.truncate(*result.as_ref().unwrap_or(&0));
+        self.handed_out = 0;
+        result.map(drop)
+    }
+}

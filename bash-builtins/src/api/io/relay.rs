@@ -1,0 +1,126 @@
+//! Holds any amount of output without a file, which `ulimit -f` would cut short.
+//!
+//! The shell cannot read a pipe while it writes to it, so another process does, and
+//! sends all of it back when it is asked to. That one is a grandchild, so that the
+//! script's `wait` never waits for it.
+
+use super::descriptor::{self, Spare, checked};
+use super::reader::Reader;
+use crate::unsafe_core::boundary::signals::AllBlocked;
+use crate::unsafe_core::boundary::thread::Shell;
+use std::ffi::c_int;
+use std::io::{self, Read};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
+use std::os::unix::net::UnixStream;
+
+/// The numbers that the pipe and the socket have in the relay.
+const SOURCE: RawFd = 0;
+const CONTROL: RawFd = 1;
+
+/// No pipe holds more, so one read empties it.
+const BLOCK: usize = 1 << 20;
+
+pub(crate) struct Relay {
+    /// Where the output goes.
+    pub(crate) sink: Spare,
+    control: Spare,
+}
+
+impl Relay {
+    pub(crate) fn start(_: &Shell) -> io::Result<Relay> {
+        let (source, sink) = io::pipe()?;
+        let (ours, theirs) = UnixStream::pair()?;
+        let source: OwnedFd = descriptor::move_aside(source.into());
+        let theirs: OwnedFd = descriptor::move_aside(theirs.into());
+        let relay = Relay {
+            sink: Spare::new(sink)?,
+            control: Spare::new(ours)?,
+        };
+
+        // Bash's handlers must run in neither child, nor reap the first.
+        let _blocked: AllBlocked = AllBlocked::new();
+        let mut status: c_int = 0;
+        // SAFETY: neither child returns from here, or runs code of bash.
+        unsafe {
+            let child: libc::pid_t = checked(libc::fork())?;
+            if child == 0 {
+                match checked(libc::fork()) {
+                    Ok(0) => serve(source.as_raw_fd(), theirs.as_raw_fd()),
+                    Ok(_) => libc::_exit(0),
+                    Err(error) => libc::_exit(error.raw_os_error().unwrap_or(libc::EAGAIN)),
+                }
+            }
+            libc::waitpid(child, &mut status, 0);
+        }
+        match libc::WEXITSTATUS(status) {
+            0 => Ok(relay),
+            errno => Err(io::Error::from_raw_os_error(errno)),
+        }
+    }
+
+    /// All that has been written so far.
+    pub(crate) fn finish(self, sh: &Shell, name: &str) -> io::Result<Vec<u8>> {
+        // SAFETY: `shutdown` touches no memory. Unlike `close`, it is noticed although
+        // a background job has a copy.
+        checked(unsafe { libc::shutdown(self.control.get()?, libc::SHUT_WR) })?;
+        let mut output: Vec<u8> = Vec::new();
+        Reader::owning(sh, self.control, name.into()).read_to_end(&mut output)?;
+        match output.split_last_chunk() {
+            Some((text, &length)) if usize::from_ne_bytes(length) == text.len() => {
+                output.truncate(text.len());
+                Ok(output)
+            }
+            _ => Err(io::Error::other(format!("{name}: it has been lost"))),
+        }
+    }
+}
+
+/// # Safety
+///
+/// The caller is a fresh fork, with every signal blocked.
+unsafe fn serve(source: RawFd, control: RawFd) -> ! {
+    // SAFETY: this process ends here, so no owner misses a descriptor. It must not keep
+    // any pipe of the script open.
+    unsafe {
+        libc::dup2(source, SOURCE);
+        libc::dup2(control, CONTROL);
+        descriptor::close_range(CONTROL + 1, RawFd::MAX);
+    }
+    let mut block: Vec<u8> = vec![0; BLOCK];
+    // A failure shows in that the length is missing at the end.
+    let _ = collect(&mut block).and_then(|output| {
+        send(&output)?;
+        send(&output.len().to_ne_bytes())
+    });
+    // SAFETY: as above.
+    unsafe { libc::close(CONTROL) };
+    // A background job that still writes must not die of SIGPIPE.
+    while descriptor::read(SOURCE, &mut block).is_ok_and(|count| count > 0) {}
+    // SAFETY: nothing of the shell's is to be cleaned up here.
+    unsafe { libc::_exit(0) }
+}
+
+fn collect(block: &mut [u8]) -> io::Result<Vec<u8>> {
+    let mut output: Vec<u8> = Vec::new();
+    let mut source: RawFd = SOURCE;
+    loop {
+        // The pipe is looked at last, so that all which came before the request is seen.
+        let [is_asked, _] = descriptor::readable([CONTROL, source], -1)?;
+        if descriptor::readable([source], 0)? == [true] {
+            let count: usize = descriptor::read(source, block)?;
+            output.try_reserve(count)?;
+            output.extend_from_slice(&block[..count]);
+            source = if count == 0 { -1 } else { source };
+        }
+        if is_asked {
+            return Ok(output);
+        }
+    }
+}
+
+fn send(mut data: &[u8]) -> io::Result<()> {
+    while !data.is_empty() {
+        data = &data[bash_sys::write::unobserved(CONTROL, data)?..];
+    }
+    Ok(())
+}
