@@ -7,6 +7,7 @@ mod hooks;
 mod keys;
 mod loading;
 mod looking;
+mod net;
 mod properties;
 mod reading;
 mod running;
