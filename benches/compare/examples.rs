@@ -1,11 +1,13 @@
 //! `json`, `lines` and `checksum`, against what a script would use instead.
 
-use crate::libraries::Libraries;
+mod reading;
+
+use crate::libraries::{Libraries, SDK};
 use crate::script::{Script, best_seconds};
 use crate::table::{Ratio, Table, Target};
 use crate::{Result, command};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::TempDir;
 
@@ -34,6 +36,7 @@ fn repeated(base: &Script, times: u32, command: &str, check: &str) -> Repeated {
 
 fn duration(seconds: f64) -> String {
     match seconds < 2e-3 {
+        true if seconds < 1e-5 => format!("{:.1} µs", seconds * 1e6),
         true => format!("{:.0} µs", seconds * 1e6),
         false => format!("{:.0} ms", seconds * 1e3),
     }
@@ -90,7 +93,7 @@ fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> R
     fs::write(folder.join("text"), text)?;
     let check: String = format!("[[ ${{#x[@]}} == {LINES} && ${{x[-1]}} == *' {LINES}' ]]");
     for (title, input, least) in [
-        ("`lines`, from a file", "<text", 1.2),
+        ("`lines`, from a file", "<text", 1.5),
         ("`lines`, from a pipe", "< <(cat text)", 10.0),
     ] {
         let ours: Repeated = repeated(loaded, 1, &format!("lines x {input}"), &check);
@@ -136,5 +139,9 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         let loaded: Script = plain.clone().load(&libraries.example(name)?, name);
         comparison(&mut table, folder.path(), &plain, &loaded)?;
     }
+    let workloads: PathBuf = libraries.workloads(SDK)?;
+    let loaded: Script = plain.clone().load(&workloads, reading::BUILTINS);
+    reading::lines(&mut table, folder.path(), &plain, &loaded)?;
+    reading::capture(&mut table, &plain, &loaded)?;
     Ok(table)
 }

@@ -56,10 +56,21 @@ impl Script {
     }
 
     pub fn instructions(&self) -> Result<f64> {
+        self.count(&[], 0)
+    }
+
+    /// The body must not fork.
+    pub fn system_calls(&self) -> Result<f64> {
+        self.count(&["--collect-systime=yes"], 1)
+    }
+
+    /// One column of callgrind's totals.
+    fn count(&self, options: &[&str], column: usize) -> Result<f64> {
         let folder: TempDir = TempDir::new()?;
         let mut valgrind: Command = Command::new("valgrind");
         valgrind
             .args(["--tool=callgrind", "--dump-before=times_builtin"])
+            .args(options)
             .arg(format!(
                 "--callgrind-out-file={}/part",
                 folder.path().display()
@@ -70,8 +81,9 @@ impl Script {
         self.run(valgrind, "times; times", "times")?;
         let profile: String = fs::read_to_string(folder.path().join("part.3"))
             .map_err(|error| format!("callgrind has not seen bash's `times`: {error}"))?;
-        let total: Option<&str> = profile.lines().find_map(|row| row.strip_prefix("totals:"));
-        Ok(total.ok_or("the profile has no total")?.trim().parse()?)
+        let totals: Option<&str> = profile.lines().find_map(|row| row.strip_prefix("totals:"));
+        let total: Option<&str> = totals.and_then(|row| row.split_whitespace().nth(column));
+        Ok(total.ok_or("the profile has no total")?.parse()?)
     }
 
     pub fn seconds(&self) -> Result<f64> {

@@ -4,6 +4,8 @@
 mod bulk;
 #[path = "../builtins/function_form.rs"]
 mod function_form;
+#[path = "../builtins/reading.rs"]
+mod reading;
 #[path = "../builtins/trait_form.rs"]
 mod trait_form;
 
