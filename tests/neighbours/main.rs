@@ -1,6 +1,7 @@
 //! Plugins beside the real tools of a `.bashrc`. `.ci/neighbours` fetches the tools,
 //! and runs this.
 
+mod ble;
 mod completion;
 mod prompts;
 mod released;

@@ -17,6 +17,10 @@ fn each_event_comes_once(term: &mut Terminal) {
 #[test]
 fn starship_shows_a_segment_and_the_status() {
     let plugin = plugin("before after prompt 'show STAGE'") + "; export SHOWN";
+    for user in ["", "PROMPT_COMMAND=(true true)"] {
+        bash(&[user, "STAGE=first", &plugin, STARSHIP])
+            .terminal(|term| term.expect_line("first:>"));
+    }
     in_both_orders(&[STARSHIP], &plugin, |term| {
         each_event_comes_once(term);
         term.run("STAGE=one; (exit 4)");
@@ -88,25 +92,5 @@ fn a_command_that_atuins_picker_runs_sends_both_events() {
             term.run("enable -d plugin_a; echo ${preexec_functions[*]}")
                 .ends_with("\n__atuin_preexec\n")
         );
-    });
-}
-
-#[test]
-fn under_ble_the_events_are_right() {
-    // Ble.sh draws the line again and again, so the events go to a file. It takes
-    // Enter among fast keys for a part of a paste, but not C-j.
-    let plugin = plugin("log 'show STAGE'") + "; PS1='${SHOWN}> '; HISTCONTROL=ignorespace";
-    in_both_orders(&[BLE], &plugin, |term| {
-        for (line, shown) in [
-            ("STAGE=1st; (exit 3)", "1st>"),
-            (" STAGE=2nd; cd project", "2nd>"),
-        ] {
-            term.send(format!("{line}\n"));
-            term.expect(shown);
-        }
-        term.send("paste -sd'|' ../log | tr -d ' '; enable -d plugin_a\n");
-        term.expect("beforeSTAGE=1st;(exit3)true|afterSTAGE=1st;(exit3)3|beforeSTAGE=2nd;cdprojectfalse|afterSTAGE=2nd;cdproject0|cd|beforepaste");
-        term.send("echo left $(blehook PREEXEC | grep -c __bash)\n");
-        term.expect("left 0\n");
     });
 }

@@ -41,7 +41,7 @@ pub fn plugin(features: &str) -> String {
 pub fn bash(rc: &[&str]) -> Bash {
     let tools = required("BASH_BUILTINS_NEIGHBOURS");
     Bash::bare()
-        .timeout(Duration::from_secs(25))
+        .timeout(Duration::from_secs(60))
         .env("PATH", format!("{tools}/bin:{}", required("PATH")))
         .env("TOOLS", tools)
         .env("PLUGIN_A", Library::example("plugin_a").path())

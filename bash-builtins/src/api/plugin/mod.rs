@@ -1,5 +1,6 @@
 //! What a library adds to an interactive shell.
 
+mod ble;
 pub mod completion;
 pub mod hooks;
 pub mod keys;

@@ -7,8 +7,8 @@ use super::not_found::{self, CommandNotFound};
 use super::subscribers::{is_awaited, send};
 use super::wiring::Wiring;
 use super::{commands, detours};
-use crate::api::plugin::names;
 use crate::api::plugin::registered::shown;
+use crate::api::plugin::{ble, names};
 use crate::error::Result;
 use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
 use std::cell::RefCell;
@@ -113,7 +113,8 @@ fn repair(sh: &Shell) {
 }
 
 fn before_command(sh: &Shell, _: &[u8]) {
-    if detours::is_under_ble(sh) {
+    // Bash's numbers and history then say nothing about the command.
+    if ble::is_attached(sh) {
         return repair(sh);
     }
     let Some(number) = commands::new_line(sh) else {
@@ -153,7 +154,8 @@ fn begin_round(sh: &Shell, cycle: &mut Cycle, generation: &[u8]) -> Option<DrawP
     let if_coming = |place: Place| (is_reliable && remaining.contains(&place)).then_some(place);
     let last: Option<Place> = if_coming(Place::Last);
     // Whoever has moved our calls builds the prompt after them.
-    let middle: Option<Place> = if_coming(Place::Middle).or(last.filter(|_| is_moved));
+    let middle: Option<Place> =
+        if_coming(Place::Middle).or(last.filter(|_| is_moved && !cycle.wiring.has_last_call(sh)));
     let origin: (Vec<u8>, c_int) = (generation.to_vec(), sh.function_depth());
     cycle.round = Round { remaining, origin };
     Some(DrawPrompt::Begin {
@@ -178,7 +180,7 @@ fn at_prompt(sh: &Shell, generation: &[u8]) {
 fn report_since_last_prompt(sh: &Shell) {
     not_found::deliver(sh);
     commands::finish_detour(sh);
-    if !detours::is_under_ble(sh) {
+    if !ble::is_attached(sh) {
         commands::forget_aborted_line(sh);
         commands::finish_line(sh, sh.command_number());
     } else if with_cycle(sh, |_| Some(())).is_some() {
@@ -204,7 +206,7 @@ fn reconnect(sh: &Shell) {
         if earlier.is_none() {
             cycle.wiring.unsettle();
         }
-        Some(earlier != Some(number) || detours::is_under_ble(sh))
+        Some(earlier != Some(number) || ble::is_attached(sh))
     });
     repair(sh);
     if has_run_code == Some(true) && follows_commands(sh) {
@@ -227,7 +229,7 @@ fn proceed(sh: &Shell, place: Place, generation: Option<&[u8]>) {
     let is_expected = with_cycle(sh, |Cycle { round, .. }| {
         let is_expected: bool = round.remaining.contains(&place)
             && generation.is_none_or(|generation| generation == round.origin.0)
-            && sh.function_depth() == round.origin.1;
+            && sh.function_depth() <= round.origin.1;
         is_expected.then(|| round.remaining.retain(|&later| later > place))
     });
     match (is_expected, place) {

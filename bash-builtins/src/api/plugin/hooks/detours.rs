@@ -2,7 +2,7 @@
 //! that ble.sh or atuin's picker runs itself.
 
 use super::commands;
-use crate::api::plugin::names;
+use crate::api::plugin::{ble, names};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::boundary::thread::Shell;
@@ -19,13 +19,6 @@ const ATUIN_RUNNER: &str = "__atuin_accept_line";
 /// The function that the tools call with a command. Our trigger has the same name.
 fn announcer() -> String {
     names::own("announce")
-}
-
-/// Ble.sh reads and runs the commands itself. Bash's numbers then mean nothing.
-pub(super) fn is_under_ble(sh: &Shell) -> bool {
-    sh.var("BLE_ATTACHED")
-        .get::<Vec<u8>>()
-        .is_ok_and(|value| value.is_some_and(|value| !value.is_empty()))
 }
 
 /// At each prompt, since tools and other libraries come and go.
@@ -75,7 +68,7 @@ fn on_announced(sh: &Shell, command: &[u8]) {
     let is_from_atuin: bool = callers
         .get(1)
         .is_some_and(|caller| caller == ATUIN_RUNNER.as_bytes());
-    if !command.is_empty() && (is_from_atuin || is_under_ble(sh)) {
+    if !command.is_empty() && (is_from_atuin || ble::is_attached(sh)) {
         commands::start_detour(sh, command);
     }
     sh.leave_trigger_loop(Some(Status::SUCCESS));
@@ -84,7 +77,7 @@ fn on_announced(sh: &Shell, command: &[u8]) {
 /// The keys that edit the line run `fc -e EDITOR`, which adds the file's name.
 fn run_fc(sh: &Shell, args: Vec<CString>) -> Result<Status> {
     let mut args: Vec<Vec<u8>> = args.into_iter().map(CString::into_bytes).collect();
-    let is_for_key: bool = sh.is_handling_key() && !sh.is_subshell() && !is_under_ble(sh);
+    let is_for_key: bool = sh.is_handling_key() && !sh.is_subshell() && !ble::is_attached(sh);
     let editor: &mut Vec<u8> = match &mut args[..] {
         [option, editor, ..] if is_for_key && option == b"-e" && editor != b"-" => editor,
         _ => return sh.run_builtin("fc", args),

@@ -80,6 +80,16 @@ impl Wiring {
         self.prompt_command.used.clone()
     }
 
+    /// Whether the last call is still in the variable: an element of its own.
+    pub(super) fn has_last_call(&self, sh: &Shell) -> bool {
+        let elements: Elements = self
+            .prompt_command
+            .variable(sh)
+            .entries()
+            .unwrap_or_default();
+        Call::own(Place::Last, self.generation).is_in(&elements)
+    }
+
     /// Puts in what is missing or has been displaced. What cannot be is told once.
     pub(super) fn connect(&mut self, sh: &Shell, has_segments: bool) {
         let was_connected: bool = self.places(sh).is_some();

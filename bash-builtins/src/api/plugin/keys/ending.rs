@@ -2,6 +2,7 @@
 
 use super::keymap::Keymap;
 use super::line::{Ending, Line};
+use crate::api::plugin::ble;
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::boundary::thread::Shell;
@@ -33,11 +34,17 @@ pub(super) fn carry_out(sh: &Shell, ending: Ending, keymap: Keymap) -> Result<Op
 
 /// Bash draws the line after the handler, so only a key that comes next can end it.
 fn accept(sh: &Shell, keymap: Keymap) -> Result<()> {
-    sh.press_keys(&keymap.accepting_key(sh)?)
+    match ble::is_attached(sh) {
+        true => ble::accept_line(sh),
+        false => sh.press_keys(&keymap.accepting_key(sh)?),
+    }
 }
 
 /// Does what bash does for a new prompt.
 fn renew_prompt(sh: &Shell) -> Result<()> {
+    if ble::is_attached(sh) {
+        return ble::renew_prompt(sh);
+    }
     for (index, code) in sh.var("PROMPT_COMMAND").entries::<i64, Vec<u8>>()? {
         if index == 0 || sh.runs_every_prompt_command() {
             sh.keeping_status(|| sh.eval(code))?;
