@@ -40,6 +40,9 @@ bash_interface! {
         // `compat_interactive` knows what is in these two.
         static jobs: *mut *mut c_void;
         static js: c_void;
+        static pipeline_pgrp: c_int;
+        static shell_pgrp: c_int;
+        static the_printed_command: *mut c_char;
     }
 
     markers {}

@@ -34,6 +34,11 @@ fn a_job_sends_one_event_however_bash_comes_to_forget_it() {
         for (line, expected) in [
             ("true | false & wait", "a job \"true | false\" 1"),
             ("false & after", "a job \"false\" 1"),
+            // It ends while only builtins run.
+            (
+                "true | (exit 2) & while kill -0 $! 2>/dev/null; do :; done; :; wait",
+                "a job \"true | ( exit 2 )\" 2",
+            ),
             ("sleep 60 & kill -9 $!; after", "a job \"sleep 60\" 137"),
             (
                 "set -o pipefail; false | true & wait",
@@ -52,6 +57,9 @@ fn what_is_no_background_job_sends_none() {
     plugin("job").setup(JOBS).terminal(|term| {
         for line in [
             "cat <(echo x) | cat; (true & wait)",
+            ": <(:); while kill -0 $! 2>/dev/null; do :; done; sleep 0",
+            "held 0 & disown; sleep 0",
+            "release; after",
             "held 0 &",
             "disown; release; after",
             "sed -n '1{s/^/got /p;q}' &",

@@ -11,8 +11,8 @@ use crate::unsafe_core::boundary::thread::Shell;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-/// A background job has ended. It is sent before the next prompt, which is when
-/// bash reports it. A job that is disowned, or ends in the foreground, sends none.
+/// A background job has ended. It is sent before the next prompt. A job that is
+/// disowned, or ends in the foreground, sends none.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {

@@ -37,8 +37,10 @@ struct Watched {
 struct Watch {
     /// Each job's `cleanarg` points to its element.
     jobs: Vec<Rc<Watched>>,
-    /// `$!` at the last prompt.
+    /// `$!` when we have last looked.
     newest: c_int,
+    /// The pipeline that bash has forked for last; nothing after a substitution.
+    forked: Vec<u8>,
 }
 
 static WATCH: ShellLocal<RefCell<Option<Watch>>> = ShellLocal::new(RefCell::new(None));
@@ -48,7 +50,10 @@ impl Shell {
     pub(crate) fn watch_jobs(&self) {
         static HEARS_OF_FORKS: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
         unsafe extern "C" fn before_fork() {
-            Shell::current().map(adopt_new_jobs);
+            if let Some(sh) = Shell::current() {
+                adopt_new_jobs(sh);
+                note_fork(sh);
+            }
         }
 
         *WATCH.on(self).borrow_mut() = Some(Watch {
@@ -73,10 +78,6 @@ impl Shell {
         let Some(watch) = watch.as_mut() else {
             return Vec::new();
         };
-        let newest: c_int = newest_pid(self);
-        let was_missed: bool = std::mem::replace(&mut watch.newest, newest) != newest
-            && watch.jobs.iter().all(|job| job.pid != newest);
-
         let mut ended: Vec<EndedJob> = Vec::new();
         watch.jobs.retain(|job| {
             let status: c_int = job.status.load(Relaxed);
@@ -91,7 +92,6 @@ impl Shell {
             });
             false
         });
-        ended.extend(was_missed.then(|| forgotten_job(self, newest)).flatten());
         ended
     }
 }
@@ -101,17 +101,43 @@ fn newest_pid(_: &Shell) -> c_int {
     unsafe { bash_sys::last_asynchronous_pid().as_ref() }.map_or(0, |&pid| pid)
 }
 
-/// 5.3 reports jobs just before the prompt, so a quick `command &` may be gone.
-fn forgotten_job(sh: &Shell, pid: c_int) -> Option<EndedJob> {
-    let line: Vec<u8> = sh.last_command_line().0;
-    let command: &[u8] = line.trim_ascii().strip_suffix(b"&")?.trim_ascii();
-    // SAFETY: the function exists, and only looks the process up.
-    let status: c_int = present::retrieve_proc_status()
-        .then(|| unsafe { bash_sys::retrieve_proc_status(pid, 1) })?;
-    (status >= 0).then(|| EndedJob {
+fn note_fork(sh: &Shell) {
+    let Ok(mut watch) = WATCH.on(sh).try_borrow_mut() else {
+        return;
+    };
+    // SAFETY: plain variables, of which a bash without job control lacks the first two.
+    // The last is null or the string of the command that is about to start.
+    unsafe {
+        if let (Some(watch), Some(&group), Some(&shells), Some(&command)) = (
+            watch.as_mut(),
+            bash_sys::pipeline_pgrp().as_ref(),
+            bash_sys::shell_pgrp().as_ref(),
+            bash_sys::the_printed_command().as_ref(),
+        ) {
+            let command: &[u8] = Text::from_ptr(command).bytes();
+            watch.forked = match group {
+                0 => command.to_vec(),
+                _ if group == shells => Vec::new(),
+                _ => [&watch.forked, &b" | "[..], command].concat(),
+            };
+        }
+    }
+}
+
+/// 5.3 also reports jobs at a `;` and just before the prompt, so the newest may be
+/// gone before we look. It still has the status.
+fn forgotten_job(pid: c_int, command: &[u8]) -> Option<Watched> {
+    // SAFETY: signal 0 only asks for the process, which may be alive but disowned. The
+    // function exists, and only looks it up.
+    let status: c_int = unsafe {
+        let has_ended = || libc::kill(pid, 0) != 0;
+        let can_ask: bool = present::retrieve_proc_status() && !command.is_empty() && has_ended();
+        can_ask.then(|| bash_sys::retrieve_proc_status(pid, 1))?
+    };
+    (status != RUNNING).then(|| Watched {
         pid,
-        status: Status::from_raw(status),
         command: command.to_vec(),
+        status: AtomicI32::new(status),
     })
 }
 
@@ -154,6 +180,14 @@ fn adopt_new_jobs(sh: &Shell) {
             }
             watch.jobs.push(watched);
         }
+    }
+    let newest: c_int = newest_pid(sh);
+    if std::mem::replace(&mut watch.newest, newest) != newest
+        && watch.jobs.iter().all(|job| job.pid != newest)
+    {
+        watch
+            .jobs
+            .extend(forgotten_job(newest, &watch.forked).map(Rc::new));
     }
 }
 
