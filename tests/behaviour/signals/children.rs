@@ -73,6 +73,7 @@ fn it_reads_the_input_that_the_script_comes_from() {
 
 #[test]
 fn few_descriptors_give_a_result_or_an_error_and_no_leak() {
+    // musl has other words for the error.
     let script = r#"
         for limit in {3..24} 300; do (
             before=(/proc/$BASHPID/fd/*)
@@ -81,7 +82,7 @@ fn few_descriptors_give_a_result_or_an_error_and_no_leak() {
             ulimit -Sn 512
             after=(/proc/$BASHPID/fd/*); read -r children </proc/$BASHPID/task/$BASHPID/children
             [[ $children == '' && ${after[*]} == "${before[*]}" ]] || echo leak
-        ) 2>&1; done | sed 's/.*spawn: //' | sort -u"#;
+        ) 2>&1; done | sed 's/.*spawn: //; s/No file descriptors available/Too many open files/' | sort -u"#;
     loading(&["shell"])
         .run(script)
         .stdout("3\n[0, 2, 4]\nran\nsh: Too many open files\n");
