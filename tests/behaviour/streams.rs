@@ -25,8 +25,13 @@ fn waiting_and_time_limits() {
 }
 
 #[test]
-fn limits() {
-    transcript(bash(), "limits");
+fn small_files() {
+    transcript(bash(), "small_files");
+}
+
+#[test]
+fn few_descriptors() {
+    transcript(bash(), "few_descriptors");
 }
 
 #[test]

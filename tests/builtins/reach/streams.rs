@@ -54,7 +54,7 @@ fn take(sh: &Shell, steps: Vec<&str>) -> Result<()> {
             "field" => drop(input.read_until(b':', &mut bytes)?),
             "skip" => drop(input.skip_until(b'\n')?),
             "timed" => {
-                drop(input.read_until_within(b'\n', &mut bytes, Duration::from_secs(600))?)
+                input.read_until_within(b'\n', &mut bytes, Duration::from_secs(600))?;
             }
             "adapted" => drop(input.by_ref().take(u64::MAX).read_until(b':', &mut bytes)?),
             "bytes" => {

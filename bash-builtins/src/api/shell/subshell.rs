@@ -9,10 +9,10 @@ use super::command::Command;
 use super::names::builtin_table;
 use crate::error::{Error, ErrorKind, Result};
 use crate::status::Status;
-use crate::unsafe_core::boundary::entry;
-use crate::unsafe_core::boundary::frame::{self, Role};
+use crate::unsafe_core::boundary::frame::{self, Cover, Role};
 use crate::unsafe_core::boundary::memory::{BashWords, Text};
 use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::boundary::{entry, visit};
 use bash_sys::{BuiltinFunction, CMD_NO_FUNCTIONS, WORD_LIST, builtin};
 use std::cell::Cell;
 use std::ffi::{CStr, c_int, c_void};
@@ -30,6 +30,8 @@ struct Errand {
     /// Whose name its messages bear, or null.
     builtin: *mut builtin,
     parent: u32,
+    /// The closure can reach whatever has made its caller need this.
+    cover: Cover,
 }
 
 static ERRAND: ShellLocal<Cell<Option<Errand>>> = ShellLocal::new(Cell::new(None));
@@ -69,9 +71,12 @@ unsafe extern "C" fn run_errand(_: *mut WORD_LIST) -> c_int {
     // static.
     unsafe {
         let body: &mut Body<'_> = &mut *errand.body.cast();
-        let mut call = |sh: &Shell| match body() {
-            Ok(status) => status.into(),
-            Err(error) => entry::report(sh, &error, Error::with_causes),
+        let mut call = |sh: &Shell| -> c_int {
+            visit::cover(sh, errand.cover);
+            match body() {
+                Ok(status) => status.into(),
+                Err(error) => entry::report(sh, &error, Error::with_causes),
+            }
         };
         entry::enter(role, errand.builtin, &mut call).unwrap_or(failure)
     }
@@ -97,6 +102,7 @@ fn fork(sh: &Shell, place: fn(Command) -> Command, mut body: Body<'_>) -> Result
         body: (&raw mut body).cast(),
         builtin,
         parent: process::id(),
+        cover: frame::current(sh).cover,
     }));
     let status: Result<Status> = place(command).execute(sh);
     ERRAND.on(sh).set(outer_errand);
