@@ -9,6 +9,7 @@ bash_interface! {
 
     variables {
         static ps0_prompt: *mut c_char;
+        static promptvars: c_int;
 
         static current_command_number: c_int;
         static interactive_shell: c_int;

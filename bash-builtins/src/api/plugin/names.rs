@@ -56,10 +56,8 @@ pub(super) fn tell_all(sh: &Shell, purpose: &str, word: &[u8]) -> Result<()> {
 
 /// A function as `declare -f` prints it; nothing if there is none.
 pub(super) fn definition(sh: &Shell, function: &str) -> Vec<u8> {
-    let print = || {
-        sh.consult("declare", &[b"-f", b"--", function.as_bytes()])
-            .ok()
-    };
-    let printed = sh.has_function(function).then(print).flatten();
-    printed.map(|printed| printed.stdout).unwrap_or_default()
+    sh.function_text(function)
+        .ok()
+        .flatten()
+        .unwrap_or_default()
 }

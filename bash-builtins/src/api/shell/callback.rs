@@ -138,6 +138,12 @@ impl Shell {
         }
     }
 
+    /// `shopt promptvars`, at a cost that every prompt can bear.
+    pub(crate) fn expands_prompts(&self) -> bool {
+        // SAFETY: a plain variable of bash.
+        unsafe { *bash_sys::promptvars() != 0 }
+    }
+
     /// How many functions are running.
     pub(crate) fn function_depth(&self) -> c_int {
         // SAFETY: a plain variable of bash.

@@ -81,6 +81,10 @@ pub(super) fn connect(sh: &Shell) -> Result<()> {
 
 /// Has the library that watches send what it has seen.
 pub(super) fn deliver(sh: &Shell) -> Result<()> {
+    if sh.is_watching_jobs() {
+        report(sh, b"");
+        return Ok(());
+    }
     connect(sh)?;
     sh.var(names::shared("jobs")).global().set("report")
 }

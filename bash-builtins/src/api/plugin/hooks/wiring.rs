@@ -108,9 +108,9 @@ impl Wiring {
         self.misses_prompts = prompts.is_some();
 
         // Without `promptvars`, our addition would be printed.
-        let wanted: &[Place] = match sh.shopt("promptvars") {
-            Ok(true) => &[Place::Command],
-            _ => &[],
+        let wanted: &[Place] = match sh.expands_prompts() {
+            true => &[Place::Command],
+            false => &[],
         };
         if self.ps0.used != wanted {
             self.ps0.settled = None;

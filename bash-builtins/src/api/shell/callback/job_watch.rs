@@ -71,6 +71,10 @@ impl Shell {
         }
     }
 
+    pub(crate) fn is_watching_jobs(&self) -> bool {
+        WATCH.on(self).borrow().is_some()
+    }
+
     /// The jobs that have ended since the last call, in the order of their start.
     pub(crate) fn take_ended_jobs(&self) -> Vec<EndedJob> {
         adopt_new_jobs(self);
