@@ -1,4 +1,4 @@
-//! `json`, `lines` and `checksum`, against what a script would use instead.
+//! `json`, `lines`, `sql` and `checksum`, against what a script would use instead.
 
 mod reading;
 
@@ -104,6 +104,55 @@ fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> R
     Ok(())
 }
 
+fn sql(table: &mut Table, _: &Path, plain: &Script, loaded: &Script) -> Result<()> {
+    let opened: Script = loaded.clone().setup(
+        "sql open db small.db; sql exec $db \"create table if not exists ports(name, port);
+        delete from ports; insert into ports values('ssh', 22), ('web', 8080), ('dns', 53)\"",
+    );
+    let (query, found) = ("select port from ports where name =", "[[ $x == 8080 ]]");
+    let ours: Repeated = repeated(
+        &opened,
+        5000,
+        &format!("sql get -v x $db '{query} ?' web"),
+        found,
+    );
+    let theirs: Repeated = repeated(
+        plain,
+        100,
+        &format!("x=$(sqlite3 small.db \"{query} 'web'\")"),
+        found,
+    );
+    compare(
+        table,
+        ["`sql get -v`", "`x=$(sqlite3 ...)`"],
+        [&ours, &theirs],
+        Target::AtLeast(100.0),
+    )?;
+
+    let growth = |rows: u32| -> Result<f64> {
+        let each: String = format!(
+            "f() {{ last=$1; }}; sql each $db f 'with recursive n(i) as (select 1 union all \
+            select i + 1 from n) select i, hex(randomblob(8)) from n limit {rows}'"
+        );
+        opened
+            .clone()
+            .measure(&each, &format!("((last == {rows}))"))
+            .peak_growth()
+    };
+    let (many, few): (f64, f64) = (growth(LINES)?, growth(LINES / 10)?);
+    let target: Target = Target::AtMost(1.2);
+    table.row(&[
+        &"`sql each`, memory for a million rows",
+        &format!("{many} KB"),
+        &"a tenth of them",
+        &format!("{few} KB"),
+        &Ratio(many / few),
+        &target,
+        &target.verdict(many / few),
+    ]);
+    Ok(())
+}
+
 fn checksum(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Result<()> {
     for number in 0..FILES {
         fs::write(
@@ -133,8 +182,12 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         "Target",
         "Result",
     ]);
-    let comparisons: [(&str, Comparison); 3] =
-        [("json", json), ("lines", lines), ("checksum", checksum)];
+    let comparisons: [(&str, Comparison); 4] = [
+        ("json", json),
+        ("lines", lines),
+        ("sql", sql),
+        ("checksum", checksum),
+    ];
     for (name, comparison) in comparisons {
         let loaded: Script = plain.clone().load(&libraries.example(name)?, name);
         comparison(&mut table, folder.path(), &plain, &loaded)?;
