@@ -21,9 +21,12 @@ static int opened_pair(int result, int fds[2]) {
   return result;
 }
 
+/* For the functions below that have no parameter of this name. */
+enum { folder = AT_FDCWD };
+
 #define OPENS_FILE(name, parameters, arguments)                                \
   PRIVATE(int, name, parameters) {                                             \
-    HOOK(before_open, true);                                                   \
+    HOOK(before_open, folder, path);                                           \
     return opened(NEXT(name, arguments), true);                                \
   }
 
@@ -39,7 +42,7 @@ static int opened_pair(int result, int fds[2]) {
     va_start(rest, flags);                                                     \
     int mode = TAKES_MODE(flags) ? va_arg(rest, int) : 0;                      \
     va_end(rest);                                                              \
-    HOOK(before_open, true);                                                   \
+    HOOK(before_open, folder, path);                                           \
     return opened(NEXT(name, arguments), true);                                \
   }
 
@@ -52,14 +55,14 @@ static int opened_pair(int result, int fds[2]) {
 /* Where libc keeps the number, or stores it somewhere, it cannot be moved. */
 #define OPENS_IN_PLACE(type, failure, name, parameters, arguments)             \
   PRIVATE(type, name, parameters) {                                            \
-    HOOK(before_open, false);                                                  \
+    HOOK(before_open_in_place);                                                \
     return next_##name() ? next_##name() arguments : failure;                  \
   }
 
 /* A connection that is accepted and then finds no room would be lost. */
 #define ACCEPTS(name, parameters, arguments)                                   \
   PRIVATE(int, name, parameters) {                                             \
-    HOOK(before_open, false);                                                  \
+    HOOK(before_open_in_place);                                                \
     return opened(NEXT(name, arguments), false);                               \
   }
 
@@ -90,7 +93,7 @@ static bool sets_lock(int command) {
     if (hooks && duplicates && (unsigned)(size_t)argument < 10)                \
       return hooks->duplicate(fd, command);                                    \
     if (sets_lock(command))                                                    \
-      HOOK(before_lock);                                                       \
+      HOOK(before_lock, fd);                                                   \
     return NEXT(name, (fd, command, argument));                                \
   }
 
@@ -99,14 +102,14 @@ PRIVATE(int, dup, (int fd)) {
 }
 
 PRIVATE(int, lockf, (int fd, int command, off_t length)) {
-  HOOK(before_lock);
+  HOOK(before_lock, fd);
   return NEXT(lockf, (fd, command, length));
 }
 
 /* A message can bring descriptors. */
 PRIVATE(ssize_t, recvmsg, (int fd, struct msghdr *message, int flags)) {
   if (message && message->msg_controllen > 0)
-    HOOK(before_open, false);
+    HOOK(before_open_in_place);
   return NEXT(recvmsg, (fd, message, flags));
 }
 
@@ -117,10 +120,12 @@ PRIVATE(void *, dlopen, (const char *file, int flags)) {
 }
 
 OPENS_WITH_MODE(open, (const char *path, int flags, ...), (path, flags, mode))
-OPENS_WITH_MODE(openat, (int at, const char *path, int flags, ...), (at, path, flags, mode))
+OPENS_WITH_MODE(openat, (int folder, const char *path, int flags, ...), (folder, path, flags, mode))
 OPENS_FILE(creat, (const char *path, int mode), (path, mode))
 OPENS(mkstemp, (char *name), (name))
 OPENS(mkostemp, (char *name, int flags), (name, flags))
+OPENS(mkstemps, (char *name, int length), (name, length))
+OPENS(mkostemps, (char *name, int length, int flags), (name, length, flags))
 OPENS(posix_openpt, (int flags), (flags))
 OPENS(socket, (int domain, int type, int protocol), (domain, type, protocol))
 OPENS_PAIR(pipe, (int fds[2]), (fds))
@@ -138,7 +143,7 @@ OPENS_IN_PLACE(void *, NULL, opendir$INODE64, (const char *path), (path))
 #endif
 
 #ifndef __APPLE__
-OPENS_FILE(shm_open, (const char *name, int flags, int mode), (name, flags, mode))
+OPENS_IN_PLACE(int, -1, shm_open, (const char *name, int flags, int mode), (name, flags, mode))
 OPENS_PAIR(pipe2, (int fds[2], int flags), (fds, flags))
 OPENS_IN_PLACE(int, -1, openpty, (int *a, int *b, char *name, void *modes, void *size), (a, b, name, modes, size))
 ACCEPTS(accept4, (int fd, void *address, void *length, int flags), (fd, address, length, flags))
@@ -160,13 +165,14 @@ OPENS_IN_PLACE(int, -1, kqueue, (void), ())
 
 #ifdef __GLIBC__
 OPENS_WITH_MODE(open64, (const char *path, int flags, ...), (path, flags, mode))
-OPENS_WITH_MODE(openat64, (int at, const char *path, int flags, ...), (at, path, flags, mode))
+OPENS_WITH_MODE(openat64, (int folder, const char *path, int flags, ...), (folder, path, flags, mode))
 OPENS_FILE(__open_2, (const char *path, int flags), (path, flags))
 OPENS_FILE(__open64_2, (const char *path, int flags), (path, flags))
-OPENS_FILE(__openat_2, (int at, const char *path, int flags), (at, path, flags))
-OPENS_FILE(__openat64_2, (int at, const char *path, int flags), (at, path, flags))
+OPENS_FILE(__openat_2, (int folder, const char *path, int flags), (folder, path, flags))
+OPENS_FILE(__openat64_2, (int folder, const char *path, int flags), (folder, path, flags))
 OPENS_FILE(creat64, (const char *path, int mode), (path, mode))
 OPENS(mkstemp64, (char *name), (name))
+OPENS(mkstemps64, (char *name, int length), (name, length))
 OPENS(mkostemp64, (char *name, int flags), (name, flags))
 OPENS_IN_PLACE(void *, NULL, fopen64, (const char *path, const char *mode), (path, mode))
 OPENS_IN_PLACE(void *, NULL, tmpfile64, (void), ())

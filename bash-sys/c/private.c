@@ -11,20 +11,23 @@
 
 /* `Hooks` in src/private_libc.rs describes these. */
 struct hooks {
-  void (*before_open)(bool is_movable);
+  void (*before_open)(int folder, const char *path);
+  void (*before_open_in_place)(void);
   int (*after_open)(int fd, bool is_file);
   int (*duplicate)(int fd, int command);
   void (*replaced)(int fd);
-  void (*before_lock)(void);
+  void (*before_lock)(int fd);
   void (*before_dlopen)(void);
   void (*before_other_write)(void);
+  void (*before_stream_write)(void);
+  bool (*is_abandoned)(void);
   void (*failed_on_thread)(int error);
   void (*before_spawn)(void);
   char *(*getenv)(const char *name);
   int (*before_thread)(int kind_of_parent);
   void (*after_thread)(int kind);
   bool (*may_be_stuck)(void);
-  void (*waited_long)(void);
+  void (*waited_long)(bool is_for_thread);
   void (*before_fork)(void);
   void (*after_fork)(bool is_child);
 };

@@ -27,17 +27,19 @@ PRIVATE(long, syscall, (long number, ...)) {
       long result = NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second));
       if (result >= 0 || errno != ETIMEDOUT)
         return result;
-      hooks->waited_long();
+      hooks->waited_long(true);
     }
     return PASS_ON;
 #ifdef SYS_open
   case SYS_open:
+    hooks->before_open(AT_FDCWD, (const char *)a[0]);
+    return opened(PASS_ON, true);
 #endif
 #ifdef SYS_openat2
   case SYS_openat2:
 #endif
   case SYS_openat:
-    hooks->before_open(true);
+    hooks->before_open(a[0], (const char *)a[1]);
     return opened(PASS_ON, true);
 #ifdef SYS_memfd_create
   case SYS_memfd_create:
@@ -63,16 +65,27 @@ PRIVATE(long, syscall, (long number, ...)) {
   case SYS_writev:
   case SYS_sendfile:
     begin_writing(&writing, a[0]);
-    return end_attempt(&writing, PASS_ON);
+    return end_attempt(&writing, UNLESS_CANCELLED(PASS_ON));
 #ifdef SYS_copy_file_range
   case SYS_copy_file_range:
 #endif
   case SYS_splice:
     begin_writing(&writing, a[2]);
-    return end_attempt(&writing, PASS_ON);
+    return end_attempt(&writing, UNLESS_CANCELLED(PASS_ON));
   default:
     return PASS_ON;
   }
+}
+
+/* An event loop may be waiting for a thread, too. */
+PRIVATE(int, epoll_wait, (int fd, void *events, int count, int milliseconds)) {
+  if (milliseconds < 0 && hooks && hooks->may_be_stuck()) {
+    int ready = NEXT(epoll_wait, (fd, events, count, 1000));
+    if (ready != 0)
+      return ready;
+    hooks->waited_long(false);
+  }
+  return NEXT(epoll_wait, (fd, events, count, milliseconds));
 }
 
 #endif

@@ -27,6 +27,7 @@ void bash_sys_observe_writes(const struct observer *new_observer) {
 struct writing {
   int fd;
   bool is_masked;
+  bool is_cancelled;
   sigset_t mask;
   bool is_marked;
 };
@@ -38,6 +39,7 @@ static bool is_standard(int fd) { return fd == 1 || fd == 2; }
 static bool begin_writing(struct writing *writing, int fd) {
   writing->fd = fd;
   writing->is_masked = bash_sys_dist_version && !is_standard(fd);
+  writing->is_cancelled = hooks && is_standard(fd) && !bash_sys_on_loading_thread() && hooks->is_abandoned();
   if (is_standard(fd))
     return !observer || !bash_sys_on_loading_thread() || observer->before(fd);
 
@@ -56,6 +58,8 @@ static bool begin_writing(struct writing *writing, int fd) {
   return true;
 }
 
+#define UNLESS_CANCELLED(call) (writing.is_cancelled ? (errno = ECANCELED, -1) : (call))
+
 static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_reported) {
   int error = errno, taken;
   if (writing->is_masked) {
@@ -72,7 +76,7 @@ static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_rep
       fcntl(writing->fd, F_SETNOSIGPIPE, 0);
 #endif
   }
-  if (written < 0 && is_reported && observer) {
+  if (written < 0 && is_reported && !writing->is_cancelled && observer) {
     if (bash_sys_on_loading_thread())
       error = observer->failed(writing->fd, error);
     else if (writing->fd == 1 && error != EINTR)
@@ -86,13 +90,13 @@ PRIVATE(ssize_t, write, (int fd, const void *data, size_t size)) {
   struct writing writing;
   if (!begin_writing(&writing, fd))
     return size;
-  return end_writing(&writing, NEXT(write, (fd, data, size)), true);
+  return end_writing(&writing, UNLESS_CANCELLED(NEXT(write, (fd, data, size))), true);
 }
 
 PRIVATE(ssize_t, writev, (int fd, const struct iovec *parts, int count)) {
   struct writing writing;
   if (begin_writing(&writing, fd))
-    return end_writing(&writing, NEXT(writev, (fd, parts, count)), true);
+    return end_writing(&writing, UNLESS_CANCELLED(NEXT(writev, (fd, parts, count))), true);
   ssize_t size = 0;
   for (int i = 0; i < count; i++)
     size += parts[i].iov_len;
@@ -113,11 +117,12 @@ __attribute__((unused)) static ssize_t end_attempt(struct writing *writing, ssiz
   return end_writing(writing, written, is_final || errno == EINTR);
 }
 
-#define TRANSFERS(name, parameters, arguments)                                 \
-  PRIVATE(ssize_t, name, parameters) {                                         \
+#define TRANSFERS(...) TRANSFERS_AS(ssize_t, __VA_ARGS__)
+#define TRANSFERS_AS(type, name, parameters, arguments)                        \
+  PRIVATE(type, name, parameters) {                                            \
     struct writing writing;                                                    \
     begin_writing(&writing, to);                                               \
-    return end_attempt(&writing, NEXT(name, arguments));                       \
+    return end_attempt(&writing, UNLESS_CANCELLED(NEXT(name, arguments)));     \
   }
 
 #ifndef MSG_NOSIGNAL
@@ -156,6 +161,15 @@ WRITES(int, ftruncate64, (int fd, int64_t size), (fd, size))
 #endif
 
 /* C's streams call the `write` inside libc. */
+#define STREAMS(type, name, parameters, arguments)                             \
+  PRIVATE(type, name, parameters) {                                            \
+    if (stream && stream != stdout && stream != stderr)                        \
+      HOOK(before_stream_write);                                               \
+    if (stream)                                                                \
+      HOOK(before_other_write);                                                \
+    return NEXT(name, arguments);                                              \
+  }
+
 #define PRINTS(name, parameters, last, with_list)                              \
   PRIVATE(int, name, parameters) {                                             \
     va_list rest;                                                              \
@@ -167,17 +181,24 @@ WRITES(int, ftruncate64, (int fd, int64_t size), (fd, size))
 
 WRITES(int, puts, (const char *text), (text))
 WRITES(int, putchar, (int byte), (byte))
-WRITES(int, fputs, (const char *text, void *stream), (text, stream))
-WRITES(int, fputc, (int byte, void *stream), (byte, stream))
-WRITES(int, putc, (int byte, void *stream), (byte, stream))
-WRITES(ssize_t, fwrite, (const void *data, size_t size, size_t count, void *stream), (data, size, count, stream))
-WRITES(int, vfprintf, (void *stream, const char *format, va_list rest), (stream, format, rest))
+STREAMS(int, fputs, (const char *text, void *stream), (text, stream))
+STREAMS(int, fputc, (int byte, void *stream), (byte, stream))
+STREAMS(int, putc, (int byte, void *stream), (byte, stream))
+STREAMS(ssize_t, fwrite, (const void *data, size_t size, size_t count, void *stream), (data, size, count, stream))
+STREAMS(int, vfprintf, (void *stream, const char *format, va_list rest), (stream, format, rest))
+STREAMS(int, fflush, (void *stream), (stream))
+STREAMS(int, fclose, (void *stream), (stream))
+STREAMS(int, pclose, (void *stream), (stream))
+TRANSFERS_AS(int, vdprintf, (int to, const char *format, va_list rest), (to, format, rest))
+PRINTS(dprintf, (int fd, const char *format, ...), format, private_vdprintf(fd, format, rest))
 WRITES(int, vprintf, (const char *format, va_list rest), (format, rest))
 PRINTS(printf, (const char *format, ...), format, private_vprintf(format, rest))
 PRINTS(fprintf, (void *stream, const char *format, ...), format, private_vfprintf(stream, format, rest))
 
 #ifdef __GLIBC__
-WRITES(int, __vfprintf_chk, (void *stream, int level, const char *format, va_list rest), (stream, level, format, rest))
+STREAMS(int, __vfprintf_chk, (void *stream, int level, const char *format, va_list rest), (stream, level, format, rest))
+PRINTS(__dprintf_chk, (int fd, int level, const char *format, ...), format,
+       ((void)level, private_vdprintf(fd, format, rest)))
 PRINTS(__printf_chk, (int level, const char *format, ...), format, private___vfprintf_chk(stdout, level, format, rest))
 PRINTS(__fprintf_chk, (void *stream, int level, const char *format, ...), format,
        private___vfprintf_chk(stream, level, format, rest))

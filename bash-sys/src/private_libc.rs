@@ -5,8 +5,10 @@ use std::ffi::{c_char, c_int};
 /// What the library's private definitions call, on any thread. None may unwind.
 #[repr(C)]
 pub struct Hooks {
-    /// Before a file is opened, or anything whose number cannot be changed afterwards.
-    pub before_open: extern "C" fn(is_movable: bool),
+    /// Before a file is opened, with the arguments of `openat`.
+    pub before_open: unsafe extern "C" fn(folder: c_int, path: *const c_char),
+    /// Before anything is opened whose number cannot be changed afterwards.
+    pub before_open_in_place: extern "C" fn(),
     /// Gives the number to use for a new descriptor, or closes it and gives -1.
     pub after_open: extern "C" fn(fd: c_int, is_file: bool) -> c_int,
     /// In place of `F_DUPFD` or `F_DUPFD_CLOEXEC` with a minimum below 10.
@@ -14,11 +16,15 @@ pub struct Hooks {
     /// After `dup2` onto this number.
     pub replaced: extern "C" fn(fd: c_int),
     /// Before a POSIX lock is set.
-    pub before_lock: extern "C" fn(),
+    pub before_lock: extern "C" fn(fd: c_int),
     /// Before another shared library is loaded.
     pub before_dlopen: extern "C" fn(),
     /// Before a write that the [observer](crate::write::Observer) is not shown.
     pub before_other_write: extern "C" fn(),
+    /// Before one of C's streams, other than the standard ones, may write.
+    pub before_stream_write: extern "C" fn(),
+    /// Whether this thread, which is not the shell's, must no longer print.
+    pub is_abandoned: extern "C" fn() -> bool,
     /// After another thread has failed to write to standard output.
     pub failed_on_thread: extern "C" fn(errno: c_int),
     /// Before `posix_spawn`.
@@ -30,10 +36,10 @@ pub struct Hooks {
     pub before_thread: extern "C" fn(kind_of_parent: c_int) -> c_int,
     /// When that thread ends, or has failed to start.
     pub after_thread: extern "C" fn(kind: c_int),
-    /// Before a wait for another thread that has no time limit: whether to watch it.
+    /// Before a wait that has no time limit: whether to watch it.
     pub may_be_stuck: extern "C" fn() -> bool,
-    /// When a wait that is watched has lasted a second.
-    pub waited_long: extern "C" fn(),
+    /// When a wait that is watched has lasted a second, and whether only a thread can end it.
+    pub waited_long: extern "C" fn(is_for_thread: bool),
     /// Before any fork of the process.
     pub before_fork: extern "C" fn(),
     /// After it, in both processes.

@@ -56,10 +56,10 @@ fn state_is_dropped_where_bash_would_become_the_last_program() {
 fn a_posix_lock_outlasts_redirections_and_other_opens() {
     guest()
         .run(
-            r#"held open db; held lock; : 3>&1 4>&1 10>&1; held reopen db; held reopen db
+            r#"held open db; held lock; held reopen db; held reopen /dev/null; : 3>&1 4>&1 10>&1
             (held open db; held lock) 2>/dev/null || echo locked"#,
         )
-        .stdout("locked\n");
+        .stdout("true\ntrue\nlocked\n");
 }
 
 /// Runs `script` where threads are safe, and expects `output` there.
@@ -86,15 +86,32 @@ fn with_threads(script: &str, output: &str) {
 
 #[test]
 fn threads_take_no_signals_and_their_programs_do() {
-    with_threads("threads mask; threads program", "true false\nNone\n");
+    with_threads(
+        "threads mask; threads program; threads programs",
+        "true false\nNone\ntrue\n",
+    );
 }
 
 #[test]
 fn a_subshell_that_would_wait_for_ever_says_why() {
+    for how in ["global", "global-beside-own"] {
+        with_threads(
+            &format!("threads {how}; x=$(op); x=$(threads {how}); echo $?; threads {how}"),
+            "42\nbash: threads: warning: this subshell may be waiting for threads that did not \
+             survive the fork; keep the runtime or the pool in a `PerProcess` value\n1\n42\n",
+        );
+    }
+}
+
+#[test]
+fn abandoned_work_neither_prints_nor_blocks_the_shell() {
     with_threads(
-        "threads global; x=$(op); x=$(threads global); echo $?; threads global",
-        "42\nbash: threads: warning: this subshell may be waiting for threads that did not survive \
-         the fork; keep the runtime or the pool in a `PerProcess` value\n1\n42\n",
+        &format!(
+            "{SIGNAL_SOON}; trap : INT
+            soon INT; stall printing; until [[ -s ended ]]; do sleep 0.01; done; cat ended
+            soon INT; stall holding-stdout; echo $?; op; echo $(op; echo forked)"
+        ),
+        "false\n130\nforked\n",
     );
 }
 
@@ -142,7 +159,7 @@ fn a_trapped_ctrl_c_ends_each_kind_of_wait() {
 
 #[test]
 fn a_script_dies_of_ctrl_c_in_each_kind_of_wait() {
-    for how in ["callback", "future", "blocking"] {
+    for how in ["callback", "future", "blocking", "stubborn"] {
         let script = format!("soon INT; stall {how}; echo survived");
         guest()
             .setup(SIGNAL_SOON)

@@ -8,6 +8,7 @@ use bash_builtins::process::Interrupt;
 use bash_builtins::{Error, PerProcess, Result, Shell};
 use rusqlite::{Connection, OpenFlags};
 use std::cell::{Cell, RefCell};
+use std::fmt::Display;
 use std::os::unix::fs::MetadataExt;
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
@@ -34,7 +35,8 @@ const RETRIES: i32 = 30_000;
 /// A connection to a file, in this process or in one that it was forked from.
 #[derive(Clone, Copy, PartialEq)]
 struct Claim {
-    file: (u64, u64),
+    /// `None` for one that may have attached any file.
+    file: Option<(u64, u64)>,
     process: u32,
 }
 
@@ -43,10 +45,36 @@ fn claims() -> MutexGuard<'static, Vec<Claim>> {
     CLAIMS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+impl Claim {
+    fn on_any_file() -> Claim {
+        Claim {
+            file: None,
+            process: process::id(),
+        }
+    }
+
+    fn ensure_not_inherited(self, subject: impl Display) -> Result<()> {
+        let overlaps = |other: &Claim| {
+            self.file
+                .zip(other.file)
+                .is_none_or(|(ours, theirs)| ours == theirs)
+        };
+        match claims()
+            .iter()
+            .any(|other| other.process != self.process && overlaps(other))
+        {
+            true => Err(Error::new(format!(
+                "{subject}: cannot be used in this subshell: the shell had to keep a connection open"
+            ))),
+            false => Ok(()),
+        }
+    }
+}
+
 fn claim_on(path: &Path) -> Option<Claim> {
     let file: fs::Metadata = fs::metadata(path).ok()?;
     Some(Claim {
-        file: (file.dev(), file.ino()),
+        file: Some((file.dev(), file.ino())),
         process: process::id(),
     })
 }
@@ -54,6 +82,7 @@ fn claim_on(path: &Path) -> Option<Claim> {
 pub struct Database {
     connection: Connection,
     may_have_settings: Cell<bool>,
+    may_have_attached: Cell<bool>,
     /// `None` in memory.
     claim: Option<Claim>,
 }
@@ -86,16 +115,8 @@ impl Database {
 
     /// A file that has gone since the first time is not quietly made anew.
     fn open(sh: &Shell, path: Option<&Path>, may_create: bool) -> Result<Database> {
-        let is_inherited = |ours: Claim| {
-            claims()
-                .iter()
-                .any(|other| other.file == ours.file && *other != ours)
-        };
-        if let Some(path) = path.filter(|path| claim_on(path).is_some_and(is_inherited)) {
-            return Err(Error::new(format!(
-                "{}: cannot be used in this subshell: the shell had to keep a connection to it open",
-                path.display()
-            )));
+        if let Some((path, claim)) = path.zip(path.and_then(claim_on)) {
+            claim.ensure_not_inherited(path.display())?;
         }
         if let Some(path) = path.filter(|path| !may_create && !path.exists()) {
             return Err(Error::new(format!("{}: the file has gone", path.display())));
@@ -113,20 +134,28 @@ impl Database {
         Ok(Database {
             connection,
             may_have_settings: Cell::new(false),
+            may_have_attached: Cell::new(false),
             claim,
         })
     }
 
     /// The connection, on which `sql` is about to run.
-    pub fn connection_for(&self, sql: &str) -> &Connection {
-        if sql
-            .as_bytes()
-            .windows(6)
-            .any(|word| word.eq_ignore_ascii_case(b"pragma"))
-        {
+    pub fn connection_for(&self, sql: &str) -> Result<&Connection> {
+        let mentions = |keyword: &[u8]| {
+            let mut words = sql
+                .as_bytes()
+                .split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
+            words.any(|word| word.eq_ignore_ascii_case(keyword))
+        };
+        if mentions(b"pragma") {
             self.may_have_settings.set(true);
         }
-        &self.connection
+        if mentions(b"attach") && !self.may_have_attached.get() {
+            Claim::on_any_file().ensure_not_inherited("ATTACH")?;
+            claims().push(Claim::on_any_file());
+            self.may_have_attached.set(true);
+        }
+        Ok(&self.connection)
     }
 
     fn ensure_closable(&self) -> Result<()> {
@@ -162,17 +191,29 @@ impl Database {
                 .pragma_query_value(None, name, |row| row.get(0))?;
             Ok(format!("pragma {name} = {value};"))
         };
-        SETTINGS.iter().map(setting).collect()
+        let journal: String = self
+            .connection
+            .pragma_query_value(None, "journal_mode", |row| row.get(0))?;
+        // The other two are stored in the file.
+        let journal: Option<Result<String>> = (journal != "wal" && journal != "delete")
+            .then(|| Ok(format!("pragma journal_mode = {journal};")));
+        journal
+            .into_iter()
+            .chain(SETTINGS.iter().map(setting))
+            .collect()
     }
 }
 
 impl Drop for Database {
     fn drop(&mut self) {
         let mut claims = claims();
-        if let Some(position) = claims.iter().position(|&claim| Some(claim) == self.claim) {
-            claims.swap_remove(position);
-            claims.shrink_to_fit();
+        let attached: Option<Claim> = self.may_have_attached.get().then(Claim::on_any_file);
+        for ours in self.claim.into_iter().chain(attached) {
+            if let Some(position) = claims.iter().position(|&claim| claim == ours) {
+                claims.swap_remove(position);
+            }
         }
+        claims.shrink_to_fit();
     }
 }
 

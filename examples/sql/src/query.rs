@@ -23,12 +23,12 @@ impl Query<'_> {
         let db: State<Database> = self.db.get()?;
         if !self.params.is_empty() {
             let mut statement = db
-                .connection_for(self.sql)
+                .connection_for(self.sql)?
                 .prepare_cached(self.sql)
                 .map_err(explain)?;
             return finish(self.start(&mut statement)?);
         }
-        let mut batch: Batch<'_, '_> = Batch::new(db.connection_for(self.sql), self.sql);
+        let mut batch: Batch<'_, '_> = Batch::new(db.connection_for(self.sql)?, self.sql);
         while let Some(mut statement) = batch.next().map_err(explain)? {
             finish(self.start(&mut statement)?)?;
         }
@@ -38,7 +38,7 @@ impl Query<'_> {
     pub fn first_value(&self) -> Result<Option<Vec<u8>>> {
         let db: State<Database> = self.db.get()?;
         let mut statement = db
-            .connection_for(self.sql)
+            .connection_for(self.sql)?
             .prepare_cached(self.sql)
             .map_err(explain)?;
         let writes: bool = !statement.readonly();
@@ -58,7 +58,7 @@ impl Query<'_> {
     pub fn for_each_row(&self, mut visit: impl FnMut(&[&[u8]]) -> Result<()>) -> Result<()> {
         let db: State<Database> = self.db.get()?;
         let mut statement = db
-            .connection_for(self.sql)
+            .connection_for(self.sql)?
             .prepare_cached(self.sql)
             .map_err(explain)?;
         let width: usize = statement.column_count();

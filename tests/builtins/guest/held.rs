@@ -8,7 +8,7 @@ use bash_builtins::{
 };
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, IntoRawFd};
 use tempfile::NamedTempFile;
 
 #[derive(Default)]
@@ -56,7 +56,7 @@ fn held(
         "lock" => assert_eq!(0, unsafe {
             libc::lockf(held.file.as_ref().unwrap().as_raw_fd(), libc::F_TLOCK, 0)
         }),
-        "reopen" => std::mem::forget(File::open(word)?),
+        "reopen" => println!("{}", File::open(word)?.into_raw_fd() > 255),
         "first" => sh.insert_state(Last::<1>(word.into()))?,
         "second" => sh.insert_state(Last::<2>(word.into()))?,
         "exit-hook" => sh.add_hook(|_: &Exit| println!("hook"))?,

@@ -101,6 +101,13 @@ fn dispatch(sh: &Shell, words: Vec<&str>) -> Result<()> {
                 rustix::io::write(writer, b"x").map_err(|error| error.kind())
             );
         }
+        // SAFETY: each takes C strings, or the stream that is open.
+        ["broken-stream"] => unsafe {
+            let stream = libc::popen(c"true".as_ptr(), c"w".as_ptr());
+            while libc::fputs(c"text".as_ptr(), stream) >= 0 {}
+            println!("{:?}", io::Error::last_os_error().kind());
+            libc::pclose(stream);
+        },
         ["broken-socket"] => {
             let socket = UnixStream::pair()?.0;
             // SAFETY: one byte, and a count of one.

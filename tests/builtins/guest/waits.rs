@@ -2,6 +2,7 @@
 
 use bash_builtins::{Error, PerProcess, Result, Shell, builtin};
 use std::future::{pending, poll_fn};
+use std::io::Write;
 use std::process::Command;
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{LazyLock, Mutex};
@@ -30,7 +31,19 @@ impl Pool {
 
 static GLOBAL: LazyLock<Mutex<Pool>> = LazyLock::new(|| Mutex::new(Pool::start().unwrap()));
 
+struct Unrelated;
+
+/// Waits for a thread when it is dropped, as a runtime may.
+struct Stubborn;
+
+impl Drop for Stubborn {
+    fn drop(&mut self) {
+        thread::sleep(Duration::MAX);
+    }
+}
+
 fn setup(sh: &Shell) -> Result<()> {
+    sh.insert_per_process_state(PerProcess::new(|_| Ok(Unrelated)))?;
     sh.insert_per_process_state(PerProcess::new(|_| Ok(Pool::start()?)))
 }
 
@@ -53,6 +66,13 @@ fn threads(sh: &Shell, what: &str) -> Result<()> {
     match what {
         "global" => GLOBAL.lock().unwrap().ask()?,
         "own" => sh.state::<Pool>()?.ask()?,
+        "global-beside-own" => sh
+            .state::<Unrelated>()
+            .and_then(|_| GLOBAL.lock().unwrap().ask())?,
+        "programs" => {
+            let run = || (0..20).all(|_| Command::new("true").status().is_ok());
+            println!("{}", thread::spawn(run).join().unwrap());
+        }
         "mask" => println!(
             "{} {}",
             thread::spawn(blocks_sigint).join().unwrap(),
@@ -96,6 +116,21 @@ fn stall(sh: &Shell, how: &str) -> Result<()> {
             spin();
             std::fs::write("ended", "x")
         })??,
+        "holding-stdout" => sh.blocking(move || {
+            let _lock = std::io::stdout().lock();
+            start().map(|()| thread::sleep(Duration::MAX))
+        })??,
+        "printing" => sh.blocking(move || {
+            start()?;
+            spin();
+            thread::sleep(Duration::from_millis(200));
+            let written = writeln!(std::io::stdout(), "late");
+            std::fs::write("ended", format!("{}\n", written.is_ok()))
+        })??,
+        "stubborn" => {
+            sh.insert_state(Stubborn)?;
+            sh.blocking(move || start().map(|()| thread::sleep(Duration::MAX)))??;
+        }
         "future" => {
             start()?;
             sh.block_on(sh.interruptible(pending::<()>()))??;

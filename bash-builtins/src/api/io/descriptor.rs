@@ -89,25 +89,6 @@ pub(super) fn duplicate(fd: RawFd, command: libc::c_int, minimum: RawFd) -> io::
     unsafe { checked(libc::fcntl(fd, command, minimum)).map(|copy| OwnedFd::from_raw_fd(copy)) }
 }
 
-/// Closes the descriptors from `first` to `last`.
-///
-/// # Safety
-///
-/// No owner of one of them runs again.
-pub(crate) unsafe fn close_range(first: RawFd, last: RawFd) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        #[cfg(target_os = "linux")]
-        if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
-            return;
-        }
-        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
-        for fd in first..=last.min(limit) {
-            libc::close(fd);
-        }
-    }
-}
-
 /// A descriptor of ours that stays open while shell code runs. That code can close
 /// or reuse any number, so the file is recognised before each use.
 #[derive(Debug)]

@@ -6,6 +6,7 @@
 
 use super::descriptor::{self, Spare, checked};
 use super::reader::Reader;
+use crate::unsafe_core::boundary::descriptors::close_range;
 use crate::unsafe_core::boundary::signals::AllBlocked;
 use crate::unsafe_core::boundary::thread::Shell;
 use std::ffi::c_int;
@@ -84,7 +85,7 @@ unsafe fn serve(source: RawFd, control: RawFd) -> ! {
     unsafe {
         libc::dup2(source, SOURCE);
         libc::dup2(control, CONTROL);
-        descriptor::close_range(CONTROL + 1, RawFd::MAX);
+        close_range(CONTROL + 1, RawFd::MAX);
     }
     let mut block: Vec<u8> = vec![0; BLOCK];
     // A failure shows in that the length is missing at the end.

@@ -4,13 +4,15 @@
 
 use super::own_thread::{Mailbox, OwnThread, lock};
 use crate::error::{ErrorKind, Result, io_error_about};
+use crate::unsafe_core::boundary::background_work::{self, Awaited};
 use crate::unsafe_core::boundary::panic::catch;
 use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{guard, other_threads, quiet_signals, signals};
+use crate::unsafe_core::boundary::{guard, other_threads, signals};
 use bash_sys::compat::has_own_malloc;
 use std::future::poll_fn;
 use std::panic::{self, AssertUnwindSafe};
 use std::pin::pin;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread;
@@ -23,8 +25,8 @@ impl Shell {
     /// Runs code that blocks, such as an HTTP request, while Ctrl-C and traps are served.
     ///
     /// `work` runs on a thread. On Ctrl-C this fails at once, and `work` runs on
-    /// unheeded: give it a [token](Self::interrupt) or a time limit. A panic in it
-    /// continues here.
+    /// unheeded: give it a [token](Self::interrupt) or a time limit. Its writes to
+    /// standard output and error then fail. A panic in it continues here.
     ///
     /// In a bash with its own `malloc`, which is not thread-safe, it runs on the calling
     /// thread. Ctrl-C then ends a script on the spot, and at a prompt it waits for `work`.
@@ -47,29 +49,35 @@ impl Shell {
             return self.check_interrupt().map(|()| result);
         }
 
-        let outcome: Arc<Mailbox<thread::Result<T>>> = Arc::new(Mailbox::new());
-        let sender: Arc<Mailbox<thread::Result<T>>> = outcome.clone();
-        // The work may start a program, and wait for it.
-        quiet_signals::hold_sigchld(self);
+        let shared: Arc<(Mailbox<thread::Result<T>>, AtomicBool)> =
+            Arc::new((Mailbox::new(), AtomicBool::new(false)));
+        let theirs: Arc<(Mailbox<thread::Result<T>>, AtomicBool)> = shared.clone();
+        let (outcome, is_abandoned) = &*shared;
         let thread: OwnThread = start(self, move || {
-            sender.put(panic::catch_unwind(AssertUnwindSafe(work)));
+            background_work::run(&theirs.1, || {
+                theirs.0.put(panic::catch_unwind(AssertUnwindSafe(work)))
+            });
             // If the result is unheeded, its destructor runs here.
-            let _ = catch(|| drop(sender));
+            let _ = catch(|| drop(theirs));
         })?;
+        let awaited: Awaited = Awaited::new(self);
         let started: Instant = Instant::now();
-        loop {
+        let outcome: thread::Result<T> = loop {
             if let Some(outcome) = outcome.take_soon() {
-                drop(thread);
-                let result: T = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
-                // Work that watches the token ends early, and may be the first to notice.
-                return self.check_interrupt().map(|()| result);
+                break outcome;
             }
-            if let Err(fault) = serve_signals(self, started) {
+            if let Err(error) = serve_signals(self, started) {
+                is_abandoned.store(true, Relaxed);
                 thread.abandon();
-                return Err(fault);
+                // If it cannot start, the lock is avoided for good.
+                let _ = start(self, background_work::avoid_stdout(self)).map(OwnThread::abandon);
+                return Err(error);
             }
-            quiet_signals::hold_sigchld(self);
-        }
+        };
+        drop((thread, awaited));
+        let result: T = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
+        // Work that watches the token ends early, and may be the first to notice.
+        self.check_interrupt().map(|()| result)
     }
 
     /// Drives a future on the shell's thread, while Ctrl-C and traps are served. On

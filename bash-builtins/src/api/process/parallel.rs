@@ -4,9 +4,9 @@ use super::own_thread::{Mailbox, OwnThread, POLL, lock};
 use crate::api::io::descriptor;
 use crate::error::{Result, io_error_about};
 use crate::fault::Fault;
+use crate::unsafe_core::boundary::signals;
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{guard, panic::catch};
-use crate::unsafe_core::boundary::{quiet_signals, signals};
 use std::any::Any;
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read};
@@ -157,8 +157,6 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
     };
     let outcomes: Vec<Mailbox<thread::Result<()>>> = (0..wanted).map(|_| Mailbox::new()).collect();
 
-    // The work may start programs, and wait for them.
-    quiet_signals::hold_sigchld(sh);
     let start = |outcome: &Mailbox<thread::Result<()>>| -> Option<OwnThread> {
         let main = || {
             let result = panic::catch_unwind(AssertUnwindSafe(|| job(&worker)));

@@ -4,7 +4,7 @@ use super::entry::enter_without_jump;
 use super::frame::{self, Role};
 use super::presence::Need;
 use super::thread::{Shell, ShellLocal};
-use super::{panic, signals};
+use super::{other_threads, panic, signals};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_char;
@@ -164,6 +164,10 @@ pub(crate) fn finalize_if_dying() {
     let is_last_call =
         |sh: &Shell| signals::is_terminating(sh) && unsafe { bash_sys::signal_is_trapped(0) == 0 };
     if Shell::current().is_some_and(is_last_call) {
+        // A runtime's destructor may wait for a thread that is blocked.
+        if !other_threads::is_alone() {
+            signals::die_soon();
+        }
         finalize_with(&AFTER_EXIT_HOOK);
     }
 }

@@ -4,11 +4,12 @@
 //! process's POSIX locks on the file, and it needs the call to be seen. Where either
 //! is in doubt, the free numbers are filled with placeholders until bash runs again.
 
-use super::presence::{self, Need};
+use super::file_locks;
+use super::presence;
 use super::thread::Shell;
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int};
 use std::os::fd::RawFd;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 const FIRST_PRIVATE: RawFd = 10;
 
@@ -16,39 +17,45 @@ const FIRST_PRIVATE: RawFd = 10;
 /// manual, such as 42 and 200. The others are for a low `ulimit -n`.
 const MINIMA: [RawFd; 3] = [256, 64, FIRST_PRIVATE];
 
-/// A bit for each number.
-static PLACEHOLDERS: AtomicU32 = AtomicU32::new(0);
-static IS_RESERVED: AtomicBool = AtomicBool::new(false);
-static SETS_LOCKS: AtomicBool = AtomicBool::new(false);
+static PLACEHOLDERS: [AtomicBool; MINIMA[0] as usize] =
+    [const { AtomicBool::new(false) }; MINIMA[0] as usize];
+/// No number below it is free.
+static RESERVED_BELOW: AtomicI32 = AtomicI32::new(0);
 
 /// Whether the script takes this number for closed.
 pub(crate) fn is_placeholder(fd: RawFd) -> bool {
-    (0..FIRST_PRIVATE).contains(&fd) && PLACEHOLDERS.load(Relaxed) & 1 << fd != 0
+    PLACEHOLDERS
+        .get(fd as usize)
+        .is_some_and(|flag| flag.load(Relaxed))
 }
 
-/// Fills the free numbers until bash runs, if it is waiting for the library now.
+/// Fills the script's free numbers until bash runs, if it is waiting for the library now.
 pub(crate) fn reserve(_: &Shell) {
     reserve_from_any_thread();
 }
 
-fn reserve_from_any_thread() {
-    if IS_RESERVED.load(Relaxed) {
+pub(super) extern "C" fn reserve_from_any_thread() {
+    reserve_below(FIRST_PRIVATE);
+}
+
+fn reserve_below(end: RawFd) {
+    if RESERVED_BELOW.load(Relaxed) >= end {
         return;
     }
     presence::locked(|| {
-        if presence::is_visiting() && !IS_RESERVED.load(Relaxed) {
-            fill();
-            IS_RESERVED.store(true, Relaxed);
+        if presence::is_visiting() && RESERVED_BELOW.load(Relaxed) < end {
+            fill(end);
+            RESERVED_BELOW.store(end, Relaxed);
             presence::leave_trace();
         }
     });
 }
 
-fn fill() {
+fn fill(end: RawFd) {
     let mut fd: RawFd = bash_sys::private_libc::placeholder(-1);
-    while (0..FIRST_PRIVATE).contains(&fd) {
-        PLACEHOLDERS.fetch_or(1 << fd, Relaxed);
-        if fd == FIRST_PRIVATE - 1 {
+    while (0..end).contains(&fd) {
+        PLACEHOLDERS[fd as usize].store(true, Relaxed);
+        if fd == end - 1 {
             return;
         }
         fd = bash_sys::private_libc::placeholder(fd);
@@ -62,14 +69,17 @@ fn fill() {
 /// Shows the numbers as the script left them.
 pub(crate) fn release(_: &Shell) {
     presence::locked(|| {
-        IS_RESERVED.store(false, Relaxed);
-        let mut left: u32 = PLACEHOLDERS.swap(0, Relaxed);
-        while left != 0 {
-            let first: u32 = left.trailing_zeros();
-            let end: u32 = first + (left >> first).trailing_ones();
-            // SAFETY: each of these is a placeholder, which has no other owner.
-            unsafe { close_all(first, end) };
-            left &= u32::MAX << end;
+        let (mut first, end): (RawFd, RawFd) = (0, RESERVED_BELOW.swap(0, Relaxed));
+        for fd in 0..=end {
+            if is_placeholder(fd) {
+                PLACEHOLDERS[fd as usize].store(false, Relaxed);
+                continue;
+            }
+            if first < fd {
+                // SAFETY: each of these was a placeholder, which has no other owner.
+                unsafe { close_range(first, fd - 1) };
+            }
+            first = fd + 1;
         }
     });
 }
@@ -83,57 +93,54 @@ pub(crate) fn find_intruder(_: &Shell) -> Option<RawFd> {
         .find(is_private)
 }
 
-unsafe fn close_all(first: u32, end: u32) {
-    // SAFETY: the caller owns these descriptors.
+/// Closes the descriptors from `first` to `last`.
+///
+/// # Safety
+///
+/// No owner of one of them runs again.
+pub(crate) unsafe fn close_range(first: RawFd, last: RawFd) {
+    // SAFETY: the caller's promise.
     unsafe {
         #[cfg(target_os = "linux")]
-        if libc::syscall(libc::SYS_close_range, first, end - 1, 0) == 0 {
+        if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
             return;
         }
-        for fd in first..end {
-            libc::close(fd as RawFd);
+        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
+        for fd in first..=last.min(limit) {
+            libc::close(fd);
         }
     }
 }
 
-fn may_hold_locks() -> bool {
-    SETS_LOCKS.load(Relaxed) || Need::OtherLibraries.is_set()
-}
-
-/// Whether closing one descriptor of the file drops no lock.
-fn is_unlocked(fd: RawFd) -> bool {
-    // Another thread could lock it between the question and the move.
-    !may_hold_locks() || (!Need::Threads.is_set() && has_no_lock(fd))
-}
-
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-fn has_no_lock(fd: RawFd) -> bool {
-    // SAFETY: zeros mean the whole file, and `fcntl` only writes to the struct.
-    unsafe {
-        let mut lock: libc::flock = std::mem::zeroed();
-        lock.l_type = libc::F_WRLCK as _;
-        // Unlike F_GETLK, this also reports the locks of the caller.
-        libc::fcntl(fd, libc::F_OFD_GETLK, &mut lock) == 0 && lock.l_type == libc::F_UNLCK as _
-    }
-}
-
-#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
-fn has_no_lock(_: RawFd) -> bool {
-    false
-}
-
-pub(super) extern "C" fn before_open(is_movable: bool) {
-    if !is_movable || may_hold_locks() {
-        reserve_from_any_thread();
+/// A file that is locked cannot be moved, so it must land high by itself.
+///
+/// # Safety
+///
+/// `path` is a C string, or null.
+pub(super) unsafe extern "C" fn before_open(folder: RawFd, path: *const c_char) {
+    /// What a low limit must leave for the library's own descriptors.
+    const ROOM: RawFd = 32;
+    // SAFETY: the caller's promise.
+    if unsafe { file_locks::may_cover_path(folder, path) } {
+        // SAFETY: it touches no memory.
+        let limit: RawFd = unsafe { libc::sysconf(libc::_SC_OPEN_MAX) }
+            .try_into()
+            .unwrap_or(RawFd::MAX);
+        let end: Option<RawFd> = MINIMA.into_iter().find(|minimum| minimum + ROOM <= limit);
+        reserve_below(end.unwrap_or(FIRST_PRIVATE));
     }
 }
 
 pub(super) extern "C" fn after_open(fd: RawFd, is_file: bool) -> RawFd {
-    if fd >= MINIMA[0] || (is_file && !is_unlocked(fd)) {
+    if fd >= MINIMA[0] {
         return fd;
     }
-    // SAFETY: nobody else has the new descriptor yet. A successful `close` leaves
-    // `errno` alone.
+    let is_locked: bool = is_file && file_locks::may_cover(fd);
+    if is_locked && fd >= FIRST_PRIVATE {
+        return fd;
+    }
+    // SAFETY: nobody else has the new descriptor yet. Neither of the last two calls
+    // changes `errno` when it succeeds.
     unsafe {
         let command: c_int = match libc::fcntl(fd, libc::F_GETFD) & libc::FD_CLOEXEC {
             0 => libc::F_DUPFD,
@@ -143,7 +150,12 @@ pub(super) extern "C" fn after_open(fd: RawFd, is_file: bool) -> RawFd {
         if moved < 0 && fd >= FIRST_PRIVATE {
             return fd;
         }
-        libc::close(fd);
+        if is_locked {
+            // A thread has opened it while the script runs. It is never used again.
+            libc::fcntl(fd, libc::F_SETFD, libc::FD_CLOEXEC);
+        } else {
+            libc::close(fd);
+        }
         moved
     }
 }
@@ -169,11 +181,7 @@ fn duplicate_above(fd: RawFd, command: c_int, floor: RawFd) -> RawFd {
 }
 
 pub(super) extern "C" fn replaced(fd: RawFd) {
-    if is_placeholder(fd) {
-        PLACEHOLDERS.fetch_and(!(1 << fd), Relaxed);
-    }
-}
-
-pub(super) extern "C" fn before_lock() {
-    SETS_LOCKS.store(true, Relaxed);
+    PLACEHOLDERS
+        .get(fd as usize)
+        .inspect(|flag| flag.store(false, Relaxed));
 }

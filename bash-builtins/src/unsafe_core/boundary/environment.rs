@@ -3,6 +3,7 @@
 //! Bash rebuilds `environ` only for a program of its own. Its `getenv` walks its
 //! variables, which no other thread may do, so those read a copy.
 
+use super::background_work;
 use super::frame::{self, Role};
 use super::presence::{self, Need};
 use super::thread::Shell;
@@ -42,9 +43,11 @@ fn with_copies<T>(body: impl FnOnce(&mut Copies) -> T) -> T {
 /// Brings `environ` up to date, and the copy if there are threads to read it.
 pub(crate) fn update(sh: &Shell) {
     // SAFETY: it costs nothing if no export has changed, and cannot jump: the only
-    // getters that it runs are bash's own. In a getter, bash may be doing this itself.
+    // getters that it runs are bash's own. In a getter, bash may be doing this itself,
+    // and work on another thread may be reading what this would free.
     unsafe {
         if *bash_sys::array_needs_making() != 0
+            && !background_work::is_awaited()
             && frame::current(sh).role != Role::Accessor
             && frame::ensure_usable(sh).is_ok()
         {

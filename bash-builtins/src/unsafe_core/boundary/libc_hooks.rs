@@ -3,7 +3,10 @@
 use super::frame::{Cover, Role};
 use super::presence::{self, Need};
 use super::thread::{Shell, ShellLocal};
-use super::{descriptors, entry, environment, other_threads, output, quiet_signals, visit};
+use super::{
+    background_work, descriptors, entry, environment, file_locks, other_threads, output,
+    quiet_signals, visit,
+};
 use bash_sys::private_libc::{self, Hooks};
 use std::cell::Cell;
 use std::io::{self, StdoutLock};
@@ -16,12 +19,15 @@ static STDOUT: ShellLocal<Cell<Option<StdoutLock<'static>>>> = ShellLocal::new(C
 pub(super) fn install(_: &Shell) {
     static HOOKS: Hooks = Hooks {
         before_open: descriptors::before_open,
+        before_open_in_place: descriptors::reserve_from_any_thread,
         after_open: descriptors::after_open,
         duplicate: descriptors::duplicate,
         replaced: descriptors::replaced,
-        before_lock: descriptors::before_lock,
+        before_lock: file_locks::before_lock,
         before_dlopen,
         before_other_write: output::before_other_write,
+        before_stream_write,
+        is_abandoned: background_work::is_abandoned,
         failed_on_thread: output::failed_on_thread,
         before_spawn,
         getenv: environment::getenv,
@@ -57,7 +63,12 @@ extern "C" fn before_dlopen() {
     expect_other_libraries();
     if let Some(sh) = presence::visiting_shell() {
         visit::cover(sh, Cover::Everything);
+        quiet_signals::hold_sigchld(sh);
     }
+}
+
+extern "C" fn before_stream_write() {
+    presence::visiting_shell().inspect(|sh| quiet_signals::mute_sigpipe(sh));
 }
 
 extern "C" fn before_spawn() {
@@ -79,7 +90,7 @@ extern "C" fn before_fork() {
         entry::enter_without_jump(Role::Fork, &mut |sh| preparer(sh));
     }
     // Each call takes this lock, so a subshell must not inherit it from a thread.
-    if !other_threads::is_alone() {
+    if !other_threads::is_alone() && !background_work::may_hold_stdout() {
         STDOUT.on(sh).set(Some(io::stdout().lock()));
     }
 }
@@ -94,6 +105,7 @@ extern "C" fn after_fork(is_child: bool) {
     drop(STDOUT.on(sh).take());
     if is_child {
         other_threads::forked(sh);
+        background_work::forked(sh);
         quiet_signals::release_sigchld(sh);
         Need::NewProcess.set();
     }

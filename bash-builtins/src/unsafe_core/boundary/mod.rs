@@ -2,10 +2,12 @@
 //! and unloading. Everything above relies on what is kept here.
 
 pub(crate) mod allocator;
+pub(crate) mod background_work;
 pub(crate) mod cleanup;
 pub(crate) mod descriptors;
 pub(crate) mod entry;
 pub(crate) mod environment;
+mod file_locks;
 pub(crate) mod frame;
 pub(crate) mod guard;
 pub(crate) mod libc_hooks;

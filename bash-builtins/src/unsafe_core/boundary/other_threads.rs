@@ -2,7 +2,7 @@
 
 use super::presence::{self, Need};
 use super::thread::Shell;
-use super::{environment, frame, message, output};
+use super::{environment, frame, message, output, quiet_signals};
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -15,13 +15,17 @@ enum Owner {
     Process = 2,
     /// The SDK, which joins it.
     Sdk = 3,
+    /// The same, in a call that uses a per-process value.
+    SdkForProcess = 4,
 }
 
 static RUNNING: AtomicUsize = AtomicUsize::new(0);
 static UNOWNED: AtomicUsize = AtomicUsize::new(0);
 /// Whether a thread may run the library's code, if only to end, after any unload.
 static MAY_LINGER: AtomicBool = AtomicBool::new(false);
-/// Whether a fork has left unowned threads behind.
+/// Whether a fork has left any threads behind.
+static WERE_LEFT: AtomicBool = AtomicBool::new(false);
+/// Whether unowned ones were among them.
 static ARE_MISSED: AtomicBool = AtomicBool::new(false);
 
 static IS_SDK_STARTING: AtomicBool = AtomicBool::new(false);
@@ -54,9 +58,21 @@ pub(super) fn may_linger() -> bool {
 
 pub(super) extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
     let owner: Owner = match Shell::current() {
-        Some(_) if IS_SDK_STARTING.load(Relaxed) => Owner::Sdk,
-        Some(sh) if frame::current(sh).owns_threads => Owner::Process,
-        None if kind_of_parent == Owner::Process as c_int => Owner::Process,
+        Some(sh) => match (
+            IS_SDK_STARTING.load(Relaxed),
+            frame::current(sh).owns_threads,
+        ) {
+            (true, true) => Owner::SdkForProcess,
+            (true, false) => Owner::Sdk,
+            (false, true) => Owner::Process,
+            (false, false) => Owner::Nobody,
+        },
+        None if [Owner::Process, Owner::SdkForProcess]
+            .map(|owner| owner as c_int)
+            .contains(&kind_of_parent) =>
+        {
+            Owner::Process
+        }
         _ => Owner::Nobody,
     };
     // Unowned ones have always been let through there, and programs rely on that.
@@ -69,12 +85,13 @@ pub(super) extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
     }
     RUNNING.fetch_add(1, Relaxed);
     UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
-    MAY_LINGER.fetch_or(owner != Owner::Sdk, Relaxed);
+    MAY_LINGER.fetch_or(matches!(owner, Owner::Nobody | Owner::Process), Relaxed);
     Need::Threads.set();
     if let Some(sh) = Shell::current() {
         // It may print. A failure is noted in the frame.
         let _ = output::drain(sh);
         environment::update(sh);
+        quiet_signals::hold_sigchld(sh);
         presence::show_to_threads(sh);
     }
     owner as c_int
@@ -86,12 +103,12 @@ pub(super) extern "C" fn after_thread(kind: c_int) {
 }
 
 pub(super) fn forked(_: &Shell) {
-    RUNNING.store(0, Relaxed);
+    WERE_LEFT.fetch_or(RUNNING.swap(0, Relaxed) > 0, Relaxed);
     ARE_MISSED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
 }
 
 pub(super) extern "C" fn may_be_stuck() -> bool {
-    ARE_MISSED.load(Relaxed) && bash_sys::on_loading_thread()
+    WERE_LEFT.load(Relaxed) && bash_sys::on_loading_thread()
 }
 
 /// A wait for another thread has lasted a second.
@@ -105,9 +122,11 @@ pub(crate) fn warn_if_missed() {
     }
 }
 
-pub(super) extern "C" fn waited_long() {
+pub(super) extern "C" fn waited_long(is_for_thread: bool) {
+    let is_endless: bool = is_for_thread && is_alone();
+    ARE_MISSED.fetch_or(is_endless, Relaxed);
     warn_if_missed();
-    if is_alone() {
+    if is_endless {
         // SAFETY: it touches no memory. Nothing can end the wait, nor unwind out of it.
         unsafe { libc::_exit(1) }
     }

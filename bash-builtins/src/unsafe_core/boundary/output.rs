@@ -5,7 +5,7 @@
 
 use super::frame::{self, Cover, Role};
 use super::thread::{Shell, ShellLocal};
-use super::{presence, quiet_signals, signals};
+use super::{background_work, presence, quiet_signals, signals};
 use crate::error::io_error_about;
 use bash_sys::write::Observer;
 use std::cell::{Cell, RefCell};
@@ -172,6 +172,9 @@ fn would_block() -> bool {
 /// under another command's redirections.
 #[inline]
 pub(crate) fn flush_std(sh: &Shell) {
+    if background_work::may_hold_stdout() {
+        return;
+    }
     if (signals::stop_requested(sh) && would_block()) || io::stdout().flush().is_err() {
         discard_std(sh);
     }

@@ -124,6 +124,30 @@ pub(super) fn hand_over_sigint(_: &Shell) {
     }
 }
 
+/// Lets the signal that bash is about to die of act in a moment, whatever runs then.
+pub(super) fn die_soon() {
+    extern "C" fn die(_: c_int) {
+        // SAFETY: a flag of bash, and two calls that a handler may make.
+        unsafe {
+            let signal: c_int = bash_sys::terminating_signal().read_volatile();
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+    }
+
+    // SAFETY: zeros are a timer that is off. The process ends before the library can
+    // be unmapped.
+    unsafe {
+        let mut timer: libc::itimerval = mem::zeroed();
+        timer.it_value.tv_usec = 80_000;
+        libc::signal(
+            libc::SIGALRM,
+            die as extern "C" fn(c_int) as libc::sighandler_t,
+        );
+        libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut());
+    }
+}
+
 /// Blocks every signal on this thread while it lives.
 pub(crate) struct AllBlocked(libc::sigset_t);
 

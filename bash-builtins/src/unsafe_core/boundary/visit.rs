@@ -4,7 +4,7 @@
 use super::frame::{self, Cover, Role};
 use super::presence::{self, Need};
 use super::thread::{Shell, ShellLocal};
-use super::{descriptors, environment, output, quiet_signals, signals};
+use super::{descriptors, environment, other_threads, output, quiet_signals, signals};
 use std::cell::Cell;
 
 type Greeter = Cell<Option<fn(&Shell)>>;
@@ -44,7 +44,7 @@ fn greet(sh: &Shell) {
     if Need::NewProcess.take() {
         // Threads cannot be watched elsewhere, so the warning cannot wait.
         #[cfg(not(target_os = "linux"))]
-        super::other_threads::warn_if_missed();
+        other_threads::warn_if_missed();
         IN_NEW_PROCESS.on(sh).get().inspect(|greeter| greeter(sh));
     }
     if frame::current(sh).role != Role::Accessor {
@@ -67,6 +67,11 @@ fn provide(sh: &Shell) {
     }
     if Need::Threads.is_set() {
         presence::show_to_threads(sh);
+    }
+    // A thread may wait for a program. One that another library starts inherits the
+    // mask, and so never runs bash's handler, which changes the table of jobs.
+    if !other_threads::is_alone() {
+        quiet_signals::hold_sigchld(sh);
     }
     if Need::Threads.is_set() || Need::Environment.is_set() {
         environment::update(sh);

@@ -1,6 +1,7 @@
 //! The life of the monitor process: it starts the program, and waits for it.
 
 use super::report;
+use crate::unsafe_core::boundary::descriptors::close_range;
 use std::ffi::c_int;
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
@@ -112,19 +113,5 @@ unsafe fn close_all_but(mut kept: Vec<RawFd>) {
             unsafe { close_range(first, fd - 1) };
         }
         first = fd.saturating_add(1);
-    }
-}
-
-unsafe fn close_range(first: RawFd, last: RawFd) {
-    // SAFETY: the caller gives up these descriptors.
-    unsafe {
-        #[cfg(target_os = "linux")]
-        if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
-            return;
-        }
-        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
-        for fd in first..=last.min(limit) {
-            libc::close(fd);
-        }
     }
 }
