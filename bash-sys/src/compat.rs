@@ -3,8 +3,14 @@
 mod holding;
 mod tables;
 
-pub use holding::{array_exchange, array_move, is_in_nested_code, visit_stack};
-pub use tables::{assoc_create, assoc_guess, assoc_reserve, variable_lookup};
+pub use tables::{assoc_create, assoc_guess, assoc_reserve};
+
+// For `bash-builtins` alone. These change without notice.
+#[doc(hidden)]
+pub use {
+    holding::{array_exchange, array_move, is_in_nested_code, visit_stack},
+    tables::variable_lookup,
+};
 
 use crate::constants::*;
 use crate::symbols::*;
@@ -35,6 +41,7 @@ pub fn readline_point_counts_characters() -> bool {
 /// # Safety
 ///
 /// The rules of the [crate] apply.
+#[doc(hidden)]
 pub unsafe fn readline_has_terminal() -> bool {
     let (prepared, dispatching, completing) = (0x4, 0x20, 0x4000);
     // SAFETY: a variable of readline, which a minimal bash lacks.

@@ -13,6 +13,8 @@
 //! - A function that can `longjmp` is called inside [`guard::catch`].
 
 pub mod compat;
+// For `bash-builtins` alone. It changes without notice.
+#[doc(hidden)]
 pub mod compat_interactive;
 mod constants;
 pub mod fork;

@@ -126,7 +126,7 @@ impl Database {
             Connection::open_with_flags(path.unwrap_or(Path::new(":memory:")), flags)
                 .map_err(explain)?;
 
-        let interrupt: Interrupt = sh.interrupt();
+        let interrupt: Interrupt = sh.interrupt_token();
         connection.progress_handler(10_000, Some(move || interrupt.is_requested()))?;
         connection.busy_handler(Some(wait_for_lock))?;
         let claim: Option<Claim> = path.and_then(claim_on);
@@ -219,7 +219,7 @@ impl Drop for Database {
 
 fn wait_for_lock(tries: i32) -> bool {
     thread::sleep(RETRY);
-    tries < RETRIES && Shell::get().is_ok_and(|sh| !sh.interrupt().is_requested())
+    tries < RETRIES && Shell::get().is_ok_and(|sh| !sh.interrupt_token().is_requested())
 }
 
 /// SQLite's message alone: its cause only repeats it as a code.

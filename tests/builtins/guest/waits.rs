@@ -101,7 +101,7 @@ fn threads(sh: &Shell, what: &str) -> Result<()> {
 /// Makes the file `started`, and waits until it is stopped.
 #[builtin]
 fn stall(sh: &Shell, how: &str) -> Result<()> {
-    let interrupt = sh.interrupt();
+    let interrupt = sh.interrupt_token();
     let start = || std::fs::write("started", "x");
     let spin = move || {
         while !interrupt.is_requested() {

@@ -108,7 +108,7 @@ pub trait ErrorStatus {
 }
 
 /// Asks a result for its status. Where its own method does not apply, the compiler
-/// goes on to that of [`NoChoice`].
+/// goes on to that of `NoChoice`.
 pub struct Chooser<'a, R>(pub &'a R);
 
 pub struct NoChoice;

@@ -25,7 +25,7 @@ impl Shell {
     /// Runs code that blocks, such as an HTTP request, while Ctrl-C and traps are served.
     ///
     /// `work` runs on a thread. On Ctrl-C this fails at once, and `work` runs on
-    /// unheeded: give it a [token](Self::interrupt) or a time limit. Its writes to
+    /// unheeded: give it a [token](Self::interrupt_token) or a time limit. Its writes to
     /// standard output and error then fail. A panic in it continues here.
     ///
     /// In a bash with its own `malloc`, which is not thread-safe, it runs on the calling

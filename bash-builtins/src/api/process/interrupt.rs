@@ -13,12 +13,12 @@ impl Shell {
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// let interrupt = sh.interrupt();
+    /// let interrupt = sh.interrupt_token();
     /// let should_go_on: Box<dyn Fn() -> bool + Send> = Box::new(move || !interrupt.is_requested());
     /// assert!(should_go_on());
     /// # Ok(()) }
     /// ```
-    pub fn interrupt(&self) -> Interrupt {
+    pub fn interrupt_token(&self) -> Interrupt {
         signals::catch_sigint(self);
         // So that a stop is counted when bash takes over. Once there is a thread to
         // use the token, that happens in every call.
@@ -38,7 +38,7 @@ impl Shell {
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-/// let interrupt: bash_builtins::process::Interrupt = sh.interrupt();
+/// let interrupt: bash_builtins::process::Interrupt = sh.interrupt_token();
 /// let sum = sh.blocking(move || -> std::io::Result<u32> {
 ///     (1..=100).map(|number| interrupt.check().map(|()| number)).sum()
 /// })??;
@@ -55,7 +55,7 @@ impl Interrupt {
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// assert!(!sh.interrupt().is_requested());
+    /// assert!(!sh.interrupt_token().is_requested());
     /// # Ok(()) }
     /// ```
     pub fn is_requested(&self) -> bool {
@@ -73,7 +73,7 @@ impl Interrupt {
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
-    /// sh.interrupt().check()?;
+    /// sh.interrupt_token().check()?;
     /// # Ok(()) }
     /// ```
     pub fn check(&self) -> io::Result<()> {

@@ -31,11 +31,11 @@ impl Shell {
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
     /// sh.eval("export COLOUR=red")?;
     /// sh.var("COLOUR").set("blue")?;
-    /// sh.update_env();
+    /// sh.update_environment();
     /// assert!(std::env::vars_os().any(|(name, value)| name == "COLOUR" && value == "blue"));
     /// # Ok(()) }
     /// ```
-    pub fn update_env(&self) {
+    pub fn update_environment(&self) {
         environment::update(self);
     }
 }
