@@ -8,7 +8,8 @@ use bash_builtins_test::{Bash, Mode};
 pub const OPEN_FDS: &str = "open_fds() { fds=(/proc/$BASHPID/fd/*); fds=${fds[*]##*/}; }";
 
 fn bash() -> Bash {
-    loading(&["reach"]).setup(OPEN_FDS)
+    // Valgrind leaves its log open there.
+    loading(&["reach"]).setup(OPEN_FDS).setup("exec 3>&-")
 }
 
 #[test]
