@@ -28,6 +28,9 @@ const SYSTEM_LIBRARIES: [&str; 14] = [
     "libanl.",
 ];
 
+/// FreeBSD defines these in each executable.
+const IN_EVERY_PROGRAM: [&str; 2] = ["environ", "__progname"];
+
 /// The shared libraries that a machine does not have merely by having bash.
 pub fn extra_libraries(library: &Binary) -> Vec<&str> {
     let is_extra = |name: &&str| !SYSTEM_LIBRARIES.iter().any(|start| name.starts_with(start));
@@ -78,14 +81,14 @@ pub fn problems(library: &Binary, target: &Target, bash: &Path) -> Result<Vec<St
         }
     }
 
-    // There the linker has marked each symbol that it found in the system's libraries,
-    // so the others must be bash's. A function that an old glibc lacks shows up here.
-    let is_marked: bool = matches!(platform.system, System::Glibc | System::MacOs);
-    if is_marked && extra_libraries(library).is_empty() {
+    // Except for musl, the linker has marked each symbol that it found in the system's
+    // libraries, so the others must be bash's. A function that an old glibc lacks shows here.
+    if platform.system != System::Musl && extra_libraries(library).is_empty() {
         let mut host: Host = Host::at_start(bash)?;
         host.files.retain(|file| !file.is_shared_library());
         let missing: BTreeSet<String> = (library.imports.iter())
             .filter(|import| !import.is_weak && import.version.is_none())
+            .filter(|import| !IN_EVERY_PROGRAM.contains(&import.name.as_str()))
             .filter(|import| !host.files.iter().any(|file| file.provides(import)))
             .map(|import| format!("missing symbol: {}", import.name))
             .collect();

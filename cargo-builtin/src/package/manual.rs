@@ -32,6 +32,9 @@ pub fn page(contents: &Contents, help: &Help, section: &str, loader: &str) -> St
         ],
     );
 
+    // A hyphen at the end of a line would pass for a part of an option or a path.
+    roff.control("nh", []);
+
     // The synopsis has clap's usage line already.
     let is_kept = |line: &&str| line.strip_prefix("Usage: ") != Some(&help.usage);
     let mut lines: Vec<&str> = help
