@@ -1,5 +1,6 @@
 //! `#[derive(Choice)]`.
 
+use crate::function::doc::doc;
 use crate::{attributes, crate_path};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -14,6 +15,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
     let allow: Option<TokenStream> = attributes::allow_deprecated(&input);
 
     let mut words: Vec<String> = Vec::new();
+    let mut docs: Vec<TokenStream> = Vec::new();
     let mut names: Vec<&Ident> = Vec::new();
     let all: Result<Vec<&Variant>> = variants(&input);
     for variant in all.map_err(|error| errors.push(error)).unwrap_or_default() {
@@ -24,6 +26,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
             )),
             Ok(word) => {
                 words.push(word);
+                docs.push(doc(&private, &variant.attrs));
                 names.push(&variant.ident);
             }
             Err(error) => errors.push(error),
@@ -81,7 +84,7 @@ pub fn expand(input: DeriveInput) -> TokenStream {
         {
             type Err = #private::NoSuchChoice;
 
-            const HINT: #private::Hint = #private::Hint::OneOf(&[#(#words),*]);
+            const HINT: #private::Hint = #private::Hint::OneOf(&[#(#words),*], &[#(#docs),*]);
 
             fn from_cstr(
                 __word: &'__word #private::CStr,

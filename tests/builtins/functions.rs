@@ -13,6 +13,7 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 
 #[derive(Choice, Debug)]
 enum When {
+    /// Even if it is the same.
     Always,
     IfNeeded,
     #[choice = "no"]

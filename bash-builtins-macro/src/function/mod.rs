@@ -1,6 +1,6 @@
 //! `#[builtin]`.
 
-mod doc;
+pub(crate) mod doc;
 mod generate;
 mod item;
 mod keys;

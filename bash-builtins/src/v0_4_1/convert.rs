@@ -74,7 +74,8 @@ fn reject(word: &CStr, error: &dyn fmt::Display) -> Error {
 pub enum Hint {
     Anything,
     Path,
-    OneOf(&'static [&'static str]),
+    /// The words, and the doc comment of each.
+    OneOf(&'static [&'static str], &'static [&'static str]),
 }
 
 #[doc(hidden)]

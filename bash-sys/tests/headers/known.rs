@@ -39,8 +39,8 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
         "pcomp_curtxt", "rl_completion_word_break_hook", "rl_dispatching", "rl_push_macro_input",
         "rl_set_prompt", "rl_variable_value",
     ]),
-    // print_cmd.c
-    (NEVER, &["the_printed_command"]),
+    // parse.y and print_cmd.c
+    (NEVER, &["promptvars", "the_printed_command"]),
     // Does not exist before.
     ((5, 3, 0), &["retrieve_proc_status"]),
     // read.def

@@ -329,6 +329,6 @@ fn tab_completes_subcommands_options_and_files() {
             term.send("\x15");
         }
         term.send("json \t\t");
-        term.expect("dump  get   help  load");
+        term.expect("get   -- Print or store one value");
     });
 }

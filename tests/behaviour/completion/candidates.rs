@@ -60,6 +60,8 @@ fn doc_comments_describe_options_and_subcommands() {
                 rows.contains(&"-v      -- Say more, over two lines.".into()),
                 "{rows:?}"
             );
+            let rows = listing(term, "copy -w \t\t");
+            assert_eq!(rows[0], "always     -- Even if it is the same.");
             let rows = listing(term, "tool -\t\t");
             assert!(rows.contains(&"--verbose  -- Say more".into()), "{rows:?}");
             let rows = listing(term, "tool \t\t");

@@ -71,7 +71,7 @@ pub(super) fn text(signature: &Signature) -> String {
 
 fn describe(parameter: &Parameter) -> String {
     let mut description: String = doc_text(parameter.doc);
-    if let Hint::OneOf(words) = parameter.hint {
+    if let Hint::OneOf(words, _) = parameter.hint {
         add_note(&mut description, &format!("(one of: {})", words.join(", ")));
     }
     if let Some(default) = parameter.default {

@@ -6,23 +6,14 @@ use crate::api::io::relay::Relay;
 use crate::api::var::to_words;
 use crate::error::{Result, io_error_about};
 use crate::status::Status;
+use crate::unsafe_core::boundary::quiet_signals::files_are_limited;
 use crate::unsafe_core::boundary::thread::Shell;
 use crate::unsafe_core::boundary::{frame, signals};
 use std::ffi::CString;
+use std::io;
 use std::os::fd::RawFd;
-use std::{io, mem};
 
 const SUBJECT: &str = "captured output";
-
-/// Whether `ulimit -f` is set, which also holds for a file in memory.
-fn files_are_limited() -> bool {
-    // SAFETY: zeros are a valid limit, and `getrlimit` only writes to it.
-    unsafe {
-        let mut limit: libc::rlimit = mem::zeroed();
-        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
-        limit.rlim_cur != libc::RLIM_INFINITY
-    }
-}
 
 /// What [`Shell::capture`] has collected.
 ///

@@ -5,13 +5,12 @@ use crate::error::{ErrorKind, Result};
 use crate::status::Status;
 use crate::unsafe_core::boundary::memory::{BashString, BashWords, Text};
 use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard};
+use crate::unsafe_core::boundary::{environment, frame, guard};
 use crate::unsafe_core::variable_store::arrays::Table;
-use std::ffi::{CStr, CString, OsStr, OsString, c_char};
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fmt;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::ptr::NonNull;
 
 /// The version of bash, from [`Shell::version`].
 ///
@@ -155,15 +154,10 @@ impl Shell {
     pub fn environment(&self) -> Result<Vec<(OsString, OsString)>> {
         // In a getter, bash may be in the middle of building it.
         frame::ensure_code_may_run(self)?;
-        // SAFETY: it is guarded, since it may run getters. It leaves a vector of
-        // strings that ends in a null pointer, and that is copied at once.
+        // SAFETY: it is guarded, since it may run getters. The strings are copied at once.
         let entries = unsafe {
             guard::call(self, || bash_sys::maybe_make_export_env())?;
-            let vector: *mut *mut c_char = *bash_sys::export_env();
-            (0..)
-                .take_while(move |_| !vector.is_null())
-                .map_while(move |index| NonNull::new(*vector.add(index)))
-                .map(|entry| Text::from_ptr(entry.as_ptr()).bytes())
+            environment::exports(self).map(CStr::to_bytes)
         };
         let split = |entry: &[u8]| -> Option<(OsString, OsString)> {
             let at: usize = entry.iter().position(|&byte| byte == b'=')?;

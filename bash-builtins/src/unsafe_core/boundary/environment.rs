@@ -10,7 +10,8 @@ use super::thread::Shell;
 use bash_sys::SHELL_VAR;
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, CString, c_char};
-use std::{mem, ptr};
+use std::mem;
+use std::ptr::{self, NonNull};
 
 struct Export {
     /// `NAME=value`.
@@ -59,18 +60,24 @@ pub(crate) fn update(sh: &Shell) {
     }
 }
 
-fn copy_for_threads(_: &Shell) {
-    // SAFETY: it is null, or a vector of strings that ends in a null pointer. Bash
-    // does not run while they are in use.
-    let exports = (0..).map_while(|index| unsafe {
-        let vector: *mut *mut c_char = *bash_sys::export_env();
-        let text: *mut c_char = if vector.is_null() {
-            return None;
-        } else {
-            *vector.add(index)
-        };
-        (!text.is_null()).then(|| CStr::from_ptr(text))
-    });
+/// Each `NAME=value`, as of the last time that bash has built them.
+///
+/// # Safety
+///
+/// Bash does not run while they are in use.
+pub(crate) unsafe fn exports<'a>(_: &Shell) -> impl Iterator<Item = &'a CStr> + Clone {
+    // SAFETY: it is null, or a vector of strings that ends in a null pointer.
+    (0..).map_while(|index| unsafe {
+        let vector: NonNull<*mut c_char> = NonNull::new(*bash_sys::export_env())?;
+        Some(CStr::from_ptr(
+            NonNull::new(vector.add(index).read())?.as_ptr(),
+        ))
+    })
+}
+
+fn copy_for_threads(sh: &Shell) {
+    // SAFETY: they are only compared and copied.
+    let exports = unsafe { exports(sh) };
     if with_copies(|copies| {
         exports
             .clone()

@@ -61,14 +61,18 @@ pub(crate) fn survive_file_limit(sh: &Shell) {
         return;
     }
     presence::leave_trace();
+    if files_are_limited() {
+        SIGXFSZ.on(sh).mute();
+    }
+}
+
+/// Whether `ulimit -f` is set, which also holds for a file in memory.
+pub(crate) fn files_are_limited() -> bool {
     // SAFETY: zeros are a valid limit, and `getrlimit` only writes to it.
-    let is_limited: bool = unsafe {
+    unsafe {
         let mut limit: libc::rlimit = mem::zeroed();
         libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
         limit.rlim_cur != libc::RLIM_INFINITY
-    };
-    if is_limited {
-        SIGXFSZ.on(sh).mute();
     }
 }
 

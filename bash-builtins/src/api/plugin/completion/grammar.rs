@@ -62,7 +62,10 @@ impl Grammar {
         };
         for parameter in signature.parameters {
             let values: Values = match parameter.hint {
-                Hint::OneOf(words) => Values::Words(words.iter().map(Candidate::new).collect()),
+                Hint::OneOf(words, docs) => {
+                    let describe = |(word, doc)| Candidate::new(word).description(doc);
+                    Values::Words(words.iter().zip(docs).map(describe).collect())
+                }
                 Hint::Path => Values::Files,
                 Hint::Anything if parameter.arity == Arity::ByHand => Values::Files,
                 Hint::Anything => Values::Unknown,

@@ -3,7 +3,7 @@
 //! Bash forgets a job as soon as it has reported it, often before the prompt. So
 //! each job is given a function that bash calls when it ends. New jobs are looked
 //! for at the prompt, and before what lets bash forget them: a fork, and `wait`.
-//! A CHLD trap would be simpler, but 5.2 then misreads command substitutions.
+//! A CHLD trap would be simpler, but that one is the user's.
 
 use crate::status::Status;
 use crate::unsafe_core::boundary::cleanup;
