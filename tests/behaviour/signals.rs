@@ -3,6 +3,7 @@
 mod children;
 
 use crate::support::loading;
+use bash_builtins_test::{Bash, Library};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
@@ -73,6 +74,33 @@ fn a_script_dies_of_sigint_after_the_destructors() {
             .stderr("blocking\ndropped\n")
             .status(130);
     }
+}
+
+#[test]
+fn ctrl_c_ends_a_script_that_waits_for_a_builtin_in_a_subshell() {
+    let commands = [
+        ("(block sleep)", ""),
+        (": | block sleep", ""),
+        ("block sleep | cat", ""),
+        ("(trap 'echo cleaned' EXIT; block sleep)", "cleaned\n"),
+        ("set -e; trap 'echo cleaned' EXIT; block sleep", "cleaned\n"),
+    ];
+    let library = Library::example("shell");
+    Bash::bare()
+        .env("LIBRARY", library.path())
+        .terminal(|term| {
+            for (command, output) in commands {
+                let script = format!(r#"enable -f "$LIBRARY" block; {command}; echo survived"#);
+                let quoted = script.replace('\'', r"'\''");
+                term.send(format!("$BASH -c '{quoted}' >out\r"));
+                term.expect("blocking\n");
+                // The builtin has to reach its wait, and the script its own.
+                thread::sleep(Duration::from_millis(300));
+                term.send("\x03");
+                term.wait_for_prompt();
+                assert_eq!(term.run("cat out"), output, "{command}");
+            }
+        });
 }
 
 #[test]

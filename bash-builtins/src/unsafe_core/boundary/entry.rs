@@ -43,6 +43,10 @@ pub(crate) unsafe fn enter(
     DEPTH.on(sh).update(|depth| depth - 1);
     if signals::is_terminating(sh) {
         signals::hand_over_sigint(sh);
+        if role == Role::Command && PENDING.on(sh).get().is_none() {
+            // SAFETY: the caller's promise, and the call's own frames are gone.
+            unsafe { signals::die_if_bash_may_not(sh) }
+        }
     }
     // Library code has reached a getter with no guard between, as through `getenv`.
     if frame::current(sh).role != Role::Outside {
