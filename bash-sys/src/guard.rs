@@ -13,6 +13,16 @@ pub struct Jump {
     undoes_redirections: c_int,
 }
 
+impl Jump {
+    /// Whether the shell is starting over, to run a script without `#!`. It has then
+    /// freed the command that it was running.
+    #[doc(hidden)]
+    pub fn restarts_shell(&self) -> bool {
+        const SUBSHELL_TOP_LEVEL: c_int = 2;
+        self.target == SUBSHELL_TOP_LEVEL
+    }
+}
+
 unsafe extern "C" {
     fn bash_sys_guard(
         body: unsafe extern "C" fn(*mut c_void),

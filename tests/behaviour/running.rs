@@ -11,6 +11,23 @@ fn commands_and_subshells() {
 }
 
 #[test]
+fn a_command_may_be_exec_of_a_script_without_an_interpreter() {
+    loading(&["reach"])
+        .run("echo 'echo in-script; exit 5' >plain; chmod +x plain; (words exec ./plain); echo $?")
+        .stdout("in-script\n5\n")
+        .stderr("");
+}
+
+#[test]
+fn a_command_leaves_the_process_substitutions_of_its_builtin_open() {
+    for run in loading(&["reach"]).run("cat_later <(echo read)").iter() {
+        // Bash 4.4 closes them after any program.
+        let is_open = run.version() >= (5, 0);
+        assert_eq!(run.stdout(), if is_open { "1\nread\n" } else { "1\n" });
+    }
+}
+
+#[test]
 fn a_restricted_shell_refuses_what_it_would_refuse_a_script() {
     let [_, restricted] = free_and_restricted("");
     for command in [

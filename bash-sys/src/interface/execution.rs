@@ -17,7 +17,7 @@ bash_interface! {
         fn make_subshell_command(inner: *mut COMMAND) -> *mut COMMAND;
         fn make_group_command(inner: *mut COMMAND) -> *mut COMMAND;
         fn command_connect(first: *mut COMMAND, second: *mut COMMAND, connector: c_int) -> *mut COMMAND;
-        fn execute_command(command: *mut COMMAND) -> c_int;
+        fn execute_command_internal(command: *mut COMMAND, in_background: c_int, pipe_in: c_int, pipe_out: c_int, to_close: *mut fd_bitmap) -> c_int;
         fn dispose_command(command: *mut COMMAND);
         fn named_function_string(name: *mut c_char, body: *mut COMMAND, flags: c_int) -> *mut c_char;
 

@@ -3,7 +3,7 @@
 #![allow(non_camel_case_types)]
 
 use crate::types::WORD_LIST;
-use std::ffi::{c_int, c_uint, c_void};
+use std::ffi::{c_char, c_int, c_uint, c_void};
 
 /// A parsed command.
 #[repr(C)]
@@ -29,6 +29,15 @@ pub struct SIMPLE_COM {
     pub line: c_int,
     /// The name and the arguments.
     pub words: *mut WORD_LIST,
+}
+
+/// The descriptors that the children of a command close.
+#[repr(C)]
+pub struct fd_bitmap {
+    /// How many bytes `bitmap` has.
+    pub size: c_int,
+    /// One for each descriptor.
+    pub bitmap: *mut c_char,
 }
 
 /// A failure sets off neither `set -e` nor the ERR trap.

@@ -52,7 +52,7 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     ]),
     // What commands and patterns need of findcmd.h, hashcmd.h, pathexp.h, the glob
     // library, and the headers above.
-    ((5, 2, 0), &["execute_command", "match_ignore_case"]),
+    ((5, 2, 0), &["execute_command_internal", "match_ignore_case"]),
     (NEVER, &[
         "FNM_CASEFOLD", "FNM_EXTMATCH", "duplicate_buffered_stream", "executable_file",
         "expand_aliases", "extended_glob", "find_reserved_word", "find_user_command",

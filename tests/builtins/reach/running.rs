@@ -17,6 +17,12 @@ fn words(sh: &Shell, name: &OsStr, args: Vec<&OsStr>) -> Result<Status> {
     sh.run_command(name, args)
 }
 
+#[builtin]
+fn cat_later(sh: &Shell, file: &OsStr) -> Result<Status> {
+    sh.run_command("expr", [1])?;
+    sh.run_command("cat", [file])
+}
+
 /// Runs the code, and then starts a job.
 #[builtin]
 fn job_after(sh: &Shell, code: &str) -> Result<()> {

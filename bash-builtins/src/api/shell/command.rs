@@ -4,9 +4,10 @@ use super::code::run;
 use crate::api::var::{ToValue, to_word, to_words};
 use crate::error::Result;
 use crate::status::Status;
+use crate::unsafe_core::boundary::frame;
 use crate::unsafe_core::boundary::memory::BashWords;
 use crate::unsafe_core::boundary::thread::Shell;
-use bash_sys::{CMD_IGNORE_RETURN, CMD_INHIBIT_EXPANSION, COMMAND, SIMPLE_COM};
+use bash_sys::{CMD_IGNORE_RETURN, CMD_INHIBIT_EXPANSION, COMMAND, SIMPLE_COM, fd_bitmap};
 use std::ffi::{CString, c_int};
 use std::{mem, ptr};
 
@@ -44,15 +45,34 @@ impl Command {
 
     /// Runs it as the condition of an `if`, so that its failure is only a status.
     pub(super) fn execute(mut self, sh: &Shell) -> Result<Status> {
+        // Not through `execute_command`, which would close the builtin's own `<(...)`.
+        static mut NONE_TO_CLOSE: fd_bitmap = fd_bitmap {
+            size: 0,
+            bitmap: ptr::null_mut(),
+        };
+        const NO_PIPE: c_int = -1;
+
         // SAFETY: as above, and the command outlives the call. After a bare subshell,
-        // bash would go on pointing to the command; after a group it does not.
-        unsafe {
+        // bash would go on pointing to the command; after a group it does not. It only
+        // reads the empty bitmap.
+        let status = unsafe {
             self.0 = bash_sys::make_group_command(self.0);
             let command: *mut COMMAND = self.0;
             (*command).flags |= CMD_IGNORE_RETURN;
-            let execute = || bash_sys::execute_command(command);
-            Ok(Status::from_raw(run(sh, None, execute)?))
+            run(sh, None, || {
+                bash_sys::execute_command_internal(
+                    command,
+                    0,
+                    NO_PIPE,
+                    NO_PIPE,
+                    &raw mut NONE_TO_CLOSE,
+                )
+            })
+        };
+        if frame::is_restarting(sh) {
+            mem::forget(self);
         }
+        Ok(Status::from_raw(status?))
     }
 }
 

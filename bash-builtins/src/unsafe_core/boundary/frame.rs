@@ -112,6 +112,14 @@ pub(crate) fn ensure_usable(sh: &Shell) -> Fallible<()> {
     }
 }
 
+/// Whether the pending jump starts the shell over.
+pub(crate) fn is_restarting(sh: &Shell) -> bool {
+    PENDING
+        .on(sh)
+        .get()
+        .is_some_and(|jump| jump.restarts_shell())
+}
+
 /// Whether the call has been told to end, by a jump or a signal.
 #[inline]
 pub(crate) fn is_leaving(sh: &Shell) -> bool {
