@@ -132,6 +132,13 @@ pub(super) unsafe extern "C" fn getenv(name: *const c_char) -> *const c_char {
             match found.as_ref() {
                 // Bash would give the address of the array as if it were a string.
                 Some(variable) if variable.attributes & arrays != 0 => ptr::null(),
+                // A program sees a reference itself, and what it leads to may be an array.
+                Some(variable) if variable.attributes & bash_sys::att_nameref != 0 => {
+                    match variable.attributes & bash_sys::att_exported {
+                        0 => ptr::null(),
+                        _ => variable.value.cast_const().cast(),
+                    }
+                }
                 _ => bash_sys::private_libc::shell_getenv(name),
             }
         };
