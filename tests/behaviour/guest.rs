@@ -209,6 +209,17 @@ fn ctrl_c_at_the_prompt_leaves_the_builtin_working() {
 }
 
 #[test]
+fn a_file_of_the_same_relative_name_elsewhere_is_no_successor() {
+    let script = r#"FEATURES=(); mkdir a b; cp "$GUEST" a/lib.so; cp "$PROBE" b/lib.so
+        cd a; enable -f ./lib.so own; own insert; own use 'enable -d own'
+        cd ../b; enable -f "$OLDPWD/lib.so" own; help -s own"#;
+    knowing(&["guest", "probe"])
+        .run(script)
+        .stdout("own: own what [code]\n")
+        .stderr("");
+}
+
+#[test]
 fn a_library_that_stays_mapped_still_gives_way_to_its_rebuilt_file() {
     // A library that unloads itself stays mapped, as one with threads does.
     let script = r#"FEATURES=(on-ping); exec 2>&1

@@ -7,16 +7,21 @@
 use crate::unsafe_core::boundary::library;
 use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
 use bash_sys::builtin;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
-use std::{fs, mem, ptr};
+use std::{fs, mem, path, ptr};
+
+const PATH_SIZE: usize = libc::PATH_MAX as usize;
 
 /// A file that is mapped keeps its inode, so no other gets the same numbers.
 type Identity = (u64, u64);
 
 struct Succession {
+    /// The library's absolute path, as of its first load, with a NUL after it. Not on
+    /// the heap, since nothing would free it.
+    path: RefCell<[u8; PATH_SIZE]>,
     own: Cell<Option<Identity>>,
     /// The newest successor, which is never closed.
     newest: Cell<Option<(Identity, *mut c_void)>>,
@@ -26,11 +31,28 @@ struct Succession {
 }
 
 static SUCCESSION: ShellLocal<Succession> = ShellLocal::new(Succession {
+    path: RefCell::new([0; PATH_SIZE]),
     own: Cell::new(None),
     newest: Cell::new(None),
     count: Cell::new(0),
     lent: Cell::new(0),
 });
+
+impl Succession {
+    /// A relative one would name another file after `cd`.
+    fn absolute_path(&self) -> CString {
+        let mut stored = self.path.borrow_mut();
+        if stored[0] == 0
+            && let Ok(path) = path::absolute(OsStr::from_bytes(library::path().to_bytes()))
+            && path.as_os_str().len() < PATH_SIZE
+        {
+            stored[..path.as_os_str().len()].copy_from_slice(path.as_os_str().as_bytes());
+        }
+        CStr::from_bytes_until_nul(&*stored)
+            .unwrap_or_default()
+            .into()
+    }
+}
 
 /// Which code a load is to run.
 pub(super) enum Code {
@@ -42,7 +64,7 @@ pub(super) enum Code {
 
 pub(super) fn code_to_load(sh: &Shell) -> Result<Code, String> {
     let succession: &Succession = SUCCESSION.on(sh);
-    let path: &CStr = library::path();
+    let path: &CStr = &succession.absolute_path();
     let on_disk = fs::metadata(OsStr::from_bytes(path.to_bytes())).ok();
     let on_disk: Option<Identity> = on_disk.map(|file| (file.dev(), file.ino()));
     succession.own.update(|own| own.or(on_disk));
@@ -78,7 +100,7 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
     // library must then stay for good, since bash holds only its handle.
     unsafe {
         let own: *mut c_void = libc::dlopen(
-            path.as_ptr(),
+            library::path().as_ptr(),
             libc::RTLD_LAZY | libc::RTLD_NOLOAD | libc::RTLD_NODELETE,
         );
         let handle: *mut c_void =
