@@ -67,11 +67,10 @@ fn catalogue() -> Vec<u8> {
 
 #[test]
 fn help_without_docs_prints_no_catalogue_header() {
-    // Gettext does not translate in C.UTF-8, so that locale gets another name. The
-    // relative LANGUAGE leads from bash's own folder of catalogues to ours.
+    // Gettext does not translate in C.UTF-8, so that locale gets another name.
     let script = r#"
         mkdir locales && cp -r /usr/lib/locale/C.utf8 locales/xx_XX.UTF-8
-        export LOCPATH=$PWD/locales LANGUAGE=../../../../../../../../../../../..$PWD/xx
+        export LOCPATH=$PWD/locales LANGUAGE=xx; TEXTDOMAIN=bash; TEXTDOMAINDIR=$PWD
         /bin/true; LC_ALL=xx_XX.UTF-8
         { help plain; help -s plain; help -m plain; plain --help; plain -x; } 2>&1"#;
     let bash = loading(&["probe"]).file("xx/LC_MESSAGES/bash.mo", catalogue());

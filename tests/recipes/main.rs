@@ -99,7 +99,7 @@ impl Recipe {
                 );
             } else {
                 assert_eq!(
-                    (&*run.stdout(), &*run.stderr()),
+                    (run.stdout(), run.stderr()),
                     ("1\n2\n3\n40\n4\nlater-edition\n5\n6\n", "")
                 );
             }
@@ -112,7 +112,7 @@ impl Recipe {
         for run in self.bash().run(script).iter() {
             let is_refused = self.needs_threads && run.stderr().contains("--without-bash-malloc");
             assert!(
-                is_refused || (run.status(), &*run.stdout(), &*run.stderr()) == (130, "", ""),
+                is_refused || (run.status(), run.stdout(), run.stderr()) == (130, "", ""),
                 "{}",
                 run.stderr()
             );
