@@ -125,20 +125,20 @@ pub(super) fn hand_over_sigint(_: &Shell) {
 }
 
 /// Dies of the signal that is waiting, where bash might exit before it looks: a
-/// subshell may have no further command, and bash 4.4 obeys `set -e` first. The parent
+/// subshell may have no further command, and before 5.2 `set -e` comes first. The parent
 /// would then take the signal as handled, and the EXIT trap would be cut short.
 ///
 /// # Safety
 ///
 /// Bash has called a builtin, and no frame between has a destructor.
 #[cold]
-pub(super) unsafe fn die_if_bash_may_not(sh: &Shell) {
+pub(super) unsafe fn die_if_bash_may_not(_: &Shell) {
     // SAFETY: the caller's promise. Bash's `read` ends in the same way.
     unsafe {
         let signal: c_int = bash_sys::terminating_signal().read_volatile();
         let is_subshell: bool = *bash_sys::subshell_environment() != 0;
-        let exits_first: bool =
-            sh.version().major < 5 && bash_sys::minus_o_option_value(c"errexit".as_ptr()) == 1;
+        let exits_first: bool = bash_sys::release() < (5, 2, 0)
+            && bash_sys::minus_o_option_value(c"errexit".as_ptr()) == 1;
         if signal != 0 && (is_subshell || exits_first) {
             bash_sys::termsig_handler(signal);
         }
