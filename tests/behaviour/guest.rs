@@ -48,7 +48,7 @@ fn environment() {
 fn state_is_dropped_where_bash_would_become_the_last_program() {
     guest()
         .mode(Mode::Command)
-        .run("held first 'echo dropped'; trap; /bin/echo last")
+        .run("held first 'echo dropped'; trap >list; grep KILL list; /bin/echo last")
         .stdout("last\ndropped\n");
 }
 
