@@ -3,7 +3,6 @@
 mod children;
 
 use crate::support::loading;
-use bash_builtins_test::{Bash, Library};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
@@ -85,22 +84,18 @@ fn ctrl_c_ends_a_script_that_waits_for_a_builtin_in_a_subshell() {
         ("(trap 'echo cleaned' EXIT; block sleep)", "cleaned\n"),
         ("set -e; trap 'echo cleaned' EXIT; block sleep", "cleaned\n"),
     ];
-    let library = Library::example("shell");
-    Bash::bare()
-        .env("LIBRARY", library.path())
-        .terminal(|term| {
-            for (command, output) in commands {
-                let script = format!(r#"enable -f "$LIBRARY" block; {command}; echo survived"#);
-                let quoted = script.replace('\'', r"'\''");
-                term.send(format!("$BASH -c '{quoted}' >out\r"));
-                term.expect("blocking\n");
-                // The builtin has to reach its wait, and the script its own.
-                thread::sleep(Duration::from_millis(300));
-                term.send("\x03");
-                term.wait_for_prompt();
-                assert_eq!(term.run("cat out"), output, "{command}");
-            }
-        });
+    loading(&["shell"]).terminal(|term| {
+        for (command, output) in commands {
+            // A subshell has no job control, like a script.
+            term.send(format!("({command}; echo survived) >out\r"));
+            term.expect("blocking\n");
+            // The builtin has to reach its wait, and the script its own.
+            thread::sleep(Duration::from_millis(300));
+            term.send("\x03");
+            term.wait_for_prompt();
+            assert_eq!(term.run("cat out"), output, "{command}");
+        }
+    });
 }
 
 #[test]
