@@ -1,4 +1,4 @@
-//! Drives bash's own getopt, one option at a time.
+//! Reads options as bash's own getopt does, and asks it about all but the plain ones.
 //!
 //! Bash keeps its place in globals, which any builtin that runs between two
 //! options would reset. So the place is kept here, and bash is shown only the
@@ -90,7 +90,18 @@ impl<'a> Getopt<'a> {
 
         let attached: &'a [u8] = &text[self.letter + 1..];
         let is_last: bool = attached == b"\0";
-        let (option, value) = ask_bash(sh, letters, text[self.letter], is_last, rest);
+        let letter: u8 = text[self.letter];
+        let (option, value) = match plain_value(letters, letter, is_last, rest) {
+            Some(value) => {
+                // SAFETY: plain variables of bash, which `log::missing_argument` reads.
+                unsafe {
+                    *bash_sys::list_opttype() = b'-'.into();
+                    *bash_sys::list_optopt() = letter.into();
+                }
+                (letter.into(), value)
+            }
+            None => ask_bash(sh, letters, letter, is_last, rest),
+        };
         let (value, words, letter) = match value {
             Value::Attached => (split_word(attached).map(|(value, _)| value), rest, 1),
             Value::NextWord => {
@@ -112,7 +123,21 @@ enum Value {
     NextWord,
 }
 
-#[inline]
+/// Where the value is, for a flag or an option whose required value is there. Errors
+/// and the other kinds of option are bash's to decide.
+fn plain_value(letters: &CStr, letter: u8, is_last: bool, rest: &[u8]) -> Option<Value> {
+    let letters: &[u8] = letters.to_bytes_with_nul();
+    let at: usize = letters.iter().position(|&known| known == letter)?;
+    match letters.get(at + 1)? {
+        _ if !letter.is_ascii_alphanumeric() => None,
+        b';' | b'#' => None,
+        b':' if !is_last => Some(Value::Attached),
+        b':' => (!rest.is_empty()).then_some(Value::NextWord),
+        _ => Some(Value::None),
+    }
+}
+
+#[cold]
 fn ask_bash(_: &Shell, letters: &CStr, letter: u8, is_last: bool, rest: &[u8]) -> (c_int, Value) {
     // The `x` stands for whatever follows the letter, and keeps `-a-` from
     // showing up as `--`.
@@ -157,14 +182,6 @@ fn ask_bash(_: &Shell, letters: &CStr, letter: u8, is_last: bool, rest: &[u8]) -
         answer.set((option, value));
     };
 
-    // Only a call that may print needs the prefix set up, and the output flushed.
-    let known: Option<usize> = letters.to_bytes().iter().position(|&known| known == letter);
-    let lacks_value =
-        |at: usize| is_last && rest.is_empty() && letters.to_bytes_with_nul()[at + 1] == b':';
-    if letter == b':' || known.is_none_or(lacks_value) {
-        message::as_builtin(&ask);
-    } else {
-        ask();
-    }
+    message::as_builtin(&ask);
     answer.get()
 }

@@ -162,7 +162,7 @@ impl Args {
         self.consumed == self.words.length
     }
 
-    /// Parses the options, with bash's own getopt.
+    /// Parses the options, as bash's own getopt does.
     ///
     /// It prints what is wrong with one, or the help for `--help`, and then
     /// yields [`Error::Usage`]. The operands are next only once it has ended;
