@@ -4,6 +4,7 @@ mod beside_tools;
 mod editor;
 mod jobs_and_typos;
 
+use crate::session::Session;
 use crate::support::{knowing, plugin};
 
 #[test]
@@ -226,9 +227,11 @@ fn break_and_continue_in_a_handler_see_no_loop() {
 #[test]
 fn a_line_that_ctrl_c_stops_in_a_hook_lends_nothing_to_the_next() {
     plugin("code before after").terminal(|term| {
+        let session = Session::of(term);
         term.run(r#"BEFORE='BEFORE=:; sh -c "echo waiting; exec sleep 60"'"#);
         term.send("echo one\r");
         term.expect("waiting\n");
+        session.wait_until_blocked();
         term.send("\x03");
         term.wait_for_prompt();
         assert_eq!(

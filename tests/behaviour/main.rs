@@ -11,6 +11,7 @@ mod net;
 mod properties;
 mod reading;
 mod running;
+mod session;
 mod signals;
 mod streams;
 mod support;

@@ -1,6 +1,7 @@
 //! Commands from words, closures in subshells, and raw calls of bash.
 
 use crate::looking::free_and_restricted;
+use crate::session::Session;
 use crate::support::{loading, transcript};
 
 #[test]
@@ -71,9 +72,11 @@ fn a_subshell_is_a_job_of_the_terminal() {
 #[test]
 fn ctrl_c_and_ctrl_z_reach_a_program() {
     loading(&["reach"]).terminal(|term| {
+        let session = Session::of(term);
         for (key, status) in [("\x03", "130\n"), ("\x1a", "148\n")] {
             term.send("words sh -c 'echo start''ed; exec sleep 60'\r");
             term.expect("started\n");
+            session.wait_until_blocked();
             term.send(key);
             term.wait_for_prompt();
             assert_eq!(term.run("echo $?"), status);

@@ -2,9 +2,8 @@
 
 mod children;
 
+use crate::session::Session;
 use crate::support::loading;
-use std::time::{Duration, Instant};
-use std::{fs, thread};
 
 const WAYS: [&str; 8] = [
     "read", "skipping", "open", "sleep", "poll", "eval", "child", "workers",
@@ -15,29 +14,18 @@ fn spins(how: &str) -> bool {
     ["poll", "eval", "write >/dev/null"].contains(&how)
 }
 
-fn wait_until_asleep(process: &str) {
-    let deadline = Instant::now() + Duration::from_secs(60);
-    while !fs::read_to_string(format!("/proc/{process}/stat"))
-        .unwrap()
-        .contains(") S ")
-    {
-        assert!(Instant::now() < deadline, "the builtin does not block");
-        thread::yield_now();
-    }
-}
-
 #[test]
 fn ctrl_c_stops_a_builtin_at_the_prompt() {
     loading(&["shell"])
         .setup("mkfifo fifo full; exec 7<>full")
         .terminal(|term| {
-            let process = term.run("echo $$");
+            let session = Session::of(term);
             let writes = ["write >full", "write >/dev/null"];
             for how in WAYS.iter().chain(&writes) {
                 term.send(format!("block {how}; echo not' 'abandoned\r"));
                 term.expect("blocking\n");
                 if !spins(how) {
-                    wait_until_asleep(process.trim());
+                    session.wait_until_blocked();
                 }
                 term.send("\x03");
                 term.expect("dropped\n");
@@ -85,12 +73,12 @@ fn ctrl_c_ends_a_script_that_waits_for_a_builtin_in_a_subshell() {
         ("set -e; trap 'echo cleaned' EXIT; block sleep", "cleaned\n"),
     ];
     loading(&["shell"]).terminal(|term| {
+        let session = Session::of(term);
         for (command, output) in commands {
             // A subshell has no job control, like a script.
             term.send(format!("({command}; echo survived) >out\r"));
             term.expect("blocking\n");
-            // The builtin has to reach its wait, and the script its own.
-            thread::sleep(Duration::from_millis(300));
+            session.wait_until_blocked();
             term.send("\x03");
             term.wait_for_prompt();
             assert_eq!(term.run("cat out"), output, "{command}");

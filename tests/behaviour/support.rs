@@ -5,6 +5,7 @@ const HELPERS: &str = r#"
 show() { local name; for name; do declare -p "$name" 2>/dev/null | sed 's/ )$/)/' | grep . || echo "$name: none"; done; }
 sorted() { local -n map=$1; local key; for key in "${!map[@]}"; do echo "$key=${map[$key]}"; done | sort; }
 mapped() { if grep -q "${1##*/}" /proc/$$/maps; then echo mapped; else echo unmapped; fi; }
+when_blocked() { until [[ $(</proc/$$/stat) == *') S '* ]]; do sleep 0.01; done; kill -"$1" $$; }
 "#;
 
 /// A bash that has the path of each library in a variable named after it.

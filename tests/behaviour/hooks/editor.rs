@@ -1,5 +1,6 @@
 //! Commands that come back from the editor.
 
+use crate::session::Session;
 use crate::support::{knowing, plugin};
 
 const EDITOR: &str =
@@ -57,9 +58,11 @@ fn what_does_not_run_sends_nothing_and_what_is_private_says_so() {
 #[test]
 fn it_may_be_interrupted_or_exit() {
     plugin("after").setup(EDITOR).terminal(|term| {
+        let session = Session::of(term);
         term.run(r#"TEXT='sh -c "echo wait\ing; exec sleep 60"'; TEXT=${TEXT/\\/\'\'}"#);
         term.send(EDIT);
         term.expect("waiting\n");
+        session.wait_until_blocked();
         term.send("\x03");
         term.expect("exec sleep 60\\\"\" 130\n");
         term.run("TEXT='exit 7'");

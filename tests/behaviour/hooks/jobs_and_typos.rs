@@ -63,6 +63,8 @@ fn what_is_no_background_job_sends_none() {
             "held 0 &",
             "disown; release; after",
             "sed -n '1{s/^/got /p;q}' &",
+            // `fg` does not continue a job that it has not yet seen stop.
+            "until [[ $(jobs -s) ]]; do sleep 0.01; done",
         ] {
             assert_eq!(events(&term.run(line)), [""; 0], "{line}");
         }
@@ -85,7 +87,7 @@ fn wait_still_works_and_can_be_interrupted() {
         );
         assert!(term.run("wait -Z; echo status $?").ends_with("status 2\n"));
         term.run("held 0 &");
-        term.run("(sleep 0.3; kill -INT $$) & wait %1; echo reached");
+        term.run("(when_blocked INT) & wait %1; echo reached");
         assert!(term.run("echo status $?").contains("status 130\n"));
     });
 }

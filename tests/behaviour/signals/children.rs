@@ -1,5 +1,6 @@
 //! A child of `sh.spawn` beside an external command, where a transcript will not do.
 
+use crate::session::Session;
 use crate::support::loading;
 use bash_builtins_test::Mode;
 
@@ -16,10 +17,12 @@ fn the_modes_come_back_after_it_is_killed() {
             term.run(command);
             assert_eq!(term.run(ECHO).trim(), "echo", "{command}");
         }
+        let session = Session::of(term);
         for how in ["wait", "read"] {
             let script = "stty -echo; echo is$((1))ready >&2; exec sleep 60";
             term.send(format!("spawn {how} sh -c '{script}'\r"));
             term.expect("is1ready");
+            session.wait_until_blocked();
             term.send("\x03");
             term.wait_for_prompt();
             assert_eq!(term.run(ECHO).trim(), "echo", "{how}");
