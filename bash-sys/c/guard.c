@@ -24,6 +24,7 @@
 #define CALL(name, ...) ((void (*)(__VA_ARGS__))bash_sys_##name)
 
 enum { DISCARD = 2, EXITPROG = 3 };
+/* `Jump::restarts_shell` in src/guard.rs relies on this order. */
 enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
 
 /* Above the descriptors that scripts use. */

@@ -36,6 +36,12 @@ pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
 }
 
+/// Whether `set -e` ends the shell before it acts on a fatal signal that is waiting.
+#[doc(hidden)]
+pub fn errexit_precedes_fatal_signals() -> bool {
+    release() < (5, 2, 0)
+}
+
 /// Whether readline has set the terminal's modes, or is running a key's command.
 ///
 /// # Safety

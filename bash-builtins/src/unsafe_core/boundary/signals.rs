@@ -137,7 +137,7 @@ pub(super) unsafe fn die_if_bash_may_not(_: &Shell) {
     unsafe {
         let signal: c_int = bash_sys::terminating_signal().read_volatile();
         let is_subshell: bool = *bash_sys::subshell_environment() != 0;
-        let exits_first: bool = bash_sys::release() < (5, 2, 0)
+        let exits_first: bool = bash_sys::compat::errexit_precedes_fatal_signals()
             && bash_sys::minus_o_option_value(c"errexit".as_ptr()) == 1;
         if signal != 0 && (is_subshell || exits_first) {
             bash_sys::termsig_handler(signal);
