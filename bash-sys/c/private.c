@@ -26,6 +26,7 @@ struct hooks {
   char *(*getenv)(const char *name);
   int (*before_thread)(int kind_of_parent);
   void (*after_thread)(int kind);
+  void (*waits_for_thread)(bool begins);
   bool (*may_be_stuck)(void);
   void (*waited_long)(bool is_for_thread);
   void (*before_fork)(void);

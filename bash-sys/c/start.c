@@ -1,5 +1,5 @@
-/* The private functions that start threads and programs, or read their
-   environment. */
+/* The private functions that start threads and programs, join the threads, or
+   read the environment. */
 
 #include <pthread.h>
 #include <signal.h>
@@ -57,6 +57,13 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
     hooks->after_thread(kind);
   }
   pthread_sigmask(SIG_SETMASK, &before, NULL);
+  return error;
+}
+
+PRIVATE(int, pthread_join, (pthread_t thread, void **result)) {
+  HOOK(waits_for_thread, true);
+  int error = next_pthread_join()(thread, result);
+  HOOK(waits_for_thread, false);
   return error;
 }
 

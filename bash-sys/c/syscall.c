@@ -20,16 +20,22 @@ PRIVATE(long, syscall, (long number, ...)) {
   struct writing writing;
 
   switch (hooks ? number : -1) {
-  case SYS_futex:
-    if (((int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG)) &&
-        !a[3] && hooks->may_be_stuck()) {
+  case SYS_futex: {
+    bool is_wait = (int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG);
+    if (!is_wait || a[3])
+      return PASS_ON;
+    if (hooks->may_be_stuck()) {
       long second[2] = {1, 0};
       long result = NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second));
       if (result >= 0 || errno != ETIMEDOUT)
         return result;
       hooks->waited_long(true);
     }
-    return PASS_ON;
+    hooks->waits_for_thread(true);
+    long result = PASS_ON;
+    hooks->waits_for_thread(false);
+    return result;
+  }
 #ifdef SYS_open
   case SYS_open:
     hooks->before_open(AT_FDCWD, (const char *)a[0]);

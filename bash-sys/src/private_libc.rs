@@ -36,6 +36,8 @@ pub struct Hooks {
     pub before_thread: extern "C" fn(kind_of_parent: c_int) -> c_int,
     /// When that thread ends, or has failed to start.
     pub after_thread: extern "C" fn(kind: c_int),
+    /// Before and after a wait that only another thread can end.
+    pub waits_for_thread: extern "C" fn(begins: bool),
     /// Before a wait that has no time limit: whether to watch it.
     pub may_be_stuck: extern "C" fn() -> bool,
     /// When a wait that is watched has lasted a second, and whether only a thread can end it.

@@ -159,7 +159,13 @@ fn a_trapped_ctrl_c_ends_each_kind_of_wait() {
 
 #[test]
 fn a_script_dies_of_ctrl_c_in_each_kind_of_wait() {
-    for how in ["callback", "future", "blocking", "stubborn"] {
+    for how in [
+        "callback",
+        "future",
+        "blocking",
+        "blocking wait",
+        "blocking join",
+    ] {
         let script = format!("soon INT; stall {how}; echo survived");
         guest()
             .setup(SIGNAL_SOON)
@@ -177,6 +183,17 @@ fn state_is_dropped_when_ctrl_c_ends_a_script_in_a_builtin() {
         .setup(SIGNAL_SOON)
         .run(script)
         .stdout("flushed\n")
+        .status(130);
+}
+
+#[test]
+fn a_slow_destructor_finishes_when_ctrl_c_ends_a_script_that_has_threads() {
+    let script = "how=blocking; has_threads || how=future; soon INT; stall $how save";
+    guest()
+        .setup(HAS_THREADS)
+        .setup(SIGNAL_SOON)
+        .run(script)
+        .stdout("saved\n")
         .status(130);
 }
 

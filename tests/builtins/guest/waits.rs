@@ -33,13 +33,28 @@ static GLOBAL: LazyLock<Mutex<Pool>> = LazyLock::new(|| Mutex::new(Pool::start()
 
 struct Unrelated;
 
-/// Waits for a thread when it is dropped, as a runtime may.
-struct Stubborn;
+/// Runs its function when it is dropped.
+struct AtDrop(fn());
 
-impl Drop for Stubborn {
+impl Drop for AtDrop {
     fn drop(&mut self) {
-        thread::sleep(Duration::MAX);
+        self.0();
     }
+}
+
+fn wait_for_ever() {
+    loop {
+        thread::park();
+    }
+}
+
+fn join_for_ever() {
+    thread::spawn(wait_for_ever).join().unwrap();
+}
+
+fn save_slowly() {
+    thread::sleep(Duration::from_millis(300));
+    std::fs::write("/dev/stdout", "saved\n").unwrap();
 }
 
 fn setup(sh: &Shell) -> Result<()> {
@@ -100,7 +115,13 @@ fn threads(sh: &Shell, what: &str) -> Result<()> {
 
 /// Makes the file `started`, and waits until it is stopped.
 #[builtin]
-fn stall(sh: &Shell, how: &str) -> Result<()> {
+fn stall(sh: &Shell, how: &str, at_drop: Option<&str>) -> Result<()> {
+    match at_drop {
+        Some("wait") => sh.insert_state(AtDrop(wait_for_ever))?,
+        Some("join") => sh.insert_state(AtDrop(join_for_ever))?,
+        Some(_) => sh.insert_state(AtDrop(save_slowly))?,
+        None => {}
+    }
     let interrupt = sh.interrupt_token();
     let start = || std::fs::write("started", "x");
     let spin = move || {
@@ -127,10 +148,6 @@ fn stall(sh: &Shell, how: &str) -> Result<()> {
             let written = writeln!(std::io::stdout(), "late");
             std::fs::write("ended", format!("{}\n", written.is_ok()))
         })??,
-        "stubborn" => {
-            sh.insert_state(Stubborn)?;
-            sh.blocking(move || start().map(|()| thread::sleep(Duration::MAX)))??;
-        }
         "future" => {
             start()?;
             sh.block_on(sh.interruptible(pending::<()>()))??;

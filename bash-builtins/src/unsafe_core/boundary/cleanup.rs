@@ -164,11 +164,7 @@ pub(crate) fn finalize_if_dying() {
     let is_last_call =
         |sh: &Shell| signals::is_terminating(sh) && unsafe { bash_sys::signal_is_trapped(0) == 0 };
     if Shell::current().is_some_and(is_last_call) {
-        // A runtime's destructor may wait for a thread that is blocked.
-        if !other_threads::is_alone() {
-            signals::die_soon();
-        }
-        finalize_with(&AFTER_EXIT_HOOK);
+        other_threads::impatiently(|| finalize_with(&AFTER_EXIT_HOOK));
     }
 }
 

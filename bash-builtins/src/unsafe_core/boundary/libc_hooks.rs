@@ -33,6 +33,7 @@ pub(super) fn install(_: &Shell) {
         getenv: environment::getenv,
         before_thread: other_threads::before_thread,
         after_thread: other_threads::after_thread,
+        waits_for_thread: other_threads::waits_for_thread,
         may_be_stuck: other_threads::may_be_stuck,
         waited_long: other_threads::waited_long,
         before_fork,

@@ -2,7 +2,7 @@
 
 use super::presence::{self, Need};
 use super::thread::Shell;
-use super::{environment, frame, message, output, quiet_signals};
+use super::{environment, frame, message, output, quiet_signals, signals};
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -29,6 +29,7 @@ static WERE_LEFT: AtomicBool = AtomicBool::new(false);
 static ARE_MISSED: AtomicBool = AtomicBool::new(false);
 
 static IS_SDK_STARTING: AtomicBool = AtomicBool::new(false);
+static IS_IMPATIENT: AtomicBool = AtomicBool::new(false);
 
 /// Lets a per-process value answer for the threads that this call starts from now on.
 pub(crate) fn claim(sh: &Shell) {
@@ -105,6 +106,21 @@ pub(super) extern "C" fn after_thread(kind: c_int) {
 pub(super) fn forked(_: &Shell) {
     WERE_LEFT.fetch_or(RUNNING.swap(0, Relaxed) > 0, Relaxed);
     ARE_MISSED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
+}
+
+/// Runs the last work of a shell that is dying of a signal. That takes as long as it
+/// needs, but a runtime's destructor may wait for a thread that is blocked for ever.
+pub(super) fn impatiently(work: impl FnOnce()) {
+    IS_IMPATIENT.store(true, Relaxed);
+    work();
+    IS_IMPATIENT.store(false, Relaxed);
+}
+
+pub(super) extern "C" fn waits_for_thread(begins: bool) {
+    const PATIENCE_MICROSECONDS: libc::suseconds_t = 80_000;
+    if IS_IMPATIENT.load(Relaxed) && bash_sys::on_loading_thread() {
+        signals::die_after(if begins { PATIENCE_MICROSECONDS } else { 0 });
+    }
 }
 
 pub(super) extern "C" fn may_be_stuck() -> bool {

@@ -145,8 +145,9 @@ pub(super) unsafe fn die_if_bash_may_not(_: &Shell) {
     }
 }
 
-/// Lets the signal that bash is about to die of act in a moment, whatever runs then.
-pub(super) fn die_soon() {
+/// Lets the signal that bash is about to die of act after this time, whatever runs
+/// then. Zero calls that off.
+pub(super) fn die_after(microseconds: libc::suseconds_t) {
     extern "C" fn die(_: c_int) {
         // SAFETY: a flag of bash, and two calls that a handler may make.
         unsafe {
@@ -160,7 +161,7 @@ pub(super) fn die_soon() {
     // be unmapped.
     unsafe {
         let mut timer: libc::itimerval = mem::zeroed();
-        timer.it_value.tv_usec = 80_000;
+        timer.it_value.tv_usec = microseconds;
         libc::signal(
             libc::SIGALRM,
             die as extern "C" fn(c_int) as libc::sighandler_t,
