@@ -36,6 +36,12 @@ pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
 }
 
+/// Whether `handler` only notes a signal for the shell to die of.
+#[doc(hidden)]
+pub fn is_fatal_signal_handler(handler: usize) -> bool {
+    handler == crate::symbols::fatal_signal_handler().addr()
+}
+
 /// Whether `set -e` ends the shell before it acts on a fatal signal that is waiting.
 #[doc(hidden)]
 pub fn errexit_precedes_fatal_signals() -> bool {

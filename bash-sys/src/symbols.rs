@@ -122,3 +122,7 @@ pub(crate) unsafe fn evalexp_without_flags(expression: *const c_char, valid: *mu
 pub(crate) fn trap_marker() -> *const c_void {
     address!(initialize_traps)
 }
+
+pub(crate) fn fatal_signal_handler() -> *const c_void {
+    address!(termsig_sighandler)
+}

@@ -139,8 +139,7 @@ fn futures_and_panics() {
         .stderr_contains("no thread is there to wake the future");
 }
 
-const SIGNAL_SOON: &str =
-    "soon() { rm -f started; { until [[ -s started ]]; do sleep 0.01; done; kill -$1 $$; } & }";
+const SIGNAL_SOON: &str = "soon() { rm -f started; { until [[ -s started ]]; do sleep 0.01; done; kill -$1 ${2-$$}; } & }";
 
 #[test]
 fn a_trapped_ctrl_c_ends_each_kind_of_wait() {
@@ -178,12 +177,37 @@ fn a_script_dies_of_ctrl_c_in_each_kind_of_wait() {
 
 #[test]
 fn state_is_dropped_when_ctrl_c_ends_a_script_in_a_builtin() {
-    let script = "held log-to /dev/stdout; held log flushed; soon INT; stall future";
+    for options in ["+e", "-e"] {
+        let script = "held log-to /dev/stdout; held log flushed; soon INT; stall future";
+        guest()
+            .setup(SIGNAL_SOON)
+            .run(format!("set {options}; {script}"))
+            .stdout("flushed\n")
+            .status(130);
+    }
+}
+
+#[test]
+fn a_subshell_drops_its_own_state_when_ctrl_c_ends_it_in_a_builtin() {
+    let script = r#"work() { own use; soon INT $BASHPID; stall future; }
+        trap : INT; own insert; (work); x=$(work); work | cat; cat events"#;
     guest()
         .setup(SIGNAL_SOON)
         .run(script)
-        .stdout("flushed\n")
-        .status(130);
+        .stdout("built in a subshell\ndropped\n".repeat(3));
+}
+
+#[test]
+fn a_second_ctrl_c_ends_a_destructor_that_sleeps_for_ever() {
+    let script = r#"work() {
+            local target=$BASHPID
+            { for file in started dropping; do
+                until [[ -s $file ]]; do sleep 0.01; done; kill -INT $target
+            done; } &
+            stall future sleep
+        }
+        trap : INT; (work); echo $?; rm started dropping; trap - INT; work; echo survived"#;
+    guest().run(script).stdout("130\n").status(130);
 }
 
 #[test]

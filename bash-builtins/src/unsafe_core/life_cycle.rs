@@ -148,9 +148,6 @@ impl Definition {
         };
         // SAFETY: the caller's promise, and `body` owns nothing.
         let status: Option<c_int> = unsafe { enter(Role::Command, self.entry(), &mut body) };
-        if status == Some(Status::INTERRUPTED.into()) {
-            cleanup::finalize_if_dying();
-        }
         status.unwrap_or_else(|| self.decline())
     }
 

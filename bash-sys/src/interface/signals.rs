@@ -7,6 +7,7 @@ bash_interface! {
         fn initialize_traps();
         fn first_pending_trap() -> c_int;
         fn run_pending_traps();
+        fn termsig_sighandler(signal: c_int);
         fn termsig_handler(signal: c_int);
         fn reset_terminating_signals();
         fn restore_original_signals();

@@ -52,6 +52,11 @@ fn join_for_ever() {
     thread::spawn(wait_for_ever).join().unwrap();
 }
 
+fn sleep_for_ever() {
+    std::fs::write("dropping", "x").unwrap();
+    thread::sleep(Duration::MAX);
+}
+
 fn save_slowly() {
     thread::sleep(Duration::from_millis(300));
     std::fs::write("/dev/stdout", "saved\n").unwrap();
@@ -119,6 +124,7 @@ fn stall(sh: &Shell, how: &str, at_drop: Option<&str>) -> Result<()> {
     match at_drop {
         Some("wait") => sh.insert_state(AtDrop(wait_for_ever))?,
         Some("join") => sh.insert_state(AtDrop(join_for_ever))?,
+        Some("sleep") => sh.insert_state(AtDrop(sleep_for_ever))?,
         Some(_) => sh.insert_state(AtDrop(save_slowly))?,
         None => {}
     }

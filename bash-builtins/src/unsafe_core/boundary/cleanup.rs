@@ -4,7 +4,7 @@ use super::entry::enter_without_jump;
 use super::frame::{self, Role};
 use super::presence::Need;
 use super::thread::{Shell, ShellLocal};
-use super::{other_threads, panic, signals};
+use super::{other_threads, panic};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_char;
@@ -159,11 +159,9 @@ fn finalize_with(slot: &ShellLocal<Finalizer>) {
 /// A shell that dies of a signal runs no `atexit`. Unless an EXIT trap is still to
 /// come, which may call the library, this is the last chance.
 #[cold]
-pub(crate) fn finalize_if_dying() {
+pub(super) fn finalize_dying_shell(_: &Shell) {
     // SAFETY: a lookup in a table, on the shell's thread.
-    let is_last_call =
-        |sh: &Shell| signals::is_terminating(sh) && unsafe { bash_sys::signal_is_trapped(0) == 0 };
-    if Shell::current().is_some_and(is_last_call) {
+    if unsafe { bash_sys::signal_is_trapped(0) } == 0 {
         other_threads::impatiently(|| finalize_with(&AFTER_EXIT_HOOK));
     }
 }

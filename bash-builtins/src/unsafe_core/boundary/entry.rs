@@ -2,7 +2,7 @@
 
 use super::frame::{self, DEPTH, Frame, PENDING, Role};
 use super::thread::Shell;
-use super::{guard, message, panic, signals, visit};
+use super::{cleanup, guard, message, panic, signals, visit};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
 use bash_sys::builtin;
@@ -42,8 +42,12 @@ pub(crate) unsafe fn enter(
     });
     DEPTH.on(sh).update(|depth| depth - 1);
     if signals::is_terminating(sh) {
+        let returns_to_bash: bool = role == Role::Command && PENDING.on(sh).get().is_none();
+        if returns_to_bash {
+            cleanup::finalize_dying_shell(sh);
+        }
         signals::hand_over_sigint(sh);
-        if role == Role::Command && PENDING.on(sh).get().is_none() {
+        if returns_to_bash {
             // SAFETY: the caller's promise, and the call's own frames are gone.
             unsafe { signals::die_if_bash_may_not(sh) }
         }

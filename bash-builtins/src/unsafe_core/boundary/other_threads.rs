@@ -111,9 +111,9 @@ pub(super) fn forked(_: &Shell) {
 /// Runs the last work of a shell that is dying of a signal. That takes as long as it
 /// needs, but a runtime's destructor may wait for a thread that is blocked for ever.
 pub(super) fn impatiently(work: impl FnOnce()) {
-    IS_IMPATIENT.store(true, Relaxed);
+    let outer: bool = IS_IMPATIENT.swap(true, Relaxed);
     work();
-    IS_IMPATIENT.store(false, Relaxed);
+    IS_IMPATIENT.store(outer, Relaxed);
 }
 
 pub(super) extern "C" fn waits_for_thread(begins: bool) {

@@ -20,6 +20,9 @@ enum Sigint {
 
 static SIGINT: ShellLocal<Cell<Sigint>> = ShellLocal::new(Cell::new(Sigint::Unknown));
 
+/// The action that SIGINT had before it was caught.
+static FOUND: ShellLocal<Cell<Option<libc::sigaction>>> = ShellLocal::new(Cell::new(None));
+
 /// Not bash's own flag, on which its SIGCHLD handler would act at once.
 static SIGINT_DEFERRED: AtomicBool = AtomicBool::new(false);
 
@@ -68,9 +71,10 @@ pub(crate) fn interrupted(sh: &Shell) -> Fault {
     Fault::Interrupted
 }
 
-/// In a script, SIGINT kills the shell on the spot. From here until bash runs
-/// again it is deferred, as bash does under an EXIT trap, so that destructors
-/// run. A second one still kills, should the builtin stop looking.
+/// In a script SIGINT kills the shell on the spot, and in a subshell as soon as a child
+/// ends. From here until bash runs again it is deferred, so that destructors run. A
+/// second one still kills, should the builtin stop looking, which is why a shell with
+/// an EXIT trap is left alone.
 #[inline]
 pub(crate) fn catch_sigint(sh: &Shell) {
     extern "C" fn defer(_: c_int) {
@@ -86,9 +90,13 @@ pub(crate) fn catch_sigint(sh: &Shell) {
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         libc::sigaction(libc::SIGINT, ptr::null(), &mut action);
-        if action.sa_sigaction != libc::SIG_DFL {
+        let is_fatal: bool = action.sa_sigaction == libc::SIG_DFL
+            || (bash_sys::compat::is_fatal_signal_handler(action.sa_sigaction)
+                && bash_sys::signal_is_trapped(0) == 0);
+        if !is_fatal {
             return SIGINT.on(sh).set(Sigint::Theirs);
         }
+        FOUND.on(sh).set(Some(action));
         action.sa_sigaction = defer as extern "C" fn(c_int) as libc::sighandler_t;
         action.sa_flags = libc::SA_RESETHAND as _;
         libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
@@ -110,8 +118,17 @@ pub(crate) fn spare_once(sh: &Shell) -> bool {
 #[inline]
 pub(crate) fn release_sigint(sh: &Shell) {
     if SIGINT.on(sh).replace(Sigint::Unknown) == Sigint::Caught {
-        // SAFETY: it restores what `catch_sigint` found.
-        unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+        restore_sigint(sh);
+    }
+}
+
+fn restore_sigint(sh: &Shell) {
+    // Once it has come, the action is the default, and a second one is to kill.
+    if let Some(found) = FOUND.on(sh).take()
+        && !SIGINT_DEFERRED.load(Relaxed)
+    {
+        // SAFETY: it is the action that `catch_sigint` found.
+        unsafe { libc::sigaction(libc::SIGINT, &found, ptr::null_mut()) };
     }
 }
 
@@ -151,7 +168,10 @@ pub(super) fn die_after(microseconds: libc::suseconds_t) {
     extern "C" fn die(_: c_int) {
         // SAFETY: a flag of bash, and two calls that a handler may make.
         unsafe {
-            let signal: c_int = bash_sys::terminating_signal().read_volatile();
+            let signal: c_int = match bash_sys::terminating_signal().read_volatile() {
+                0 => libc::SIGINT,
+                noted_by_bash => noted_by_bash,
+            };
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);
         }
