@@ -1,6 +1,6 @@
 //! What must be undone when a builtin, the library or the shell goes away.
 
-use super::entry::enter_without_jump;
+use super::entry::{BEFORE_DYING, Finalizer, enter_without_jump};
 use super::frame::{self, Role};
 use super::presence::Need;
 use super::thread::{Shell, ShellLocal};
@@ -24,7 +24,6 @@ pub(crate) enum Occasion {
 
 type Action = Box<dyn FnOnce(&Shell)>;
 type Renewal = Rc<dyn Fn(&Shell)>;
-type Finalizer = Cell<Option<fn(&Shell)>>;
 
 static ACTIONS: ShellLocal<RefCell<Vec<(Occasion, Action)>>> =
     ShellLocal::new(RefCell::new(Vec::new()));
@@ -125,6 +124,7 @@ pub(crate) fn at_exit(sh: &Shell, finalizer: fn(&Shell)) {
 /// about to die of a signal.
 pub(crate) fn after_exit_hook(sh: &Shell, finalizer: fn(&Shell)) {
     set_finalizer(sh, &AFTER_EXIT_HOOK, finalizer);
+    BEFORE_DYING.on(sh).set(Some(finalize_dying_shell));
     keep_process(sh);
 }
 
@@ -159,7 +159,7 @@ fn finalize_with(slot: &ShellLocal<Finalizer>) {
 /// A shell that dies of a signal runs no `atexit`. Unless an EXIT trap is still to
 /// come, which may call the library, this is the last chance.
 #[cold]
-pub(super) fn finalize_dying_shell(_: &Shell) {
+fn finalize_dying_shell(_: &Shell) {
     // SAFETY: a lookup in a table, on the shell's thread.
     if unsafe { bash_sys::signal_is_trapped(0) } == 0 {
         other_threads::impatiently(|| finalize_with(&AFTER_EXIT_HOOK));

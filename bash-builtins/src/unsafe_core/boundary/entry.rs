@@ -1,12 +1,18 @@
 //! The one way in: every call from bash passes through [`enter`].
 
 use super::frame::{self, DEPTH, Frame, PENDING, Role};
-use super::thread::Shell;
-use super::{cleanup, guard, message, panic, signals, visit};
+use super::thread::{Shell, ShellLocal};
+use super::{guard, message, panic, signals, visit};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
 use bash_sys::builtin;
+use std::cell::Cell;
 use std::ffi::c_int;
+
+pub(super) type Finalizer = Cell<Option<fn(&Shell)>>;
+
+/// Runs when a builtin returns to a shell that is about to die of a signal.
+pub(super) static BEFORE_DYING: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
 
 /// Runs `body` for bash, and gives the status for it.
 ///
@@ -43,8 +49,8 @@ pub(crate) unsafe fn enter(
     DEPTH.on(sh).update(|depth| depth - 1);
     if signals::is_terminating(sh) {
         let returns_to_bash: bool = role == Role::Command && PENDING.on(sh).get().is_none();
-        if returns_to_bash {
-            cleanup::finalize_dying_shell(sh);
+        if returns_to_bash && let Some(finalizer) = BEFORE_DYING.on(sh).get() {
+            finalizer(sh);
         }
         signals::hand_over_sigint(sh);
         if returns_to_bash {
