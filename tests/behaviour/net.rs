@@ -1,5 +1,6 @@
 //! The example `net`, on the loopback address.
 
+use crate::session::Session;
 use crate::streams::OPEN_FDS;
 use crate::support::{loading, transcript};
 use bash_builtins_test::Bash;
@@ -55,10 +56,12 @@ fn ctrl_c_ends_a_wait_at_the_prompt() {
     bash()
         .setup("net::listen server 127.0.0.1:0")
         .terminal(|term| {
+            let session = Session::of(term);
             let before = term.run("open_fds; echo $fds");
             for wait in ["net::accept client", "net::wait ready"] {
                 term.send(format!("echo wait''ing; {wait} $server\r"));
                 term.expect("waiting\n");
+                session.wait_until_blocked();
                 term.send("\x03");
                 term.wait_for_prompt();
                 assert_eq!(term.run("echo $?"), "130\n");

@@ -56,11 +56,15 @@ fn ctrl_c_ends_every_wait() {
     ];
     let setup = "mkfifo quiet full unread; exec 3<>quiet 4<>full";
     for wait in waits {
-        // The sender waits until the builtin sleeps, or floods without ever sleeping.
-        let sender = "until [[ -e started && ( -s errors || $(</proc/$$/stat) == *') S '* ) ]]; do sleep 0.01; done";
+        // A signal that comes just before a call blocks is not noticed, as with `read`.
+        let is_time = match wait.contains("/dev/null") {
+            true => "-s errors",
+            false => "-e errors && $(</proc/$$/stat) == *') S '*",
+        };
+        let sender = format!("until [[ {is_time} ]]; do sleep 0.01; done");
         let script = format!(
             "trap 'echo trap' INT; {{ {sender}; kill -INT $$; }} &
-            : >started; {wait} 2>errors; echo $?; grep -v flooding errors; [[ ! -e last ]] || cat last"
+            {wait} 2>errors; echo $?; grep -v flooding errors; [[ ! -e last ]] || cat last"
         );
         let last_words = if wait.contains("flood") { "kept\n" } else { "" };
         let expected = format!("trap\n130\n{last_words}");
