@@ -98,16 +98,17 @@ fn caught(sh: &Shell, jump: bash_sys::guard::Jump) -> Fault {
 pub(crate) fn check_signals(sh: &Shell) -> Fallible<()> {
     frame::ensure_usable(sh)?;
     signals::catch_sigint(sh);
+    // First, or a Ctrl-C that comes between the two looks would pass for any other trap.
+    // SAFETY: it only reads flags.
+    let is_trap_due: bool = unsafe { bash_sys::first_pending_trap() } > 0;
     if signals::stop_requested(sh) || frame::current(sh).interrupted {
         // Bash acts on it, a trap included, once the destructors have run.
         return Err(signals::interrupted(sh));
     }
-    // SAFETY: the first only reads flags; the second is guarded.
-    unsafe {
-        if bash_sys::first_pending_trap() > 0 && frame::ensure_code_may_run(sh).is_ok() {
-            call(sh, || bash_sys::run_pending_traps())?;
-            signals::catch_sigint(sh);
-        }
+    if is_trap_due && frame::ensure_code_may_run(sh).is_ok() {
+        // SAFETY: it is guarded, and owns nothing.
+        unsafe { call(sh, || bash_sys::run_pending_traps())? };
+        signals::catch_sigint(sh);
     }
     Ok(())
 }
