@@ -1,9 +1,9 @@
 //! What must be undone when a builtin, the library or the shell goes away.
 
-use super::entry::{BEFORE_DYING, Finalizer, enter_without_jump};
+use super::entry::{BEFORE_DYING, enter_without_jump};
 use super::frame::{self, Role};
 use super::presence::Need;
-use super::thread::{Shell, ShellLocal};
+use super::thread::{Hook, Shell, ShellLocal};
 use super::{other_threads, panic};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
@@ -29,9 +29,9 @@ static ACTIONS: ShellLocal<RefCell<Vec<(Occasion, Action)>>> =
     ShellLocal::new(RefCell::new(Vec::new()));
 static RENEWALS: ShellLocal<RefCell<Vec<Renewal>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static LOADING: ShellLocal<Cell<*mut builtin>> = ShellLocal::new(Cell::new(ptr::null_mut()));
-static AT_EXIT: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
-static AFTER_EXIT_HOOK: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
-static AT_UNMAP: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
+static AT_EXIT: Hook = ShellLocal::new(Cell::new(None));
+static AFTER_EXIT_HOOK: Hook = ShellLocal::new(Cell::new(None));
+static AT_UNMAP: Hook = ShellLocal::new(Cell::new(None));
 
 /// For what the builtins of a library share.
 pub(crate) fn at_last_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
@@ -134,8 +134,8 @@ pub(crate) fn at_unmap(sh: &Shell, finalizer: fn(&Shell)) {
     set_finalizer(sh, &AT_UNMAP, finalizer);
 }
 
-fn set_finalizer(sh: &Shell, slot: &ShellLocal<Finalizer>, finalizer: fn(&Shell)) {
-    static ALL: [&ShellLocal<Finalizer>; 3] = [&AT_EXIT, &AFTER_EXIT_HOOK, &AT_UNMAP];
+fn set_finalizer(sh: &Shell, slot: &Hook, finalizer: fn(&Shell)) {
+    static ALL: [&Hook; 3] = [&AT_EXIT, &AFTER_EXIT_HOOK, &AT_UNMAP];
 
     extern "C" fn finalize() {
         ALL.into_iter().for_each(finalize_with);
@@ -148,7 +148,7 @@ fn set_finalizer(sh: &Shell, slot: &ShellLocal<Finalizer>, finalizer: fn(&Shell)
     slot.on(sh).set(Some(finalizer));
 }
 
-fn finalize_with(slot: &ShellLocal<Finalizer>) {
+fn finalize_with(slot: &Hook) {
     if let Some(finalizer) = Shell::current().and_then(|sh| slot.on(sh).get()) {
         // A subshell that has not used the library so far is not greeted now.
         Need::NewProcess.take();

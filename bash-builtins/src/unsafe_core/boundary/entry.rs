@@ -1,7 +1,7 @@
 //! The one way in: every call from bash passes through [`enter`].
 
 use super::frame::{self, DEPTH, Frame, PENDING, Role};
-use super::thread::{Shell, ShellLocal};
+use super::thread::{Hook, Shell, ShellLocal};
 use super::{guard, message, panic, signals, visit};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
@@ -9,10 +9,8 @@ use bash_sys::builtin;
 use std::cell::Cell;
 use std::ffi::c_int;
 
-pub(super) type Finalizer = Cell<Option<fn(&Shell)>>;
-
 /// Runs when a builtin returns to a shell that is about to die of a signal.
-pub(super) static BEFORE_DYING: ShellLocal<Finalizer> = ShellLocal::new(Cell::new(None));
+pub(super) static BEFORE_DYING: Hook = ShellLocal::new(Cell::new(None));
 
 /// Runs `body` for bash, and gives the status for it.
 ///

@@ -2,7 +2,7 @@
 
 use super::frame::{Cover, Role};
 use super::presence::{self, Need};
-use super::thread::{Shell, ShellLocal};
+use super::thread::{Hook, Shell, ShellLocal};
 use super::{
     background_work, descriptors, entry, environment, file_locks, other_threads, output,
     quiet_signals, visit,
@@ -11,9 +11,7 @@ use bash_sys::private_libc::{self, Hooks};
 use std::cell::Cell;
 use std::io::{self, StdoutLock};
 
-type Preparer = Cell<Option<fn(&Shell)>>;
-
-static BEFORE_FORK: ShellLocal<Preparer> = ShellLocal::new(Cell::new(None));
+static BEFORE_FORK: Hook = ShellLocal::new(Cell::new(None));
 static STDOUT: ShellLocal<Cell<Option<StdoutLock<'static>>>> = ShellLocal::new(Cell::new(None));
 
 pub(super) fn install(_: &Shell) {

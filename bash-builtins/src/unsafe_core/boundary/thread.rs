@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::fault::Fault;
+use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -85,3 +86,6 @@ impl<T> ShellLocal<T> {
         &self.0
     }
 }
+
+/// A place for what a higher layer wants done at some event.
+pub(super) type Hook = ShellLocal<Cell<Option<fn(&Shell)>>>;

@@ -3,14 +3,12 @@
 
 use super::frame::{self, Cover, Role};
 use super::presence::{self, Need};
-use super::thread::{Shell, ShellLocal};
+use super::thread::{Hook, Shell, ShellLocal};
 use super::{descriptors, environment, other_threads, output, quiet_signals, signals};
 use std::cell::Cell;
 
-type Greeter = Cell<Option<fn(&Shell)>>;
-
-static IN_NEW_PROCESS: ShellLocal<Greeter> = ShellLocal::new(Cell::new(None));
-static AT_EACH_CALL: ShellLocal<Greeter> = ShellLocal::new(Cell::new(None));
+static IN_NEW_PROCESS: Hook = ShellLocal::new(Cell::new(None));
+static AT_EACH_CALL: Hook = ShellLocal::new(Cell::new(None));
 
 /// Runs `greeter` in each subshell, before any other code of the library.
 pub(crate) fn in_new_process(sh: &Shell, greeter: fn(&Shell)) {
