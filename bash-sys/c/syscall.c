@@ -24,15 +24,14 @@ PRIVATE(long, syscall, (long number, ...)) {
     bool is_wait = (int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG);
     if (!is_wait || a[3])
       return PASS_ON;
-    if (hooks->may_be_stuck()) {
-      long second[2] = {1, 0};
-      long result = NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second));
-      if (result >= 0 || errno != ETIMEDOUT)
-        return result;
-      hooks->waited_long(true);
-    }
     hooks->waits_for_thread(true);
-    long result = PASS_ON;
+    long second[2] = {1, 0};
+    bool is_watched = hooks->may_be_stuck();
+    long result = is_watched ? NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second)) : PASS_ON;
+    if (is_watched && result < 0 && errno == ETIMEDOUT) {
+      hooks->waited_long(true);
+      result = PASS_ON;
+    }
     hooks->waits_for_thread(false);
     return result;
   }

@@ -198,6 +198,18 @@ fn a_subshell_drops_its_own_state_when_ctrl_c_ends_it_in_a_builtin() {
 }
 
 #[test]
+fn a_subshell_of_a_shell_with_threads_dies_of_ctrl_c_despite_a_destructor_that_waits() {
+    let script = "work() { soon INT $BASHPID; stall future wait; }
+        has_threads && threads own >/dev/null; trap : INT; (work); echo $?";
+    guest()
+        .setup(HAS_THREADS)
+        .setup(SIGNAL_SOON)
+        .run(script)
+        .stderr("")
+        .stdout("130\n");
+}
+
+#[test]
 fn a_second_ctrl_c_ends_a_destructor_that_sleeps_for_ever() {
     let script = r#"work() {
             local target=$BASHPID
