@@ -103,12 +103,18 @@ PRIVATE(ssize_t, writev, (int fd, const struct iovec *parts, int count)) {
   return size;
 }
 
-ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
 #ifdef STATIC_LIBC
-  return write(fd, data, size);
+#define UNOBSERVED(name, arguments) name arguments
 #else
-  return NEXT(write, (fd, data, size));
+#define UNOBSERVED NEXT
 #endif
+
+ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
+  return UNOBSERVED(write, (fd, data, size));
+}
+
+ssize_t bash_sys_writev_unobserved(int fd, const struct iovec *parts, int count) {
+  return UNOBSERVED(writev, (fd, parts, count));
 }
 
 /* Any other error may only mean that the caller tries the next way. */

@@ -17,6 +17,10 @@ pub struct Observer {
 unsafe extern "C" {
     fn bash_sys_observe_writes(observer: *const Observer);
     fn bash_sys_write_unobserved(fd: c_int, data: *const c_void, size: usize) -> isize;
+
+    /// `writev(2)`, unseen by the observer. `parts` is an array of `struct iovec`.
+    #[link_name = "bash_sys_writev_unobserved"]
+    pub fn unobserved_vectored(fd: c_int, parts: *const c_void, count: c_int) -> isize;
 }
 
 /// Installs the observer.

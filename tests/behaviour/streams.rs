@@ -56,7 +56,7 @@ fn ctrl_c_ends_every_wait() {
     ];
     let setup = "mkfifo quiet full unread; exec 3<>quiet 4<>full";
     for wait in waits {
-        // A signal that comes just before a call blocks is not noticed, as with `read`.
+        // So that the signal finds it waiting. `.ci/signals` tries the moments before.
         let is_time = match wait.contains("/dev/null") {
             true => "-s errors",
             false => "-e errors && $(</proc/$$/stat) == *') S '*",

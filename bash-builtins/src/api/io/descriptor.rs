@@ -8,12 +8,16 @@ use std::io;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::FileExt;
+use std::time::Duration;
 
 /// Scripts name the numbers below this, and bash picks its own from here up.
 pub(super) const FIRST_UNNAMED: RawFd = 10;
 
 /// Where the library's descriptors start, unless `ulimit -n` is lower.
 const FIRST_SPARE: RawFd = 256;
+
+/// The longest wait that has a time limit, in case a signal comes just before it.
+pub(crate) const SLICE: Duration = Duration::from_millis(50);
 
 pub(crate) fn checked<T: PartialOrd + Default>(result: T) -> io::Result<T> {
     if result < T::default() {
@@ -29,8 +33,7 @@ pub(crate) fn read(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
     checked(count).map(|count| count as usize)
 }
 
-/// Which of the descriptors can be read without blocking. A negative one is
-/// skipped, and a negative timeout never ends.
+/// Which of the descriptors can be read without blocking. A negative one is skipped.
 pub(crate) fn readable<const N: usize>(fds: [RawFd; N], timeout_ms: i32) -> io::Result<[bool; N]> {
     let mut requests = fds.map(|fd| libc::pollfd {
         fd,
@@ -40,6 +43,15 @@ pub(crate) fn readable<const N: usize>(fds: [RawFd; N], timeout_ms: i32) -> io::
     // SAFETY: the pointer and the count describe one array.
     checked(unsafe { libc::poll(requests.as_mut_ptr(), N as libc::nfds_t, timeout_ms) })?;
     Ok(requests.map(|request| request.revents != 0))
+}
+
+/// One attempt for `guard::interruptible` to wait until any is [`readable`].
+pub(crate) fn wait_to_read<const N: usize>(fds: [RawFd; N]) -> io::Result<[bool; N]> {
+    let ready: [bool; N] = readable(fds, SLICE.as_millis() as i32)?;
+    match ready.contains(&true) {
+        true => Ok(ready),
+        false => Err(io::ErrorKind::Interrupted.into()),
+    }
 }
 
 pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {

@@ -1,20 +1,18 @@
 //! Opens files, as redirections do.
 
-use super::descriptor::{Spare, checked};
+use super::descriptor::Spare;
 use super::reader::Reader;
 use super::script_fds::is_restricted;
 use super::writer::Writer;
 use crate::error::{ErrorKind, Result, io_error_about};
-use crate::unsafe_core::boundary::guard;
 use crate::unsafe_core::boundary::memory::Text;
 use crate::unsafe_core::boundary::thread::Shell;
-use std::ffi::{c_int, c_uint};
+use crate::unsafe_core::boundary::{guard, waits};
+use std::ffi::c_int;
 use std::io;
-use std::os::fd::{FromRawFd, OwnedFd, RawFd};
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-
-const MODE: c_uint = 0o666;
 
 impl Shell {
     /// Opens a file for reading. Unlike with a `File`, Ctrl-C ends a wait on a
@@ -98,13 +96,8 @@ fn open_to_write(sh: &Shell, path: &Path, flags: c_int) -> Result<Writer> {
 }
 
 fn open(sh: &Shell, path: &Path, flags: c_int) -> io::Result<Spare> {
-    let file: io::Result<OwnedFd> = Text::new(path.as_os_str().as_bytes())?.with_c(|path| {
-        // SAFETY: a successful `open` gives a descriptor that nobody owns.
-        guard::interruptible(sh, || unsafe {
-            let fd: RawFd = checked(libc::open(path.as_ptr(), flags | libc::O_CLOEXEC, MODE))?;
-            Ok(OwnedFd::from_raw_fd(fd))
-        })
-    });
+    let file: io::Result<OwnedFd> = Text::new(path.as_os_str().as_bytes())?
+        .with_c(|path| guard::interruptible(sh, || waits::open(sh, path, flags | libc::O_CLOEXEC)));
     file.and_then(Spare::new)
         .map_err(|error| io_error_about(format_args!("{}", path.display()), error))
 }

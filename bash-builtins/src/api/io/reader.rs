@@ -9,7 +9,7 @@ use super::ready::{Deadline, Ready};
 use crate::error::io_error_about;
 use crate::unsafe_core::boundary::read_ahead::{self, Ticket};
 use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard, output};
+use crate::unsafe_core::boundary::{frame, guard, output, waits};
 use std::io::{self, BufRead, Read};
 use std::os::fd::RawFd;
 use std::time::Duration;
@@ -148,7 +148,7 @@ impl Reader {
         self.wait_for(|reader| {
             let fd: RawFd = reader.take_over()?;
             reader.prepare_to_wait(fd, deadline)?;
-            descriptor::read(fd, out)
+            waits::read(reader.sh, fd, out)
         })
     }
 
@@ -216,7 +216,7 @@ impl Read for Reader {
             return Ok(0);
         }
         if self.buffered().is_empty() && (is_stream || out.len() >= FIRST_BLOCK) {
-            return self.wait_for(|reader| descriptor::read(reader.take_over()?, out));
+            return self.wait_for(|reader| waits::read(reader.sh, reader.take_over()?, out));
         }
         let count: usize = self.fill_buf()?.read(out)?;
         self.consume(count);

@@ -1,6 +1,6 @@
 //! Waits until descriptors are ready.
 
-use super::descriptor::{self, checked};
+use super::descriptor::{self, SLICE, checked};
 use crate::error::{ErrorKind, Result, ShellError, io_error_about};
 use crate::unsafe_core::boundary::descriptors::is_placeholder;
 use crate::unsafe_core::boundary::guard;
@@ -9,9 +9,6 @@ use std::ffi::c_int;
 use std::io;
 use std::os::fd::RawFd;
 use std::time::{Duration, Instant};
-
-/// One wait is short, in case a signal slips in between the check and the wait.
-const SLICE: Duration = Duration::from_millis(250);
 
 /// What [`Shell::wait_ready`] waits for: that an operation would not block. The end of
 /// the input counts, and so does an error.

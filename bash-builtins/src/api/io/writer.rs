@@ -5,7 +5,7 @@ use super::ready::{Deadline, Ready};
 use crate::error::io_error_about;
 use crate::fault::Fault;
 use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard, output};
+use crate::unsafe_core::boundary::{frame, guard, output, waits};
 use std::fmt;
 use std::io::{self, Write};
 use std::os::fd::RawFd;
@@ -121,7 +121,9 @@ impl Write for Writer {
         }
         let outcome: io::Result<usize> = match frame::is_leaving(self.sh) {
             true => self.write_without_waiting(data),
-            false => guard::interruptible(self.sh, || write(self.take_over()?, data)),
+            false => {
+                guard::interruptible(self.sh, || waits::write(self.sh, self.take_over()?, data))
+            }
         };
         outcome.map_err(|error| self.explain(error))
     }

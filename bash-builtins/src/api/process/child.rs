@@ -182,7 +182,7 @@ impl Child {
         // Both at once, or the program could block on the one that is not read.
         while let [Some(stdout), Some(stderr)] = &pipes {
             let fds: [RawFd; 2] = [stdout.fd()?, stderr.fd()?];
-            let ready = guard::interruptible(self.process.sh, || descriptor::readable(fds, -1))?;
+            let ready = guard::interruptible(self.process.sh, || descriptor::wait_to_read(fds))?;
             for index in (0..2).filter(|&index| ready[index]) {
                 let Some(pipe) = &mut pipes[index] else {
                     continue;

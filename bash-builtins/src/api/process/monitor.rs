@@ -13,7 +13,7 @@ use crate::unsafe_core::boundary::panic;
 use crate::unsafe_core::boundary::signals::AllBlocked;
 use crate::unsafe_core::boundary::thread::Shell;
 use report::{End, Pipes, Start, despite_signals};
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus};
@@ -60,9 +60,11 @@ impl Monitor {
         Ok(despite_signals(|| descriptor::readable([socket], 0))? == [true])
     }
 
-    /// Waits for the program to end, or for a signal. It gives the status only once.
+    /// One attempt to wait for the program to end. It gives the status only once.
     pub(super) fn take_status(&self) -> io::Result<ExitStatus> {
-        let End { status, is_fresh } = report::receive_end(self.socket.get()?)?;
+        let socket: RawFd = self.socket.get()?;
+        descriptor::wait_to_read([socket])?;
+        let End { status, is_fresh } = report::receive_end(socket)?;
         // Otherwise the monitor is long gone, and its id may be another's.
         if is_fresh {
             outlive(self.id);

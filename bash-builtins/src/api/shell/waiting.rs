@@ -1,6 +1,6 @@
 //! Long work that Ctrl-C can stop.
 
-use crate::api::io::descriptor::checked;
+use crate::api::io::descriptor::{SLICE, checked};
 use crate::error::Result;
 use crate::unsafe_core::boundary::guard;
 use crate::unsafe_core::boundary::thread::Shell;
@@ -46,9 +46,8 @@ impl Shell {
     }
 }
 
-/// Short, in case a signal slips in between the check and the wait.
 fn nap(duration: Duration) -> std::io::Result<()> {
-    let nanoseconds: u32 = duration.min(Duration::from_millis(250)).subsec_nanos();
+    let nanoseconds: u32 = duration.min(SLICE).subsec_nanos();
     let time = libc::timespec {
         tv_sec: 0,
         tv_nsec: nanoseconds as _,

@@ -99,8 +99,7 @@ pub(crate) fn check_signals(sh: &Shell) -> Fallible<()> {
     frame::ensure_usable(sh)?;
     signals::catch_sigint(sh);
     // First, or a Ctrl-C that comes between the two looks would pass for any other trap.
-    // SAFETY: it only reads flags.
-    let is_trap_due: bool = unsafe { bash_sys::first_pending_trap() } > 0;
+    let is_trap_due: bool = signals::is_trap_due(sh);
     if signals::stop_requested(sh) || frame::current(sh).interrupted {
         // Bash acts on it, a trap included, once the destructors have run.
         return Err(signals::interrupted(sh));
@@ -113,7 +112,8 @@ pub(crate) fn check_signals(sh: &Shell) -> Fallible<()> {
     Ok(())
 }
 
-/// Repeats a blocking system call until it is done, or the builtin must stop.
+/// Repeats a blocking system call until it is done, or the builtin must stop. A signal
+/// may come just before the call, which must therefore be short, or one of `waits`.
 pub(crate) fn interruptible<T>(
     sh: &Shell,
     mut attempt: impl FnMut() -> std::io::Result<T>,

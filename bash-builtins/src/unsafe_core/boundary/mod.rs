@@ -23,3 +23,4 @@ pub(crate) mod read_ahead;
 pub(crate) mod signals;
 pub(crate) mod thread;
 pub(crate) mod visit;
+pub(crate) mod waits;

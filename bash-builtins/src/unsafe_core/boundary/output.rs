@@ -5,7 +5,7 @@
 
 use super::frame::{self, Cover, Role};
 use super::thread::{Shell, ShellLocal};
-use super::{background_work, presence, quiet_signals, signals};
+use super::{background_work, presence, quiet_signals, signals, waits};
 use crate::error::io_error_about;
 use bash_sys::write::Observer;
 use std::cell::{Cell, RefCell};
@@ -133,18 +133,18 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
     quiet_signals::survive_file_limit(sh);
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
-        let mut part: &[u8] = data;
-        if signals::stop_requested(sh) {
+        let outcome: io::Result<usize> = if !signals::stop_requested(sh) {
+            waits::write_unobserved(sh, 1, data)
+        } else if would_block() {
+            return Err(signals::interrupted(sh).into());
+        } else {
             // Destructors may still print, but nothing may block any more.
-            if would_block() {
-                return Err(signals::interrupted(sh).into());
-            }
-            part = &data[..data.len().min(libc::PIPE_BUF)];
-        }
-        match bash_sys::write::unobserved(1, part) {
+            bash_sys::write::unobserved(1, &data[..data.len().min(libc::PIPE_BUF)])
+        };
+        match outcome {
             Ok(0) => errno = libc::EIO,
             Ok(written) => data = &data[written..],
-            Err(error) if error.raw_os_error() == Some(libc::EINTR) => {}
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => errno = error.raw_os_error().unwrap_or(libc::EIO),
         }
     }

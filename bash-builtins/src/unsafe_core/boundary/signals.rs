@@ -5,7 +5,7 @@ use super::thread::{Shell, ShellLocal};
 use crate::fault::Fault;
 use std::cell::Cell;
 use std::ffi::c_int;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::*};
 use std::{mem, ptr};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,16 +15,21 @@ enum Sigint {
     Spared,
     /// Bash handles or ignores it.
     Theirs,
+    /// There is nothing more to do for it, but to put back what was [`FOUND`].
     Caught,
 }
 
 static SIGINT: ShellLocal<Cell<Sigint>> = ShellLocal::new(Cell::new(Sigint::Unknown));
 
-/// The action that SIGINT had before it was caught.
+/// The action that one of our handlers has replaced. It is apart from the state above,
+/// which every call writes.
 static FOUND: ShellLocal<Cell<Option<libc::sigaction>>> = ShellLocal::new(Cell::new(None));
 
 /// Not bash's own flag, on which its SIGCHLD handler would act at once.
 static SIGINT_DEFERRED: AtomicBool = AtomicBool::new(false);
+
+/// The word that [`zeroing_on_sigint`] has been given, or null.
+static ARGUMENT: AtomicPtr<usize> = AtomicPtr::new(ptr::null_mut());
 
 #[inline]
 pub(crate) fn is_terminating(_: &Shell) -> bool {
@@ -55,6 +60,11 @@ pub(crate) fn is_stop_pending() -> bool {
         || is_set(trapped.wrapping_add(libc::SIGINT as usize))
 }
 
+pub(super) fn is_trap_due(_: &Shell) -> bool {
+    // SAFETY: it only reads flags.
+    unsafe { bash_sys::first_pending_trap() > 0 }
+}
+
 /// How often library code has been told to stop. Bash clears its own flags soon
 /// after, when a thread may not have looked yet.
 pub(crate) static STOPS: AtomicUsize = AtomicUsize::new(0);
@@ -79,6 +89,7 @@ pub(crate) fn interrupted(sh: &Shell) -> Fault {
 pub(crate) fn catch_sigint(sh: &Shell) {
     extern "C" fn defer(_: c_int) {
         SIGINT_DEFERRED.store(true, Relaxed);
+        zero_argument();
     }
 
     let is_known: bool = matches!(SIGINT.on(sh).get(), Sigint::Theirs | Sigint::Caught);
@@ -104,6 +115,62 @@ pub(crate) fn catch_sigint(sh: &Shell) {
     SIGINT.on(sh).set(Sigint::Caught);
 }
 
+/// Runs `call`, and zeroes the word if Ctrl-C comes meanwhile. That needs
+/// [`catch_sigint`] first, so the flush at the end of a plain builtin pays nothing.
+///
+/// # Safety
+///
+/// The word, which need not be aligned, may be written at any time until this returns.
+/// `call` neither panics nor jumps.
+pub(super) unsafe fn zeroing_on_sigint<T>(
+    sh: &Shell,
+    word: *mut usize,
+    call: impl FnOnce() -> T,
+) -> T {
+    if SIGINT.on(sh).get() == Sigint::Theirs {
+        relay_sigint(sh);
+    }
+    let outer: *mut usize = ARGUMENT.swap(word, SeqCst);
+    let result: T = call();
+    ARGUMENT.swap(outer, SeqCst);
+    result
+}
+
+fn zero_argument() {
+    let word: *mut [u8; size_of::<usize>()] = ARGUMENT.load(SeqCst).cast();
+    if !word.is_null() && bash_sys::on_loading_thread() {
+        // SAFETY: this handler has interrupted `zeroing_on_sigint`, whose caller allows it.
+        unsafe { word.write_volatile(Default::default()) }
+    }
+}
+
+/// Puts a handler in front of the one that bash has for SIGINT.
+fn relay_sigint(sh: &Shell) {
+    static THEIRS: AtomicUsize = AtomicUsize::new(0);
+
+    extern "C" fn relay(signal: c_int) {
+        zero_argument();
+        // SAFETY: it was stored before this handler was set, and is one of the same type.
+        let theirs: extern "C" fn(c_int) = unsafe { mem::transmute(THEIRS.load(SeqCst)) };
+        theirs(signal);
+    }
+
+    SIGINT.on(sh).set(Sigint::Caught);
+    // SAFETY: as in `catch_sigint`.
+    unsafe {
+        let mut action: libc::sigaction = mem::zeroed();
+        libc::sigaction(libc::SIGINT, ptr::null(), &mut action);
+        let is_plain_handler: bool = action.sa_flags as c_int & libc::SA_SIGINFO as c_int == 0
+            && ![libc::SIG_IGN, libc::SIG_DFL].contains(&action.sa_sigaction);
+        if is_plain_handler {
+            FOUND.on(sh).set(Some(action));
+            THEIRS.store(action.sa_sigaction, SeqCst);
+            action.sa_sigaction = relay as extern "C" fn(c_int) as libc::sighandler_t;
+            libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
+        }
+    }
+}
+
 /// Whether a step that cannot wait may do without [`catch_sigint`]. The first since
 /// bash has run may, so that a call which reads one line pays nothing for it.
 pub(crate) fn spare_once(sh: &Shell) -> bool {
@@ -127,7 +194,7 @@ fn restore_sigint(sh: &Shell) {
     if let Some(found) = FOUND.on(sh).take()
         && !SIGINT_DEFERRED.load(Relaxed)
     {
-        // SAFETY: it is the action that `catch_sigint` found.
+        // SAFETY: it is the action that SIGINT had before.
         unsafe { libc::sigaction(libc::SIGINT, &found, ptr::null_mut()) };
     }
 }

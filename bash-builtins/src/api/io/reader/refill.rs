@@ -5,8 +5,8 @@ use crate::api::io::descriptor;
 use crate::api::io::lookahead::{self, Stream};
 use crate::api::io::ready::Deadline;
 use crate::unsafe_core::boundary::read_ahead::{self, Ticket};
-use crate::unsafe_core::boundary::signals;
 use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::boundary::{signals, waits};
 use std::io;
 use std::os::fd::RawFd;
 
@@ -15,7 +15,8 @@ impl Reader {
     /// and one byte if there is no `delimiter`.
     pub(super) fn refill(&mut self, delimiter: Option<u8>, deadline: Deadline) -> io::Result<()> {
         let is_shared: bool = matches!(self.source, Source::Shared { .. });
-        if is_shared && signals::spare_once(self.sh) {
+        let sh: &Shell = self.sh;
+        if is_shared && signals::spare_once(sh) {
             match self.refill_at_once(delimiter) {
                 Ok(true) => return Ok(()),
                 Err(error) if error.kind() != io::ErrorKind::Interrupted => {
@@ -35,7 +36,7 @@ impl Reader {
             } else {
                 reader.next_block_size()
             };
-            reader.fill_with(size, |block| descriptor::read(fd, block))
+            reader.fill_with(size, |block| waits::read(sh, fd, block))
         })
     }
 
