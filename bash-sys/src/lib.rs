@@ -17,6 +17,8 @@ pub mod compat;
 #[doc(hidden)]
 pub mod compat_interactive;
 mod constants;
+// For `bash-builtins` alone. It changes without notice.
+#[doc(hidden)]
 pub mod fork;
 #[cfg(feature = "bindgen")]
 pub mod generated;

@@ -19,6 +19,8 @@ unsafe extern "C" {
     fn bash_sys_write_unobserved(fd: c_int, data: *const c_void, size: usize) -> isize;
 
     /// `writev(2)`, unseen by the observer. `parts` is an array of `struct iovec`.
+    // For `bash-builtins` alone. It changes without notice.
+    #[doc(hidden)]
     #[link_name = "bash_sys_writev_unobserved"]
     pub fn unobserved_vectored(fd: c_int, parts: *const c_void, count: c_int) -> isize;
 }
