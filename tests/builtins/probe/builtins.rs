@@ -191,11 +191,7 @@ impl Builtin for Probe {
             ["exit", code] => return Err(Error::ExitCode(code.parse()?)),
             ["threads"] => threads(),
             ["thread-message"] => thread::spawn(|| warning!("from a thread")).join().unwrap(),
-            ["detach"] => drop(thread::spawn(|| {
-                loop {
-                    thread::sleep(std::time::Duration::from_millis(1));
-                }
-            })),
+            ["detach"] => detach(),
             ["panic"] => panic!("as asked"),
             ["panic-in-display"] => return Err(Explosive.into()),
             ["panic-in-payload"] => panic::panic_any(Payload),
@@ -205,8 +201,20 @@ impl Builtin for Probe {
     }
 }
 
-/// The threads start and end one at a time, because libc allocates then, and the
+/// It returns once the thread has started, because libc allocates until then, and the
 /// `malloc` of some bashes is not thread-safe.
+fn detach() {
+    static STARTED: Barrier = Barrier::new(2);
+    let _detached_at_return = thread::spawn(|| {
+        STARTED.wait();
+        loop {
+            thread::sleep(std::time::Duration::from_millis(1));
+        }
+    });
+    STARTED.wait();
+}
+
+/// The threads start and end one at a time, for the same reason.
 fn threads() {
     let (started, all_running) = (Barrier::new(2), Barrier::new(4));
     let turns = [Mutex::new(()), Mutex::new(()), Mutex::new(())];
