@@ -5,7 +5,10 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
+/* It is mapped, because the new thread releases it, and a `free` there could meet
+   the shell's in a bash with its own malloc. */
 struct thread_start {
   void *(*main)(void *);
   void *argument;
@@ -23,7 +26,7 @@ static void end_thread(void *unused) {
 static void *run_thread(void *boxed) {
   struct thread_start start = *(struct thread_start *)boxed;
   void *result;
-  free(boxed);
+  munmap(boxed, sizeof start);
   thread_kind = start.kind;
   pthread_cleanup_push(end_thread, NULL);
   result = start.main(start.argument);
@@ -46,16 +49,17 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
     sigdelset(&blocked, faults[i]);
   pthread_sigmask(SIG_BLOCK, &blocked, &before);
 
-  struct thread_start *start = malloc(sizeof *start);
+  struct thread_start *start =
+      mmap(NULL, sizeof *start, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   int error = EAGAIN;
-  if (start) {
+  if (start != MAP_FAILED) {
     *start = (struct thread_start){main, argument, kind};
     error = next_pthread_create()(thread, attributes, run_thread, start);
+    if (error)
+      munmap(start, sizeof *start);
   }
-  if (error) {
-    free(start);
+  if (error)
     hooks->after_thread(kind);
-  }
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return error;
 }
