@@ -105,29 +105,31 @@ fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> R
 }
 
 fn sql(table: &mut Table, _: &Path, plain: &Script, loaded: &Script) -> Result<()> {
-    let opened: Script = loaded.clone().setup(
-        "sql open db small.db; sql exec $db \"create table if not exists ports(name, port);
-        delete from ports; insert into ports values('ssh', 22), ('web', 8080), ('dns', 53)\"",
-    );
+    let open = |file: &str, journal: &str| -> Script {
+        loaded.clone().setup(&format!(
+            "sql open db {file}; sql exec $db \"pragma journal_mode = {journal};
+            create table if not exists ports(name, port); delete from ports;
+            insert into ports values('ssh', 22), ('web', 8080), ('dns', 53)\""
+        ))
+    };
+    let (opened, logged) = (open("small.db", "delete"), open("logged.db", "wal"));
     let (query, found) = ("select port from ports where name =", "[[ $x == 8080 ]]");
-    let ours: Repeated = repeated(
-        &opened,
-        5000,
-        &format!("sql get -v x $db '{query} ?' web"),
-        found,
-    );
+    let get: String = format!("sql get -v x $db '{query} ?' web");
     let theirs: Repeated = repeated(
         plain,
         100,
         &format!("x=$(sqlite3 small.db \"{query} 'web'\")"),
         found,
     );
-    compare(
-        table,
-        ["`sql get -v`", "`x=$(sqlite3 ...)`"],
-        [&ours, &theirs],
-        Target::AtLeast(100.0),
-    )?;
+    // The baseline keeps its plain file: a log would slow down `sqlite3`'s start.
+    for (title, base) in [
+        ("`sql get -v`", &opened),
+        ("`sql get -v`, with WAL", &logged),
+    ] {
+        let ours: Repeated = repeated(base, 5000, &get, found);
+        let titles: [&str; 2] = [title, "`x=$(sqlite3 ...)`"];
+        compare(table, titles, [&ours, &theirs], Target::AtLeast(100.0))?;
+    }
 
     let growth = |rows: u32| -> Result<f64> {
         let each: String = format!(
