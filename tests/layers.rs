@@ -74,7 +74,7 @@ fn the_imports_and_layers_are_found() {
     let graph = graph();
     let count = edges(&graph).count();
     assert!(count >= 250, "only {count} imports are found");
-    assert!(graph["v0_4_1::args"].contains("unsafe_core::getopt"));
+    assert!(graph["v0_4_1::args"].contains("unsafe_core::bash::getopt"));
     assert!(graph[""].contains("api::plugin::completion::grammar"));
     let in_order = ["error", "unsafe_core", "v0_4_1", "api::var", "api::plugin"].map(layers());
     assert!(in_order.is_sorted_by(|lower, higher| lower < higher));

@@ -81,14 +81,14 @@ pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;
 pub use api::shell::names::CommandKind;
 pub use api::shell::raw;
-pub use api::shell::situation::Version;
+pub use api::shell::shell_info::Version;
 pub use api::state::{Handle, PerProcess, State, StateMut};
 pub use api::{handler, io, process, var};
 pub use error::{Error, ErrorKind, Result, ShellError};
 pub use macro_docs::{BuiltinOptions, Choice, builtin};
 pub use status::Status;
-pub use unsafe_core::boundary::allocator::Allocator;
-pub use unsafe_core::boundary::thread::Shell;
+pub use unsafe_core::memory::allocator::Allocator;
+pub use unsafe_core::shell::Shell;
 pub use v0_4_1::args::Args;
 #[doc(hidden)]
 pub use v0_4_1::args::BuiltinOptions;
@@ -107,7 +107,7 @@ pub mod __private {
     pub use crate::api::function_form::signature::{Arity, Parameter, Signature};
     pub use crate::api::plugin::completion::grammar::complete_signature;
     pub use crate::api::state::cover_new_state;
-    pub use crate::unsafe_core::life_cycle::{Definition, Instance};
+    pub use crate::unsafe_core::loader::definition::{Definition, Instance};
     pub use crate::v0_4_1::args::reject_option;
     pub use crate::v0_4_1::convert::Hint;
     pub use crate::v0_4_1::trait_form::instantiate as instantiate_trait;

@@ -4,7 +4,7 @@
 
 use crate::api::state::{State, StateMut};
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 mod sealed {
     pub trait Injected {}

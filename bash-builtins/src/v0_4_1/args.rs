@@ -2,8 +2,8 @@
 
 use super::{ffi, log};
 use crate::error::{Error, Result};
-use crate::unsafe_core::boundary::memory::Words;
-use crate::unsafe_core::getopt::{Getopt, Place, Step, split_word};
+use crate::unsafe_core::bash::getopt::{Getopt, Place, Step, split_word};
+use crate::unsafe_core::memory::Words;
 use std::ffi::{CStr, OsStr, c_int};
 use std::marker::PhantomData;
 use std::os::unix::ffi::OsStrExt;

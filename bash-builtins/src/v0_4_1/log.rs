@@ -3,7 +3,7 @@
 //! [`error!`](crate::error!) and [`warning!`](crate::warning!) take a format.
 //! On another thread the shell's part of the prefix is left out.
 
-use crate::unsafe_core::boundary::{message, output};
+use crate::unsafe_core::interpose::stdio::{message, output};
 use bash_sys::present;
 
 /// Prints `bash: NAME: MESSAGE`.

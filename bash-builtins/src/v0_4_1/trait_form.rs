@@ -2,9 +2,9 @@
 
 use super::args::Args;
 use crate::error::{Error, Result};
-use crate::unsafe_core::boundary::entry::report;
-use crate::unsafe_core::boundary::visit;
-use crate::unsafe_core::life_cycle::{Body, Instance, refuse};
+use crate::unsafe_core::call::entry::report;
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::loader::definition::{Body, Instance, refuse};
 use std::cell::RefCell;
 use std::fmt::Display;
 
@@ -58,7 +58,7 @@ pub fn instantiate<B: Builtin + 'static, E: Display>(
         let Ok(mut builtin) = builtin.try_borrow_mut() else {
             return refuse("cannot be called while it is running");
         };
-        visit::cover_owner(sh, &*builtin);
+        handover::cover_owner(sh, &*builtin);
         match builtin.call(&mut Args::copy_of(words)) {
             Ok(()) => 0,
             Err(error) => report(sh, &error, Error::to_string),

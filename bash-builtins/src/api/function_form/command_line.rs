@@ -2,7 +2,7 @@
 
 use super::signature::{Delegate, Parameter, Prepared, Signature};
 use crate::error::{Error, Result};
-use crate::unsafe_core::getopt::{Getopt, Step, split_word};
+use crate::unsafe_core::bash::getopt::{Getopt, Step, split_word};
 use crate::v0_4_1::args::{Args, reject_option};
 use crate::v0_4_1::convert::{FromWordPointer, Hint};
 use crate::v0_4_1::log;

@@ -4,9 +4,9 @@ use super::help;
 use super::signature::{Prepared, Signature};
 use crate::error::{Error, Result};
 use crate::status::Status;
-use crate::unsafe_core::boundary::entry::report;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::life_cycle::{Body, Instance};
+use crate::unsafe_core::call::entry::report;
+use crate::unsafe_core::loader::definition::{Body, Instance};
+use crate::unsafe_core::shell::Shell;
 use crate::v0_4_1::args::Args;
 use std::rc::Rc;
 

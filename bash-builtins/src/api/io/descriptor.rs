@@ -1,8 +1,8 @@
 //! System calls on descriptors, and those that the SDK owns.
 
-use crate::unsafe_core::boundary::descriptors::is_placeholder;
-use crate::unsafe_core::boundary::read_ahead;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::interpose::descriptors::is_placeholder;
+use crate::unsafe_core::interpose::stdio::read_ahead;
+use crate::unsafe_core::shell::Shell;
 use std::fs::File;
 use std::io;
 use std::mem::{ManuallyDrop, MaybeUninit};

@@ -6,7 +6,7 @@
 use super::descriptor::{self, checked};
 #[cfg(target_os = "linux")]
 use super::scratch_pipe;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::io::ErrorKind::{Interrupted, WouldBlock};
 use std::io::{self, BufRead};
 use std::os::fd::RawFd;

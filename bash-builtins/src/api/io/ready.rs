@@ -2,9 +2,9 @@
 
 use super::descriptor::{self, SLICE, checked};
 use crate::error::{ErrorKind, Result, ShellError, io_error_about};
-use crate::unsafe_core::boundary::descriptors::is_placeholder;
-use crate::unsafe_core::boundary::guard;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::interpose::descriptors::is_placeholder;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::io;
 use std::os::fd::RawFd;

@@ -6,9 +6,9 @@
 
 use super::descriptor::{self, Spare, checked};
 use super::reader::Reader;
-use crate::unsafe_core::boundary::descriptors::close_range;
-use crate::unsafe_core::boundary::signals::AllBlocked;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::interpose::descriptors::close_range;
+use crate::unsafe_core::interpose::signals::AllBlocked;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::io::{self, Read};
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};

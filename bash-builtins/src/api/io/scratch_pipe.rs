@@ -4,9 +4,9 @@
 //! reading a line, so it is kept.
 
 use super::descriptor::{self, Spare, checked};
-use crate::unsafe_core::boundary::cleanup;
-use crate::unsafe_core::boundary::frame::{self, Role};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::frame::{self, Role};
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::{Cell, RefCell};
 use std::io;
 use std::os::fd::RawFd;

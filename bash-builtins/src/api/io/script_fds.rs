@@ -2,9 +2,10 @@
 
 use super::descriptor::{self, FIRST_UNNAMED, Spare, checked, duplicate};
 use crate::error::{ErrorKind, Result, io_error_about};
-use crate::unsafe_core::boundary::descriptors::is_placeholder;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, output};
+use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::descriptors::is_placeholder;
+use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};

@@ -1,7 +1,9 @@
 //! Buffered standard output.
 
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{guard, output, signals};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::shell::Shell;
 use std::fmt;
 use std::io::{self, Write};
 

@@ -1,7 +1,7 @@
 //! Ble.sh, which takes the place of readline, and runs the commands itself.
 
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 pub(super) fn is_attached(sh: &Shell) -> bool {
     let flag: Result<Option<Vec<u8>>> = sh.var("BLE_ATTACHED").get();

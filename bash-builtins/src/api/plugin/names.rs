@@ -1,7 +1,7 @@
 //! The names that a library leaves in the shell, and the code that calls it.
 
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// Shared by every library and every release, so that they recognise each other.
 pub(super) const PREFIX: &str = "__bash_builtins_";

@@ -4,8 +4,8 @@ use super::hooks::{self, DrawPrompt};
 use super::names;
 use crate::api::handler::Handler;
 use crate::error::Result;
-use crate::unsafe_core::boundary::cleanup;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::shell::Shell;
 
 impl Shell {
     /// Puts what `handler` returns in the variable `name` before each prompt, for

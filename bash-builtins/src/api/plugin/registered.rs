@@ -1,9 +1,11 @@
 //! A handler that bash calls again and again, and the lists of them.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::unsafe_core::boundary::panic::{self, Panic};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
-use crate::unsafe_core::boundary::{cleanup, entry, message};
+use crate::unsafe_core::call::entry;
+use crate::unsafe_core::call::panic::{self, Panic};
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::{Cell, RefCell};
 use std::mem;
 use std::rc::{Rc, Weak};

@@ -7,7 +7,7 @@
 use super::names;
 use crate::api::var::Var;
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 fn record(sh: &Shell) -> Var<'_> {
     sh.var(format!("{}replaced", names::PREFIX)).global()

@@ -4,10 +4,11 @@
 
 use super::own_thread::{Mailbox, OwnThread, lock};
 use crate::error::{ErrorKind, Result, io_error_about};
-use crate::unsafe_core::boundary::background_work::{self, Awaited};
-use crate::unsafe_core::boundary::panic::catch;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{guard, other_threads, signals};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::panic::catch;
+use crate::unsafe_core::interpose::stdio::background_work::{self, Awaited};
+use crate::unsafe_core::interpose::{signals, threads};
+use crate::unsafe_core::shell::Shell;
 use bash_sys::compat::has_own_malloc;
 use std::future::poll_fn;
 use std::panic::{self, AssertUnwindSafe};
@@ -104,7 +105,7 @@ impl Shell {
             let started: Instant = Instant::now();
             while woken.take_soon().is_none() {
                 serve_signals(self, started)?;
-                if started.elapsed() > SUSPICIOUS && other_threads::is_alone() {
+                if started.elapsed() > SUSPICIOUS && threads::is_alone() {
                     return Err(ErrorKind::Unavailable.error(format_args!(
                         "no thread is there to wake the future; if it needs a runtime, \
                          write `runtime.block_on(sh.interruptible(future))`"
@@ -157,7 +158,7 @@ fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> Result<OwnThread> 
 
 fn serve_signals(sh: &Shell, waiting_since: Instant) -> Result<()> {
     if waiting_since.elapsed() > SUSPICIOUS {
-        other_threads::warn_if_missed();
+        threads::warn_if_missed();
     }
     Ok(guard::check_signals(sh)?)
 }

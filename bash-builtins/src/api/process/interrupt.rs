@@ -3,8 +3,9 @@
 #![forbid(unsafe_code)]
 
 use crate::fault::Fault;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{presence, signals};
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::presence;
+use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 

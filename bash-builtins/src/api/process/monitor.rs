@@ -9,9 +9,9 @@ mod report;
 mod watch;
 
 use crate::api::io::descriptor::{self, Spare, checked};
-use crate::unsafe_core::boundary::panic;
-use crate::unsafe_core::boundary::signals::AllBlocked;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::call::panic;
+use crate::unsafe_core::interpose::signals::AllBlocked;
+use crate::unsafe_core::shell::Shell;
 use report::{End, Pipes, Start, despite_signals};
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;

@@ -1,8 +1,8 @@
 //! The SDK's threads. They are made by hand because `std::thread` leaves a
 //! thread-local with a destructor behind, which keeps the library mapped.
 
-use crate::unsafe_core::boundary::other_threads;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::interpose::threads;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -74,7 +74,7 @@ impl OwnThread {
             let mut error: i32 = libc::pthread_attr_init(attributes.as_mut_ptr());
             if error == 0 {
                 libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_SIZE);
-                error = other_threads::starting_own(sh, || {
+                error = threads::starting_own(sh, || {
                     libc::pthread_create(id.as_mut_ptr(), attributes.as_ptr(), run, main.cast())
                 });
                 libc::pthread_attr_destroy(attributes.as_mut_ptr());
@@ -92,7 +92,7 @@ impl OwnThread {
 
     /// Lets a thread from [`start`](Self::start) run on.
     pub(super) fn abandon(self) {
-        other_threads::abandon();
+        threads::abandon();
         // SAFETY: it has not been joined, and now never is.
         unsafe { libc::pthread_detach(self.id) };
         std::mem::forget(self);

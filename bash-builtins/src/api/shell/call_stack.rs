@@ -1,7 +1,7 @@
 //! The functions and files that have led to the builtin.
 
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::{OsString, c_int};
 use std::iter;
 use std::path::PathBuf;

@@ -15,11 +15,11 @@ pub(crate) use mailbox::Mailbox;
 
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::frame;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::dynamic::{self, Behaviour, Trigger};
-use crate::unsafe_core::variable_store::lookup::{self, Scope};
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::dynamic::{self, Behaviour, Trigger};
+use crate::unsafe_core::variables::lookup::{self, Scope};
 use std::ffi::{CStr, CString, c_int};
 
 impl Shell {

@@ -3,8 +3,8 @@
 use super::code::run;
 use crate::api::var::{FromValue, convert_word};
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::boundary::memory::{BashString, BashWords, Text};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::memory::{BashString, BashWords, Text};
+use crate::unsafe_core::shell::Shell;
 use bash_sys::compat;
 use std::ffi::c_char;
 

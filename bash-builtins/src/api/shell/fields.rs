@@ -2,9 +2,9 @@
 
 use crate::api::var::{FromValue, ToValue, convert_word, to_word};
 use crate::error::Result;
-use crate::unsafe_core::boundary::frame;
-use crate::unsafe_core::boundary::memory::{BashString, BashWords, Text};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::{BashString, BashWords, Text};
+use crate::unsafe_core::shell::Shell;
 use bash_sys::{CTLESC, CTLNUL};
 use std::ffi::{CString, c_char};
 use std::ptr;

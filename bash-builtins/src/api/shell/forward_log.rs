@@ -3,8 +3,9 @@
 #![forbid(unsafe_code)]
 
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
-use crate::unsafe_core::boundary::{message, visit};
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use std::cell::Cell;
 
@@ -71,7 +72,7 @@ impl Shell {
                 .error(format_args!("the library has another logger already")));
         }
         VARIABLE.on(self).set(Some(variable));
-        visit::at_each_call(self, read_level);
+        handover::at_each_call(self, read_level);
         read_level(self);
         Ok(())
     }

@@ -2,9 +2,10 @@
 
 #![forbid(unsafe_code)]
 
-use crate::unsafe_core::boundary::frame::Cover;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{environment, visit};
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::frame::Cover;
+use crate::unsafe_core::interpose::environment;
+use crate::unsafe_core::shell::Shell;
 
 impl Shell {
     /// Prepares the rest of this call for system calls that bypass libc, as those of
@@ -21,7 +22,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn cover_raw_io(&self) {
-        visit::cover(self, Cover::Everything);
+        handover::cover(self, Cover::Everything);
     }
 
     /// Shows `std::env::vars`, and other threads, the exports that this very call has

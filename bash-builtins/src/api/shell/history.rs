@@ -2,9 +2,10 @@
 
 use crate::api::var::{FromValue, ToValue, convert_word, to_word};
 use crate::error::Result;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
 use bash_sys::{HIST_ENTRY, present};
 use std::ffi::CString;
 

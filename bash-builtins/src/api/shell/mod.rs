@@ -16,6 +16,6 @@ mod patterns;
 mod quote;
 pub mod raw;
 mod settings;
-pub(crate) mod situation;
+pub(crate) mod shell_info;
 mod subshell;
 mod waiting;

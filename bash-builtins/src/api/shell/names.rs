@@ -3,9 +3,9 @@
 use super::code::run;
 use crate::api::var::{FromValue, convert_word};
 use crate::error::Result;
-use crate::unsafe_core::boundary::frame;
-use crate::unsafe_core::boundary::memory::{BashString, Text};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::{BashString, Text};
+use crate::unsafe_core::shell::Shell;
 use bash_sys::{BUILTIN_ENABLED, FUNC_EXTERNAL, FUNC_MULTILINE, SPECIAL_BUILTIN, builtin};
 use std::ffi::{CStr, CString, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;

@@ -4,9 +4,10 @@ use super::code::run;
 use super::fields::protect;
 use crate::api::var::{FromValue, ToValue, convert_word, to_word};
 use crate::error::Result;
-use crate::unsafe_core::boundary::memory::BashString;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, signals};
+use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::memory::BashString;
+use crate::unsafe_core::shell::Shell;
 use bash_sys::{FNM_CASEFOLD, FNM_EXTMATCH};
 use std::ffi::{c_char, c_int};
 

@@ -4,7 +4,7 @@
 
 use crate::api::var::{ToValue, with_text};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 impl Shell {
     /// One word of shell code that bash reads back as exactly this value, in any

@@ -4,8 +4,8 @@
 
 use super::code::run;
 use crate::error::Result;
-use crate::unsafe_core::boundary::output;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::shell::Shell;
 
 /// The crate `bash-sys`, in the release that this one uses.
 ///

@@ -3,10 +3,10 @@
 use super::code::Lookup;
 use crate::api::var::{FromValue, convert_word, to_words};
 use crate::error::{Error, ErrorKind, Result};
-use crate::unsafe_core::boundary::frame;
-use crate::unsafe_core::boundary::memory::{BashString, Text};
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::Table;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::{BashString, Text};
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::Table;
 use bash_sys::alias_t;
 use std::ffi::{CStr, CString, c_char, c_int};
 

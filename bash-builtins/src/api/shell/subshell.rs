@@ -9,10 +9,10 @@ use super::command::Command;
 use super::names::builtin_table;
 use crate::error::{Error, ErrorKind, Result};
 use crate::status::Status;
-use crate::unsafe_core::boundary::frame::{self, Cover, Role};
-use crate::unsafe_core::boundary::memory::{BashWords, Text};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
-use crate::unsafe_core::boundary::{entry, visit};
+use crate::unsafe_core::call::{entry, handover};
+use crate::unsafe_core::frame::{self, Cover, Role};
+use crate::unsafe_core::memory::{BashWords, Text};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::{BuiltinFunction, CMD_NO_FUNCTIONS, WORD_LIST, builtin};
 use std::cell::Cell;
 use std::ffi::{CStr, c_int, c_void};
@@ -72,7 +72,7 @@ unsafe extern "C" fn run_errand(_: *mut WORD_LIST) -> c_int {
     unsafe {
         let body: &mut Body<'_> = &mut *errand.body.cast();
         let mut call = |sh: &Shell| -> c_int {
-            visit::cover(sh, errand.cover);
+            handover::cover(sh, errand.cover);
             match body() {
                 Ok(status) => status.into(),
                 Err(error) => entry::report(sh, &error, Error::with_causes),

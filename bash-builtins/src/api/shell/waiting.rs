@@ -2,8 +2,8 @@
 
 use crate::api::io::descriptor::{SLICE, checked};
 use crate::error::Result;
-use crate::unsafe_core::boundary::guard;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::shell::Shell;
 use std::ptr;
 use std::time::{Duration, Instant};
 

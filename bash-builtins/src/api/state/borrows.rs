@@ -3,8 +3,8 @@
 use super::slot::Slot;
 use super::tables;
 use crate::error::Result;
-use crate::unsafe_core::boundary::panic;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::call::panic;
+use crate::unsafe_core::shell::Shell;
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;

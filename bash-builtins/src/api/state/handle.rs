@@ -6,7 +6,7 @@ use super::slot::Slot;
 use super::tables::{self, HANDLES};
 use crate::api::var::{FromValue, ToValue, Value, ValueWriter, Written};
 use crate::error::{Error, ErrorKind, Result, ShellError};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use crate::v0_4_1::convert::{FromWordPointer, Parsed};
 use std::any::{TypeId, type_name};
 use std::cell::Cell;

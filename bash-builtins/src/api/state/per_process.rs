@@ -2,7 +2,7 @@
 
 use super::slot::{Recipe, Slot};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::any::type_name;
 use std::fmt;
 use std::marker::PhantomData;

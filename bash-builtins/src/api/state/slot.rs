@@ -1,9 +1,10 @@
 //! One value that the library keeps, and the process that it belongs to.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::unsafe_core::boundary::frame::Cover;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
-use crate::unsafe_core::boundary::{libc_hooks, other_threads, panic, visit};
+use crate::unsafe_core::call::{handover, libc_hooks, panic};
+use crate::unsafe_core::frame::Cover;
+use crate::unsafe_core::interpose::threads;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::fork::generation;
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, RefCell};
@@ -103,7 +104,7 @@ impl Slot {
     /// Gives a shared borrow, and whether the value had to be built for it.
     pub(super) fn share(self: &Rc<Slot>, sh: &Shell) -> Result<(Rc<dyn Any>, bool)> {
         if self.has_destructor {
-            visit::cover(sh, Cover::Descriptors);
+            handover::cover(sh, Cover::Descriptors);
         }
         let is_new: bool = match &self.recipe {
             Some(recipe) => self.build_if_missing(sh, recipe)?,
@@ -139,7 +140,7 @@ impl Slot {
     }
 
     fn build_if_missing(self: &Rc<Slot>, sh: &Shell, recipe: &Recipe) -> Result<bool> {
-        other_threads::claim(sh);
+        threads::claim(sh);
         let is_empty: bool = matches!(*self.content.borrow(), Content::Empty);
         if !is_empty && !self.is_inherited() {
             return Ok(false);

@@ -2,9 +2,12 @@
 
 use super::slot::{self, Slot};
 use crate::error::Result;
-use crate::unsafe_core::boundary::frame::{self, Cover};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
-use crate::unsafe_core::boundary::{cleanup, descriptors, message, panic, visit};
+use crate::unsafe_core::call::{handover, panic};
+use crate::unsafe_core::frame::{self, Cover};
+use crate::unsafe_core::interpose::descriptors;
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -29,13 +32,13 @@ pub(super) fn admit(sh: &Shell, slot: &Slot) {
     if slot.has_destructor() {
         cleanup::after_exit_hook(sh, exit);
         warn_of_intruder(sh);
-        visit::cover(sh, Cover::Descriptors);
+        handover::cover(sh, Cover::Descriptors);
     }
 }
 
 /// For a builtin whose body stores a value, which it makes before the SDK is asked.
 pub fn cover_new_state(sh: &Shell) {
-    visit::cover(sh, Cover::Descriptors);
+    handover::cover(sh, Cover::Descriptors);
 }
 
 /// The value was made before the SDK could know that it would be kept.

@@ -2,9 +2,9 @@
 
 use super::variable::Var;
 use crate::error::Result;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::variable_store::attributes::{self, Attribute};
-use crate::unsafe_core::variable_store::remove;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::variables::attributes::{self, Attribute};
+use crate::unsafe_core::variables::remove;
 
 impl Var<'_> {
     /// Whether it has the attribute.

@@ -5,10 +5,10 @@ use super::to_value::{Produced, ToValue, ValueWriter, Written};
 use super::variable::Var;
 use crate::error::Result;
 use crate::fault::Fault;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::visit;
-use crate::unsafe_core::variable_store::arrays::{Key, Kind};
-use crate::unsafe_core::variable_store::dynamic::{self, Accessors, Behaviour, Fresh};
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::{Key, Kind};
+use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
 use std::cell::RefCell;
 use std::ffi::CStr;
 use std::fmt;
@@ -160,7 +160,7 @@ impl Dynamic {
 }
 
 fn covered<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
-    visit::cover_owner(sh, closure);
+    handover::cover_owner(sh, closure);
     closure
 }
 

@@ -5,11 +5,11 @@ use super::to_value::{ToValue, with_text};
 use super::variable::Var;
 use crate::error::{ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::Key;
-use crate::unsafe_core::variable_store::lookup::{self, Place};
-use crate::unsafe_core::variable_store::write::{self, Code};
-use crate::unsafe_core::variable_store::{read, remove};
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::Key;
+use crate::unsafe_core::variables::lookup::{self, Place};
+use crate::unsafe_core::variables::write::{self, Code};
+use crate::unsafe_core::variables::{read, remove};
 use std::ffi::CString;
 
 impl<'a> Var<'a> {

@@ -2,10 +2,10 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fallible;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::{Contents, Key, Kind};
-use crate::unsafe_core::variable_store::lookup::{self, Scope};
-use crate::unsafe_core::variable_store::read::{self, Freshness, Snapshot};
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::{Contents, Key, Kind};
+use crate::unsafe_core::variables::lookup::{self, Scope};
+use crate::unsafe_core::variables::read::{self, Freshness, Snapshot};
 use std::cell::Cell;
 use std::fmt;
 use std::str::FromStr;

@@ -19,8 +19,8 @@ mod serde;
 mod to_value;
 mod variable;
 
-pub use crate::unsafe_core::variable_store::arrays::Kind;
-pub use crate::unsafe_core::variable_store::attributes::Attribute;
+pub use crate::unsafe_core::variables::arrays::Kind;
+pub use crate::unsafe_core::variables::attributes::Attribute;
 pub use dynamic::{Assignment, Dynamic};
 pub use element::Element;
 pub use from_value::{FromValue, Value};

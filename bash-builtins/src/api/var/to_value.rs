@@ -3,10 +3,10 @@
 use super::from_value::Subscript;
 use crate::error::{ErrorKind, Result};
 use crate::fault::Fault;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::Key;
-use crate::unsafe_core::variable_store::staged::Staged;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::Key;
+use crate::unsafe_core::variables::staged::Staged;
 use std::ffi::CString;
 use std::fmt::{self, Display};
 use std::io::Write;

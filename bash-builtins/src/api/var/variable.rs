@@ -4,14 +4,14 @@ use super::from_value::{FromValue, Value, about, read_variable};
 use super::to_value::{Produced, ToValue, ValueWriter, Written};
 use crate::error::Result;
 use crate::fault::Fallible;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::{Key, Kind};
-use crate::unsafe_core::variable_store::bulk::{self, Mode};
-use crate::unsafe_core::variable_store::lookup::{self, Place, Scope};
-use crate::unsafe_core::variable_store::read::{self, Freshness};
-use crate::unsafe_core::variable_store::write::{self, Code};
-use crate::unsafe_core::variable_store::{attributes, remove, scopes};
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::{Key, Kind};
+use crate::unsafe_core::variables::bulk::{self, Mode};
+use crate::unsafe_core::variables::lookup::{self, Place, Scope};
+use crate::unsafe_core::variables::read::{self, Freshness};
+use crate::unsafe_core::variables::write::{self, Code};
+use crate::unsafe_core::variables::{attributes, remove, scopes};
 use std::borrow::Cow;
 
 impl Shell {

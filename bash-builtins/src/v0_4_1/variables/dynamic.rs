@@ -2,10 +2,10 @@
 
 use super::functions::{VariableError, change};
 use crate::error::Result as ShellResult;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::visit;
-use crate::unsafe_core::variable_store::arrays::{Key, Kind};
-use crate::unsafe_core::variable_store::dynamic::{self, Accessors, Behaviour, Fresh};
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::{Key, Kind};
+use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString};
 
@@ -49,12 +49,12 @@ struct Adapter<V>(V);
 
 impl<V: DynamicVariable> Accessors for Adapter<V> {
     fn get(&mut self, sh: &Shell) -> ShellResult<Fresh> {
-        visit::cover_owner(sh, &self.0);
+        handover::cover_owner(sh, &self.0);
         Ok(Fresh::Text(self.0.get().unwrap_or_default()))
     }
 
     fn set(&mut self, sh: &Shell, _: Key<'_>, value: &CStr) -> ShellResult<()> {
-        visit::cover_owner(sh, &self.0);
+        handover::cover_owner(sh, &self.0);
         self.0.set(value);
         Ok(())
     }

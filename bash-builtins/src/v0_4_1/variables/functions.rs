@@ -1,14 +1,14 @@
 //! The functions that copy values in and out.
 
 use crate::fault::{Fallible, Fault};
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::message;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::variable_store::arrays::{Contents, Key};
-use crate::unsafe_core::variable_store::lookup::{self, Place, Scope};
-use crate::unsafe_core::variable_store::read::{self, Freshness};
-use crate::unsafe_core::variable_store::remove;
-use crate::unsafe_core::variable_store::write::{self, Code};
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::variables::arrays::{Contents, Key};
+use crate::unsafe_core::variables::lookup::{self, Place, Scope};
+use crate::unsafe_core::variables::read::{self, Freshness};
+use crate::unsafe_core::variables::remove;
+use crate::unsafe_core::variables::write::{self, Code};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::fmt;

@@ -1,9 +1,9 @@
 //! A variable's own memory, for those who vouch for it.
 
 use super::functions::{Variable, query};
-use crate::unsafe_core::variable_store::arrays::{Contents, Kind};
-use crate::unsafe_core::variable_store::read;
-use crate::unsafe_core::variable_store::slot::Slot;
+use crate::unsafe_core::variables::arrays::{Contents, Kind};
+use crate::unsafe_core::variables::read;
+use crate::unsafe_core::variables::shell_var::ShellVar;
 use std::ffi::{CStr, CString, c_char};
 
 /// A pointer to a variable of bash, which saves copying its value.
@@ -28,7 +28,7 @@ use std::ffi::{CStr, CString, c_char};
 /// # Ok(()) }
 /// ```
 #[derive(Debug)]
-pub struct RawVariable(Slot);
+pub struct RawVariable(ShellVar);
 
 /// The variable of that name, even if it is declared but not set.
 ///

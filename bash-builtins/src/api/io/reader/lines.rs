@@ -3,7 +3,8 @@
 use super::{Kind, LARGEST_BLOCK, Reader, Source};
 use crate::api::io::lookahead::line_in;
 use crate::api::io::ready::{Deadline, timed_out};
-use crate::unsafe_core::boundary::{read_ahead, signals};
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::stdio::read_ahead;
 use std::io::{self, BufRead};
 use std::mem;
 use std::time::Duration;

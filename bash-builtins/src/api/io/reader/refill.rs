@@ -4,9 +4,10 @@ use super::{FIRST_BLOCK, Kind, LARGEST_BLOCK, Reader, Source};
 use crate::api::io::descriptor;
 use crate::api::io::lookahead::{self, Stream};
 use crate::api::io::ready::Deadline;
-use crate::unsafe_core::boundary::read_ahead::{self, Ticket};
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{signals, waits};
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::signals::waits;
+use crate::unsafe_core::interpose::stdio::read_ahead::{self, Ticket};
+use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::fd::RawFd;
 

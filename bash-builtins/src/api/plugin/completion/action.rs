@@ -5,7 +5,7 @@ use super::context::Context;
 use crate::api::handler::Handler;
 use crate::api::var::{ToValue, to_words};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,7 @@
 //! Follows aliases to a command that has rules.
 
 use super::words;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// The last part of a path.
 pub(super) fn base_name(command: &str) -> &str {

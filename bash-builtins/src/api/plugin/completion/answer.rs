@@ -10,7 +10,7 @@ use super::words::{self, Split};
 use crate::api::plugin::registered::shown;
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::os::unix::ffi::OsStrExt;
 
 pub(super) fn on_tab(sh: &Shell, word: &[u8]) {

@@ -1,6 +1,6 @@
 //! A word that is offered, and whether it fits what has been typed.
 
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 

@@ -5,7 +5,7 @@ use super::aliases::base_name;
 use super::spec::{self, Spec, Target};
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// With this status, a function asks that the completion be looked for again.
 const START_OVER: Status = Status::new(124);

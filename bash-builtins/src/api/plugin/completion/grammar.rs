@@ -8,7 +8,7 @@ use super::rule::Rule;
 use crate::api::function_form::signature::{Arity, Prepared, Signature};
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use crate::v0_4_1::convert::Hint;
 use std::os::unix::ffi::OsStrExt;
 use std::rc::Rc;

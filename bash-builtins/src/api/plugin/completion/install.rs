@@ -11,7 +11,7 @@ use super::spec::{self, Target};
 use crate::api::plugin::names;
 use crate::api::plugin::registered::shown;
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// The trigger that is told of each Tab, and when a library stops telling.
 const BEFORE_TAB: &str = "tab";

@@ -3,7 +3,7 @@
 use super::context::Context;
 use crate::api::handler::Handler;
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::fmt;
 
 type Test = Box<dyn FnMut(&Shell, &Context) -> Result<bool>>;

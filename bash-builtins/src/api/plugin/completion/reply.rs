@@ -3,7 +3,7 @@
 use super::candidate::{Candidate, Matching};
 use super::words::{self, Split};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::collections::HashSet;
 
 /// `COMP_TYPE` when the candidates are only listed.

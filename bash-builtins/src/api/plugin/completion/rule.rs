@@ -4,7 +4,7 @@ use super::action::Action;
 use super::predicate::Predicate;
 use crate::api::plugin::registered::{Installed, Registry};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// Which candidates to offer, and when.
 ///

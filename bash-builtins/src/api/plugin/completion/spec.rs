@@ -3,7 +3,7 @@
 use super::words;
 use crate::api::plugin::{names, replaced};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use super::events::{AfterCommand, BeforeCommand};
 use super::subscribers::send;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::ffi::{OsString, c_int};
 use std::mem;

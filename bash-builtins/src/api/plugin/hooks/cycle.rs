@@ -10,7 +10,7 @@ use super::{commands, detours};
 use crate::api::plugin::registered::shown;
 use crate::api::plugin::{ble, names};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::ffi::c_int;
 use std::path::PathBuf;

@@ -5,7 +5,7 @@ use super::commands;
 use crate::api::plugin::{ble, names};
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::{CString, OsStr};
 use std::os::unix::ffi::OsStrExt;
 

@@ -6,8 +6,10 @@ use super::subscribers::{Code, HOOKS, Subscription, send};
 use super::subshell::NewSubshell;
 use crate::api::handler::Handler;
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{cleanup, frame, visit};
+use crate::unsafe_core::call::handover;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::shell::Shell;
 use std::any::{TypeId, type_name};
 
 impl Shell {
@@ -76,7 +78,7 @@ fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()>
         cleanup::at_exit(sh, |sh| send(sh, &Exit));
     }
     if event == TypeId::of::<NewSubshell>() {
-        visit::in_new_process(sh, |sh| send(sh, &NewSubshell));
+        handover::in_new_process(sh, |sh| send(sh, &NewSubshell));
     }
     let subscription = Subscription {
         event,

@@ -7,7 +7,7 @@ use crate::api::plugin::registered::shown;
 use crate::api::shell::callback::EndedJob;
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 

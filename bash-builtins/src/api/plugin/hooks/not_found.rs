@@ -10,7 +10,7 @@ use super::subscribers::send;
 use crate::api::plugin::{names, replaced};
 use crate::api::shell::callback::Mailbox;
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;

@@ -3,7 +3,7 @@
 use super::events::{Event, Exit};
 use crate::api::plugin::registered::{Installed, Registry, shown};
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::any::{Any, TypeId};
 
 pub(super) struct Subscription {

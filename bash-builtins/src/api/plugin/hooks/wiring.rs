@@ -8,8 +8,9 @@ use super::calls::{self, Call, Command, Elements, Layout, Place};
 use crate::api::plugin::names;
 use crate::api::var::{Kind, Var};
 use crate::error::{Error, Result};
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, message};
+use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::CStr;
 
 /// One of the two variables.

@@ -8,7 +8,7 @@ use crate::api::handler::Handler;
 use crate::api::plugin::registered::{Installed, Registry, shown};
 use crate::api::plugin::{names, replaced};
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 struct Key {
     keymaps: Vec<Keymap>,

@@ -5,7 +5,7 @@ use super::line::{Ending, Line};
 use crate::api::plugin::ble;
 use crate::error::Result;
 use crate::status::Status;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
 
 /// With this status of a key's command, bash draws every line of the prompt.

@@ -2,7 +2,7 @@
 
 use super::notation;
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 
 /// One of readline's tables of keys, for [`Shell::bind_key_in`].
 ///

@@ -1,7 +1,7 @@
 //! The line that the user is typing.
 
 use crate::error::Result;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::shell::Shell;
 use std::borrow::Cow;
 
 /// The command line and its cursor, for the handler of a key to change.

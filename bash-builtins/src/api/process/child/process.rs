@@ -3,8 +3,10 @@
 
 use super::terminal::Modes;
 use crate::api::process::monitor::Monitor;
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard, signals};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;

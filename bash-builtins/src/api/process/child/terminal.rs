@@ -1,8 +1,9 @@
 //! The terminal's modes around a program, as an interactive bash keeps them around its
 //! own commands: one that is killed cannot put them back, so the shell does.
 
-use crate::unsafe_core::boundary::thread::Shell;
-use crate::unsafe_core::boundary::{frame, guard};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::os::fd::RawFd;
 use std::{fmt, mem};

@@ -1,7 +1,7 @@
 //! The life of the monitor process: it starts the program, and waits for it.
 
 use super::report;
-use crate::unsafe_core::boundary::descriptors::close_range;
+use crate::unsafe_core::interpose::descriptors::close_range;
 use std::ffi::c_int;
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;

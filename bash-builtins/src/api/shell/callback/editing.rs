@@ -1,8 +1,8 @@
 //! What keys and completion need of readline.
 
 use crate::error::Result;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::thread::Shell;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
 use bash_sys::present;
 use std::ffi::{CStr, c_char};
 

@@ -5,11 +5,11 @@
 
 use crate::error::{Error, Result};
 use crate::status::Status;
-use crate::unsafe_core::boundary::cleanup;
-use crate::unsafe_core::boundary::entry::{enter, report};
-use crate::unsafe_core::boundary::frame::Role;
-use crate::unsafe_core::boundary::memory::{Text, Words};
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::call::entry::{enter, report};
+use crate::unsafe_core::frame::Role;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::memory::{Text, Words};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::{BuiltinFunction, WORD_LIST};
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int};

@@ -6,10 +6,10 @@
 //! A CHLD trap would be simpler, but that one is the user's.
 
 use crate::status::Status;
-use crate::unsafe_core::boundary::cleanup;
-use crate::unsafe_core::boundary::memory::Text;
-use crate::unsafe_core::boundary::signals::AllBlocked;
-use crate::unsafe_core::boundary::thread::{Shell, ShellLocal};
+use crate::unsafe_core::interpose::signals::AllBlocked;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::compat_interactive::job_table;
 use bash_sys::present;
 use std::cell::{Cell, RefCell};

@@ -3,7 +3,7 @@
 use super::problem::Problem;
 use crate::api::var::from_value::{FromValue, Value};
 use crate::error::Result as ShellResult;
-use crate::unsafe_core::variable_store::arrays::Kind;
+use crate::unsafe_core::variables::arrays::Kind;
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as _, Visitor};
 use serde::forward_to_deserialize_any;

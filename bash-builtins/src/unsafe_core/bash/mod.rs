@@ -1,0 +1,3 @@
+//! Safe wrappers of bash's functions and global variables.
+
+pub(crate) mod getopt;

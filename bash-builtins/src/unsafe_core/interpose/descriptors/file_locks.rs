@@ -1,0 +1,83 @@
+//! Tells the files on which this process may hold a POSIX lock. Closing any descriptor
+//! of such a file drops the lock.
+
+use crate::unsafe_core::presence::Need;
+use std::ffi::c_char;
+use std::mem::MaybeUninit;
+use std::os::fd::RawFd;
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
+
+const UNUSED: RawFd = -1;
+
+/// The numbers through which a lock has been set. They may be other files by now.
+static NUMBERS: [AtomicI32; 64] = [const { AtomicI32::new(UNUSED) }; 64];
+static HAS_OVERFLOWED: AtomicBool = AtomicBool::new(false);
+
+pub(crate) extern "C" fn before_lock(fd: RawFd) {
+    let takes = |place: &AtomicI32| match place.compare_exchange(UNUSED, fd, Relaxed, Relaxed) {
+        Ok(_) => true,
+        Err(other) => other == fd,
+    };
+    if !NUMBERS.iter().any(takes) {
+        HAS_OVERFLOWED.store(true, Relaxed);
+    }
+}
+
+fn identity(stat: impl FnOnce(*mut libc::stat) -> i32) -> Option<(libc::dev_t, libc::ino_t)> {
+    let mut status: MaybeUninit<libc::stat> = MaybeUninit::uninit();
+    // SAFETY: each caller's function fills the buffer when it succeeds.
+    let status: libc::stat =
+        (stat(status.as_mut_ptr()) == 0).then(|| unsafe { status.assume_init() })?;
+    Some((status.st_dev, status.st_ino))
+}
+
+fn identity_of(fd: RawFd) -> Option<(libc::dev_t, libc::ino_t)> {
+    // SAFETY: it only writes to the buffer.
+    identity(|status| unsafe { libc::fstat(fd, status) })
+}
+
+fn is_among_locked(
+    file: impl FnOnce() -> Option<(libc::dev_t, libc::ino_t)>,
+    except: RawFd,
+) -> bool {
+    let mut numbers = NUMBERS
+        .iter()
+        .map(|fd| fd.load(Relaxed))
+        .take_while(|&fd| fd != UNUSED)
+        .peekable();
+    numbers.peek().is_some()
+        && file().is_some_and(|file| {
+            HAS_OVERFLOWED.load(Relaxed)
+                || numbers.any(|fd| fd != except && identity_of(fd) == Some(file))
+        })
+}
+
+/// # Safety
+///
+/// `path` is a C string, or null.
+pub(crate) unsafe fn may_cover_path(folder: RawFd, path: *const c_char) -> bool {
+    // SAFETY: the caller's promise, and it only writes to the buffer.
+    let file = || identity(|status| unsafe { libc::fstatat(folder, path, status, 0) });
+    !path.is_null() && is_among_locked(file, UNUSED)
+}
+
+/// For a descriptor that has just been opened.
+pub(crate) fn may_cover(fd: RawFd) -> bool {
+    is_among_locked(|| identity_of(fd), fd) || (Need::OtherLibraries.is_set() && !has_no_lock(fd))
+}
+
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+fn has_no_lock(fd: RawFd) -> bool {
+    // SAFETY: zeros mean the whole file, and `fcntl` only writes to the struct.
+    unsafe {
+        let mut lock: libc::flock = std::mem::zeroed();
+        lock.l_type = libc::F_WRLCK as _;
+        // Unlike F_GETLK, this also reports the locks of the caller.
+        libc::fcntl(fd, libc::F_OFD_GETLK, &mut lock) == 0 && lock.l_type == libc::F_UNLCK as _
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
+fn has_no_lock(_: RawFd) -> bool {
+    false
+}

@@ -1,0 +1,91 @@
+//! Prints messages with the shell's prefix, from any thread and at any time.
+
+use super::output;
+use crate::unsafe_core::frame::{self, Role};
+use crate::unsafe_core::shell::Shell;
+use bash_sys::{builtin, present};
+use std::ffi::{CStr, c_char};
+use std::io::Write;
+use std::ptr;
+
+pub(crate) fn error(text: &[u8]) {
+    print(text, b"", present::builtin_error(), bash_sys::builtin_error);
+}
+
+pub(crate) fn warning(text: &[u8]) {
+    print(
+        text,
+        b"warning: ",
+        present::builtin_warning(),
+        bash_sys::builtin_warning,
+    );
+}
+
+fn print(text: &[u8], label: &[u8], present: bool, printer: unsafe fn(*const c_char)) {
+    let parts: Vec<&[u8]> = text.split(|&byte| byte == 0).collect();
+    let text: Vec<u8> = parts.join(&b"\\0"[..]);
+    let line: Vec<u8> = [&text[..], b"\0"].concat();
+    // SAFETY: the printer exists, takes a C string, and neither jumps nor keeps it.
+    if present && as_builtin(&|| unsafe { printer(line.as_ptr().cast()) }) {
+        return;
+    }
+    // SAFETY: the entry is a static, whose name never changes.
+    match unsafe { running_name() } {
+        Some(name) => to_stderr(&[name.to_bytes(), b": ", label, &text, b"\n"].concat()),
+        None => to_stderr(&[label, &text, b"\n"].concat()),
+    }
+}
+
+unsafe fn running_name() -> Option<&'static CStr> {
+    let entry: *mut builtin = frame::builtin();
+    // SAFETY: it is null, or a static with a static name.
+    (!entry.is_null()).then(|| unsafe { CStr::from_ptr((*entry).name) })
+}
+
+/// Prints with no prefix. There is nowhere to report a failure.
+pub(crate) fn to_stderr(text: &[u8]) {
+    let _ = std::io::stderr().write_all(text);
+}
+
+/// Lets one of bash's printing functions speak for the running builtin. It gives
+/// `false`, and does nothing, on another thread of a bash.
+pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
+    let Some(sh) = Shell::current() else {
+        // In a test binary, the function is one that the test has defined.
+        let in_test: bool = bash_sys::dist_version().is_null();
+        if in_test {
+            print();
+        }
+        return in_test;
+    };
+    output::flush_all(sh);
+
+    let entry: *mut builtin = frame::builtin();
+    // SAFETY: these are plain variables of bash, on its thread, and are restored.
+    // What they held may dangle: after a nested command, a jump, or `enable`.
+    unsafe {
+        let (name, current, executing) = (
+            bash_sys::this_command_name(),
+            bash_sys::current_builtin(),
+            bash_sys::executing(),
+        );
+        let saved = (*name, *current, *executing);
+        if !entry.is_null() {
+            (*name, *current) = ((*entry).name.cast_mut(), entry);
+        } else if matches!(
+            frame::current(sh).role,
+            Role::Accessor | Role::Callback | Role::Fork
+        ) {
+            (*name, *current) = (ptr::null_mut(), ptr::null_mut());
+        } else if (*name).is_null() {
+            *current = ptr::null_mut();
+        } else {
+            *current = bash_sys::builtin_address_internal(*name, 1);
+        }
+        // Otherwise the line number is read from a command that may be freed.
+        *executing = 0;
+        print();
+        (*name, *current, *executing) = saved;
+    }
+    true
+}

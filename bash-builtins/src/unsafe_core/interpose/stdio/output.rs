@@ -1,0 +1,204 @@
+//! Standard output: our buffer, the standard library's, and their order.
+//!
+//! Whatever is in our buffer is older than what is in the standard library's.
+//! Ours is written before theirs because `bash_sys::write` shows us their writes.
+
+use super::background_work;
+use crate::error::io_error_about;
+use crate::unsafe_core::frame::{self, Cover, Role};
+use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::signals::{quiet_signals, waits};
+use crate::unsafe_core::presence;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use bash_sys::write::Observer;
+use std::cell::{Cell, RefCell};
+use std::ffi::c_int;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+
+const CAPACITY: usize = 32 * 1024;
+
+static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
+static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// The `errno` of a failed write to standard output on another thread, or 0.
+static ERROR_ON_THREAD: AtomicI32 = AtomicI32::new(0);
+
+pub(crate) fn start(_: &Shell) {
+    static OBSERVER: Observer = Observer {
+        before: before_write,
+        failed: write_failed,
+    };
+    // SAFETY: this is the shell's thread.
+    unsafe { bash_sys::write::observe(&OBSERVER) }
+}
+
+pub(crate) fn stop(sh: &Shell) {
+    flush_all(sh);
+    BUFFER.on(sh).take();
+}
+
+extern "C" fn before_write(fd: c_int) -> bool {
+    let Some(sh) = Shell::current() else {
+        return true;
+    };
+    // A failure is noted in the frame.
+    let _ = drain(sh);
+    quiet_signals::survive_file_limit(sh);
+    fd != 1 || !DISCARDING.on(sh).get()
+}
+
+/// Any descriptor may be another way to standard output, as `/dev/stdout` is.
+pub(crate) extern "C" fn before_other_write() {
+    before_write(-1);
+}
+
+pub(crate) extern "C" fn failed_on_thread(errno: c_int) {
+    if presence::is_visiting() {
+        ERROR_ON_THREAD.store(errno, Relaxed);
+    }
+}
+
+pub(crate) fn adopt_failure_of_threads(sh: &Shell) {
+    match ERROR_ON_THREAD.swap(0, Relaxed) {
+        0 => {}
+        errno => note_failure(sh, errno, true),
+    }
+}
+
+extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
+    let Some(sh) = Shell::current() else {
+        return errno;
+    };
+    if errno == libc::EINTR && signals::stop_requested(sh) {
+        signals::interrupted(sh);
+        // The standard library would try again after EINTR.
+        return libc::ECANCELED;
+    }
+    if fd == 1 && errno != libc::EINTR {
+        note_failure(sh, errno, false);
+    }
+    errno
+}
+
+fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
+    if errno == libc::EPIPE {
+        quiet_signals::pass_on_sigpipe(sh, was_on_thread);
+    }
+    if signals::is_terminating(sh) {
+        // SIGPIPE: the shell dies in silence, as after `echo`.
+        signals::interrupted(sh);
+    }
+    frame::update(sh, |frame| {
+        if frame.write_error == 0 {
+            frame.write_error = errno;
+        }
+    });
+}
+
+/// Adds to the buffer if there is room, and a call from bash to flush it.
+#[inline]
+pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
+    let frame = frame::current(sh);
+    let mut buffer = BUFFER.on(sh).borrow_mut();
+    let fits: bool = buffer.len() + data.len() <= CAPACITY;
+    let appends: bool = fits && frame.role != Role::Outside && frame.write_error == 0;
+    if appends {
+        buffer.extend_from_slice(data);
+    }
+    appends
+}
+
+/// Writes the buffer if a write that cannot be seen could overtake it.
+#[inline]
+pub(crate) fn drain_if_exposed(sh: &Shell) -> io::Result<()> {
+    match frame::current(sh).cover {
+        Cover::Everything => drain(sh),
+        _ => Ok(()),
+    }
+}
+
+/// Writes our buffer. What cannot be written is dropped.
+#[inline]
+pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
+    // It is borrowed only if a signal handler writes.
+    match BUFFER.on(sh).try_borrow_mut() {
+        Ok(mut buffer) if !buffer.is_empty() => {
+            let result: io::Result<()> = write_through(sh, &buffer);
+            buffer.clear();
+            result
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes past the buffer. After one failure it refuses, so as to leave no holes.
+pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
+    quiet_signals::survive_file_limit(sh);
+    let mut errno: c_int = frame::current(sh).write_error;
+    while errno == 0 && !data.is_empty() {
+        let outcome: io::Result<usize> = if !signals::stop_requested(sh) {
+            waits::write_unobserved(sh, 1, data)
+        } else if would_block() {
+            return Err(signals::interrupted(sh).into());
+        } else {
+            // Destructors may still print, but nothing may block any more.
+            bash_sys::write::unobserved(1, &data[..data.len().min(libc::PIPE_BUF)])
+        };
+        match outcome {
+            Ok(0) => errno = libc::EIO,
+            Ok(written) => data = &data[written..],
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => errno = error.raw_os_error().unwrap_or(libc::EIO),
+        }
+    }
+    if errno == 0 {
+        return Ok(());
+    }
+    note_failure(sh, errno, false);
+    Err(io_error_about(
+        format_args!("write error"),
+        io::Error::from_raw_os_error(errno),
+    ))
+}
+
+fn would_block() -> bool {
+    let mut request = libc::pollfd {
+        fd: 1,
+        events: libc::POLLOUT,
+        revents: 0,
+    };
+    // SAFETY: one request, and a count of one.
+    unsafe { libc::poll(&mut request, 1, 0) <= 0 }
+}
+
+/// Writes the partial line that `print!` keeps, or drops it: it must not turn up
+/// under another command's redirections.
+#[inline]
+pub(crate) fn flush_std(sh: &Shell) {
+    if background_work::may_hold_stdout() {
+        return;
+    }
+    if (signals::stop_requested(sh) && would_block()) || io::stdout().flush().is_err() {
+        discard_std(sh);
+    }
+}
+
+#[cold]
+fn discard_std(sh: &Shell) {
+    DISCARDING.on(sh).set(true);
+    let _ = io::stdout().flush();
+    DISCARDING.on(sh).set(false);
+}
+
+/// Writes both buffers. A failure is noted in the frame.
+#[inline]
+pub(crate) fn flush_all(sh: &Shell) {
+    let _ = drain(sh);
+    flush_std(sh);
+}
+
+/// Writes what bash has printed through C's standard output.
+pub(crate) fn flush_c_streams() {
+    // SAFETY: a null stream means all of them.
+    unsafe { libc::fflush(std::ptr::null_mut()) };
+}

@@ -1,0 +1,91 @@
+//! The proof that code runs on the shell's thread.
+
+use crate::error::Result;
+use crate::fault::Fault;
+use std::cell::Cell;
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// The running shell.
+///
+/// A function builtin takes it as a parameter; other code calls [`Shell::get`].
+/// It holds no data, and cannot leave the shell's thread.
+///
+/// ```
+/// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+/// sh.var("squares").set(vec![1, 4, 9])?;
+/// let status = sh.eval("[[ ${squares[1]} == 4 ]]")?;
+/// assert!(status.is_success());
+/// # Ok(()) }
+/// ```
+///
+/// Once shell code has begun to leave the builtin (`exit`, `return`, `set -e`),
+/// every operation that needs bash fails with [`ErrorKind::Jump`].
+///
+/// [`ErrorKind::Jump`]: crate::ErrorKind::Jump
+#[derive(Clone)]
+pub struct Shell(PhantomData<*mut ()>);
+
+impl Shell {
+    /// The shell, or an error on any other thread and outside bash.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let sh = bash_builtins::Shell::get()?;
+    /// sh.var("ready").set(true)?;
+    /// # Ok(()) }
+    /// ```
+    pub fn get() -> Result<Shell> {
+        Ok(Shell::current().ok_or(Fault::NoShell)?.clone())
+    }
+
+    #[inline]
+    pub(crate) fn current() -> Option<&'static Shell> {
+        static SUPPORTED: AtomicBool = AtomicBool::new(false);
+        if !bash_sys::on_loading_thread() {
+            return None;
+        }
+        if !SUPPORTED.load(Relaxed) {
+            bash_sys::check_support().ok()?;
+            SUPPORTED.store(true, Relaxed);
+        }
+        Some(&Shell(PhantomData))
+    }
+
+    /// A proof stays true: the thread of a `!Send` value never changes.
+    #[inline]
+    pub(crate) fn forever(&self) -> &'static Shell {
+        &Shell(PhantomData)
+    }
+}
+
+impl fmt::Debug for Shell {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Shell")
+    }
+}
+
+/// A static that only the shell's thread can reach.
+///
+/// A thread-local would do, except that one with a destructor keeps the library
+/// mapped for good.
+#[repr(transparent)]
+pub(crate) struct ShellLocal<T>(T);
+
+// SAFETY: the value is only reached with a `Shell`, which exists on one thread.
+unsafe impl<T> Sync for ShellLocal<T> {}
+
+impl<T> ShellLocal<T> {
+    pub(crate) const fn new(value: T) -> Self {
+        ShellLocal(value)
+    }
+
+    #[inline]
+    pub(crate) fn on(&self, _: &Shell) -> &T {
+        &self.0
+    }
+}
+
+/// A place for what a higher layer wants done at some event.
+pub(crate) type Hook = ShellLocal<Cell<Option<fn(&Shell)>>>;

@@ -1,0 +1,357 @@
+//! Variables whose reads and writes run Rust code.
+
+use super::arrays::{Contents, Key, Kind};
+use super::lookup::{self, Place, Purpose};
+use super::shell_var::ShellVar;
+use super::staged::Staged;
+use super::write::{self, SETTER_FAILED};
+use super::{deferred_free, remove, reshape, scopes};
+use crate::error::{Error, ErrorKind, Result};
+use crate::fault::{Fallible, Fault};
+use crate::unsafe_core::call::entry::{enter, report};
+use crate::unsafe_core::call::panic::{self, Panic};
+use crate::unsafe_core::frame::Role;
+use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use bash_sys::{Getter, SHELL_VAR, Setter, att_invisible, compat};
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char};
+use std::rc::Rc;
+use std::{mem, ptr};
+
+/// What a getter has computed.
+pub(crate) enum Fresh {
+    Text(CString),
+    Array(Staged),
+}
+
+pub(crate) trait Accessors {
+    fn get(&mut self, sh: &Shell) -> Result<Fresh>;
+    fn set(&mut self, sh: &Shell, key: Key<'_>, value: &CStr) -> Result<()>;
+}
+
+/// A setter that bash runs between commands, so that it may run shell code. It
+/// can be re-entered, and its variable cannot be unset.
+pub(crate) type Trigger = fn(&Shell, &[u8]);
+
+pub(crate) enum Behaviour {
+    Accessors(Kind, RefCell<Box<dyn Accessors>>),
+    Trigger(Trigger),
+}
+
+struct Binding {
+    /// Only compared: bash frees a variable without telling.
+    address: *mut SHELL_VAR,
+    name: CString,
+    handler: Rc<Behaviour>,
+}
+
+/// `None` while nothing is registered to remove them.
+static BINDINGS: ShellLocal<RefCell<Option<Vec<Binding>>>> = ShellLocal::new(RefCell::new(None));
+
+impl Behaviour {
+    fn kind(&self) -> Kind {
+        match self {
+            Behaviour::Accessors(kind, _) => *kind,
+            Behaviour::Trigger(_) => Kind::Scalar,
+        }
+    }
+}
+
+fn is_ours(slot: ShellVar) -> bool {
+    let getter: Option<Getter> = slot.with(|variable| variable.dynamic_value);
+    getter.is_some_and(|getter| ptr::fn_addr_eq(getter, on_read as Getter))
+}
+
+/// Whether the variable is a trigger, of this library or another.
+pub(crate) fn is_trigger(sh: &Shell, place: Place<'_>) -> bool {
+    lookup::find(sh, place, Purpose::Write).is_some_and(|slot| slot.has(bash_sys::att_nounset))
+}
+
+pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallible<()> {
+    let found = lookup::whole(sh, place)?;
+    let name: CString = found
+        .as_ref()
+        .map_or_else(|missing| missing.name(), ShellVar::name)
+        .into();
+    // Bash keeps pointers into their values, which each read would free.
+    if compat::is_known_special_variable(name.to_bytes()) {
+        return Err(Fault::Reserved);
+    }
+    reshape::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
+    let slot: ShellVar = found.or_else(|missing| missing.create(sh))?;
+    slot.check_writable()?;
+    let is_trigger: bool = matches!(behaviour, Behaviour::Trigger(_));
+    if slot.has(bash_sys::att_nounset) {
+        return Err(Fault::Reserved);
+    }
+    let kind: Kind = behaviour.kind();
+    let slot: ShellVar = if slot.kind() == kind {
+        slot
+    } else {
+        reshape::loosen(sh, slot)
+    };
+    if slot.is_array_of(kind) {
+        slot.clear(sh);
+    } else {
+        slot.install_empty(sh, kind);
+    }
+    slot.change_attributes(
+        write::TRANSFORMING,
+        if is_trigger { bash_sys::att_nounset } else { 0 },
+    );
+    slot.with(|found| {
+        (found.dynamic_value, found.assign_func) =
+            (Some(on_read as Getter), Some(on_write as Setter))
+    });
+    slot.touch();
+
+    let handler = Rc::new(behaviour);
+    let ours = Rc::downgrade(&handler);
+    let replaced: Vec<Binding> = register(
+        sh,
+        Binding {
+            address: slot.as_ptr(),
+            name,
+            handler,
+        },
+    );
+    cleanup::at_failed_load(sh, move |sh| {
+        unbind_where(sh, |binding| {
+            ptr::eq(Rc::as_ptr(&binding.handler), ours.as_ptr())
+        });
+    });
+    let outcome: Fallible<()> = match lookup::temporary(sh, slot.name()) {
+        Some(temporary) => remove::unbind(sh, temporary),
+        None => Ok(()),
+    };
+    // Their destructors are user code, so this comes last.
+    drop(replaced);
+    outcome
+}
+
+/// Gives back the bindings of that name whose variable is replaced or gone.
+fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
+    let mut bindings = BINDINGS.on(sh).borrow_mut();
+    let bindings: &mut Vec<Binding> = bindings.get_or_insert_with(|| {
+        cleanup::at_last_unload(sh, unbind_all);
+        cleanup::at_unmap(sh, |sh| {
+            // This is also the shell's exit, at which no destructor runs.
+            mem::forget(BINDINGS.on(sh).take());
+            remove_variables(sh, |_| true);
+        });
+        Vec::new()
+    });
+    let is_live = |address: *mut SHELL_VAR| {
+        scopes::namesakes(sh, &new.name).any(|slot| slot.as_ptr() == address && is_ours(slot))
+    };
+    let is_stale = |old: &mut Binding| {
+        old.name == new.name && (old.address == new.address || !is_live(old.address))
+    };
+    let replaced: Vec<Binding> = bindings.extract_if(.., is_stale).collect();
+    bindings.push(new);
+    replaced
+}
+
+fn unbind_all(sh: &Shell) {
+    remove_variables(sh, |_| true);
+    drop_each(BINDINGS.on(sh).take().unwrap_or_default());
+}
+
+fn unbind_where(sh: &Shell, selected: impl Fn(&Binding) -> bool) {
+    let removed: Vec<Binding> = match BINDINGS.on(sh).borrow_mut().as_mut() {
+        Some(bindings) => bindings
+            .extract_if(.., |binding| selected(binding))
+            .collect(),
+        None => return,
+    };
+    remove_variables(sh, |slot| {
+        removed
+            .iter()
+            .any(|binding| binding.address == slot.as_ptr())
+    });
+    drop_each(removed);
+}
+
+/// One at a time, because a second panic during the first would abort.
+fn drop_each(bindings: Vec<Binding>) {
+    for binding in bindings {
+        let _ = panic::catch(|| drop(binding));
+    }
+}
+
+/// In every scope, whether hidden, copied or readonly.
+fn remove_variables(sh: &Shell, selected: impl Fn(ShellVar) -> bool) {
+    let doomed: Vec<ShellVar> = scopes::every_variable(sh)
+        .filter(|&slot| is_ours(slot) && selected(slot))
+        .collect();
+    for slot in doomed {
+        // None is special, so removing one runs no code, and leaves the rest alive.
+        slot.change_attributes(bash_sys::att_readonly | bash_sys::att_nounset, 0);
+        slot.detach();
+        let _ = remove::unbind(sh, slot);
+    }
+}
+
+/// `None` turns the variable into a plain one: it was unset while local, or has
+/// been declared as another kind, and bash has kept its getter.
+fn handler_of(sh: &Shell, slot: ShellVar) -> Option<Rc<Behaviour>> {
+    let bindings = BINDINGS.on(sh).borrow();
+    let bound = |slot: ShellVar| -> Option<&Binding> {
+        let mut all = bindings.as_ref()?.iter();
+        all.find(|binding| binding.address == slot.as_ptr() && *binding.name == *slot.name())
+    };
+    // Under `localvar_inherit`, a local copies the getter of the one that it hides.
+    let handler: Option<Rc<Behaviour>> = bound(slot)
+        .or_else(|| {
+            scopes::namesakes(sh, slot.name())
+                .filter(|&slot| is_ours(slot))
+                .find_map(bound)
+        })
+        .map(|binding| binding.handler.clone())
+        .filter(|handler| handler.kind() == slot.kind() && !slot.has(att_invisible));
+    if handler.is_none() {
+        slot.detach();
+    }
+    handler
+}
+
+enum Outcome<T> {
+    Done(T),
+    /// The handler itself is using its variable.
+    Busy,
+    Failed,
+}
+
+impl Behaviour {
+    fn run<T>(
+        &self,
+        sh: &Shell,
+        name: &CStr,
+        access: impl FnOnce(&mut dyn Accessors) -> Result<T>,
+    ) -> Outcome<T> {
+        let Behaviour::Accessors(_, accessors) = self else {
+            return Outcome::Busy;
+        };
+        let Ok(mut accessors) = accessors.try_borrow_mut() else {
+            return Outcome::Busy;
+        };
+        let name: String = name.to_string_lossy().into_owned();
+        let attempt = || match access(&mut **accessors) {
+            Ok(result) => Outcome::Done(result),
+            Err(error) => {
+                let error: Error = error.about(format_args!("{name}"), ErrorKind::Other);
+                report(sh, &error, Error::to_string);
+                Outcome::Failed
+            }
+        };
+        panic::catch(attempt).unwrap_or_else(|panic| {
+            if panic == Panic::Bug {
+                message::error(b"dynamic variable unavailable");
+            }
+            Outcome::Failed
+        })
+    }
+}
+
+/// Runs `body` while nothing that bash holds is freed, `variable` least of all.
+///
+/// # Safety
+///
+/// Bash is the caller, and has passed `variable`.
+unsafe fn enter_accessor(
+    role: Role,
+    variable: *mut SHELL_VAR,
+    mut body: impl FnMut(&Shell, ShellVar) + Copy,
+) {
+    let mut body = move |sh: &Shell| {
+        // SAFETY: it is live now, and stays so while a frame points to it.
+        if let Some(slot) = unsafe { ShellVar::new(variable) } {
+            deferred_free::as_accessor(sh, || _ = panic::catch(|| body(sh, slot)));
+        }
+        0
+    };
+    // SAFETY: the caller's promise, and `body` owns nothing.
+    unsafe { enter(role, ptr::null_mut(), &mut body) };
+}
+
+unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
+    let read = |sh: &Shell, slot: ShellVar| {
+        let Some(handler) = handler_of(sh, slot) else {
+            return;
+        };
+        let outcome = handler.run(sh, slot.name(), |accessors| accessors.get(sh));
+        // The getter may have unset its variable, or made it something else.
+        if let Outcome::Done(fresh) = outcome
+            && is_ours(slot)
+        {
+            refill(sh, slot, fresh);
+        }
+    };
+    // SAFETY: bash calls this with its variable.
+    unsafe { enter_accessor(Role::Accessor, variable, read) };
+    variable
+}
+
+fn refill(sh: &Shell, slot: ShellVar, fresh: Fresh) {
+    match (fresh, slot.storage()) {
+        // Bash may still be using the old value, so it stays if it can.
+        (Fresh::Text(new), Some(Contents::Scalar(old))) if old.bytes() == new.as_bytes() => return,
+        (Fresh::Text(new), _) if slot.kind() == Kind::Scalar => {
+            slot.install_text(sh, new.as_c_str().into());
+        }
+        (Fresh::Array(new), _) if slot.kind() == new.contents().kind() => {
+            slot.replace_elements(new)
+        }
+        _ => return,
+    }
+    slot.touch();
+}
+
+unsafe extern "C" fn on_write(
+    variable: *mut SHELL_VAR,
+    value: *mut c_char,
+    index: i64,
+    key: *mut c_char,
+) -> *mut SHELL_VAR {
+    let write = |sh: &Shell, slot: ShellVar| {
+        // SAFETY: each is null or a string of bash, and is copied at once.
+        let [value, name] = [value, key].map(|text| unsafe { Text::from_ptr(text) }.to_c_string());
+        let key: Key<'_> = match slot.kind() {
+            Kind::Scalar => Key::Whole,
+            Kind::Indexed => Key::Index(index.max(0)),
+            Kind::Associative => Key::Name(name.as_c_str().into()),
+        };
+        let handler: Option<Rc<Behaviour>> = handler_of(sh, slot);
+        let outcome: Outcome<()> = match handler.as_deref() {
+            Some(Behaviour::Trigger(trigger)) => return trigger(sh, value.as_bytes()),
+            _ => handler.map_or(Outcome::Busy, |handler| {
+                let set =
+                    || handler.run(sh, slot.name(), |accessors| accessors.set(sh, key, &value));
+                // SAFETY: `run` catches panics, and an accessor cannot run shell code.
+                unsafe { compat::in_setter(set) }
+            }),
+        };
+        // `${array[key]:=}` reads the element back unchecked. A read replaces it.
+        if matches!(outcome, Outcome::Busy) || !matches!(key, Key::Whole) {
+            write::store_plainly(sh, slot, key, value.as_c_str().into());
+        }
+        SETTER_FAILED.on(sh).set(matches!(outcome, Outcome::Failed));
+    };
+    // SAFETY: bash calls this with its variable.
+    unsafe {
+        let is_trigger: bool = (*variable).attributes & bash_sys::att_nounset != 0;
+        enter_accessor(
+            if is_trigger {
+                Role::Callback
+            } else {
+                Role::Accessor
+            },
+            variable,
+            write,
+        );
+    }
+    variable
+}

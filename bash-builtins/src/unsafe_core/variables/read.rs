@@ -1,0 +1,161 @@
+//! Reads variables.
+
+use super::arrays::{Contents, Key};
+use super::lookup::{self, Place, Purpose, Referent, Target};
+use super::shell_var::ShellVar;
+use crate::fault::Fallible;
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use std::ffi::CString;
+
+/// Whether a dynamic variable is computed anew.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Freshness {
+    RunGetter,
+    /// The second look of one read.
+    Stored,
+}
+
+/// Shows `inspect` what the variable holds; `None` if it is not set.
+///
+/// `inspect` only copies: it runs neither bash nor user code.
+#[inline(always)]
+pub(crate) fn inspect<T>(
+    sh: &Shell,
+    place: Place<'_>,
+    freshness: Freshness,
+    inspect: impl FnOnce(Contents<'_>) -> Option<T>,
+) -> Fallible<Option<T>> {
+    let (slot, element): (Option<ShellVar>, Option<CString>);
+    let contents: Option<Contents<'_>> = match lookup::resolve(sh, place, Purpose::Read)? {
+        Target::Missing => None,
+        Target::Variable(found) => {
+            slot = refresh(sh, found, freshness)?;
+            slot.as_ref().and_then(ShellVar::contents)
+        }
+        Target::Reference(reference) => {
+            element = referenced_element(sh, place, reference, freshness)?;
+            element.as_deref().map(|text| Contents::Scalar(text.into()))
+        }
+    };
+    Ok(contents.and_then(inspect))
+}
+
+/// The variable itself, even if it is only declared.
+pub(crate) fn slot(sh: &Shell, place: Place<'_>) -> Fallible<Option<ShellVar>> {
+    match lookup::resolve(sh, place, Purpose::Read)? {
+        Target::Variable(found) => refresh(sh, found, Freshness::RunGetter),
+        _ => Ok(None),
+    }
+}
+
+#[inline]
+fn refresh(sh: &Shell, slot: ShellVar, freshness: Freshness) -> Fallible<Option<ShellVar>> {
+    match slot.with(|variable| variable.dynamic_value) {
+        Some(getter) if freshness == Freshness::RunGetter => run_getter(sh, slot, getter),
+        _ => Ok(Some(slot)),
+    }
+}
+
+#[cold]
+fn run_getter(sh: &Shell, slot: ShellVar, getter: bash_sys::Getter) -> Fallible<Option<ShellVar>> {
+    // SAFETY: it is called as bash calls it, and returns null or a live variable.
+    unsafe { Ok(ShellVar::new(guard::call(sh, || getter(slot.as_ptr()))?)) }
+}
+
+/// One element, or the whole of a scalar.
+pub(crate) fn element(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<Option<CString>> {
+    copy_element(sh, place, key, Freshness::RunGetter)
+}
+
+/// `$name`, of a variable that has been found.
+pub(super) fn text_of(sh: &Shell, slot: ShellVar) -> Fallible<Option<CString>> {
+    let slot: Option<ShellVar> = refresh(sh, slot, Freshness::RunGetter)?;
+    let Some(contents) = slot.as_ref().and_then(ShellVar::contents) else {
+        return Ok(None);
+    };
+    Ok(contents.get(Key::Whole)?.map(Text::to_c_string))
+}
+
+fn copy_element(
+    sh: &Shell,
+    place: Place<'_>,
+    key: Key<'_>,
+    freshness: Freshness,
+) -> Fallible<Option<CString>> {
+    let copy = |contents: Contents<'_>| {
+        contents
+            .get(key)
+            .map(|text| text.map(Text::to_c_string))
+            .transpose()
+    };
+    inspect(sh, place, freshness, copy)?.transpose()
+}
+
+#[cold]
+fn referenced_element(
+    sh: &Shell,
+    place: Place<'_>,
+    reference: ShellVar,
+    freshness: Freshness,
+) -> Fallible<Option<CString>> {
+    let Referent::Element { array, subscript } = lookup::referent(reference)? else {
+        return Ok(None);
+    };
+    let array: Place<'_> = place.redirect(&array, Purpose::Read);
+    copy_element(
+        sh,
+        array,
+        lookup::literal_key(sh, array, &subscript)?,
+        freshness,
+    )
+}
+
+/// A copy of an array in two blocks, so that user code may run while it is read.
+#[derive(Default)]
+pub(crate) struct Snapshot {
+    /// Each key of an associative array, and each value, followed by NUL.
+    texts: Vec<u8>,
+    indices: Vec<i64>,
+    pub(crate) len: usize,
+}
+
+impl Snapshot {
+    pub(crate) fn of(contents: Contents<'_>) -> Snapshot {
+        let mut snapshot = Snapshot {
+            len: contents.len(),
+            ..Snapshot::default()
+        };
+        let mut append = |text: Text<'_>| {
+            snapshot.texts.extend_from_slice(text.bytes());
+            snapshot.texts.push(0);
+        };
+        contents.for_each(|key, value| {
+            match key {
+                Key::Name(name) => append(name),
+                Key::Index(index) => snapshot.indices.push(index),
+                Key::Whole => {}
+            }
+            append(value);
+        });
+        snapshot
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key<'_>, Text<'_>)> {
+        let mut rest: &[u8] = &self.texts;
+        let mut indices = self.indices.iter();
+        let mut next_text = move || -> Option<Text<'_>> {
+            let text = std::ffi::CStr::from_bytes_until_nul(rest).ok()?;
+            rest = &rest[text.count_bytes() + 1..];
+            Some(text.into())
+        };
+        std::iter::from_fn(move || {
+            let key: Key<'_> = match indices.next() {
+                Some(&index) => Key::Index(index),
+                None => Key::Name(next_text()?),
+            };
+            Some((key, next_text()?))
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Unsets variables and elements, as `unset -v` does.
+
+use super::arrays::{self, Contents, Key, Kind};
+use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
+use super::shell_var::ShellVar;
+use super::{reshape, scopes};
+use crate::fault::{Fallible, Fault};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::shell::Shell;
+use bash_sys::{VAR_CONTEXT, compat};
+use std::ffi::{CStr, CString};
+use std::ptr;
+
+/// Whether there was something to remove.
+pub(crate) fn unset(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<bool> {
+    // `X=1 unset X` removes the temporary variable.
+    let purpose: Purpose = match place.scope {
+        Scope::Local => Purpose::Write,
+        _ => Purpose::Read,
+    };
+    match (lookup::resolve(sh, place, purpose)?, key) {
+        (Target::Missing, _) => Ok(false),
+        (Target::Variable(slot), Key::Whole) => unset_whole(sh, slot),
+        (Target::Variable(slot), _) => unset_element(sh, slot, key),
+        (Target::Reference(reference), _) => match (lookup::referent(reference)?, key) {
+            (Referent::Nothing, Key::Whole) => unset_whole(sh, reference),
+            (Referent::Element { array, subscript }, Key::Whole) => {
+                let array: Place<'_> = place.redirect(&array, purpose);
+                unset(sh, array, lookup::literal_key(sh, array, &subscript)?)
+            }
+            _ => Ok(false),
+        },
+    }
+}
+
+/// As `unset -n`.
+pub(crate) fn unset_reference(sh: &Shell, place: Place<'_>) -> Fallible<bool> {
+    match lookup::find(sh, place, Purpose::Read) {
+        Some(slot) if slot.has(bash_sys::att_nameref) => unset_whole(sh, slot),
+        _ => Ok(false),
+    }
+}
+
+fn check_removable(slot: ShellVar) -> Fallible<()> {
+    match () {
+        () if slot.has(bash_sys::att_readonly) => Err(Fault::Readonly),
+        () if slot.has(bash_sys::att_nounset) => Err(Fault::Reserved),
+        () => Ok(()),
+    }
+}
+
+fn unset_whole(sh: &Shell, slot: ShellVar) -> Fallible<bool> {
+    check_removable(slot)?;
+    if may_uncover_table(sh, slot) {
+        reshape::check_may_become(sh, Some(slot), Kind::Associative)?;
+    }
+    unbind(sh, slot).map(|()| true)
+}
+
+/// Whether the name could mean an associative array once this variable is gone.
+fn may_uncover_table(sh: &Shell, slot: ShellVar) -> bool {
+    let is_covering: bool = slot.has(bash_sys::att_local) || slot.has(bash_sys::att_exported);
+    // The function's own local stays behind, unset.
+    is_covering
+        && !lookup::is_own_local(slot)
+        && scopes::namesakes(sh, slot.name())
+            .find(|&other| other != slot)
+            .is_some_and(|other| other.has(bash_sys::att_assoc | bash_sys::att_nameref))
+}
+
+fn unset_element(sh: &Shell, slot: ShellVar, key: Key<'_>) -> Fallible<bool> {
+    check_removable(slot)?;
+    slot.check_writable()?;
+    let Some(contents) = slot.storage() else {
+        return Ok(false);
+    };
+    if contents.get(key)?.is_none() {
+        return Ok(false);
+    }
+    match (contents, key) {
+        (Contents::Indexed(array), Key::Index(index)) => Ok(arrays::absolute(
+            index,
+            array.last_index(),
+        )
+        .is_some_and(|index| array.remove(index))),
+        (Contents::Associative(table), Key::Name(name)) => Ok(table.remove(name)),
+        _ => unset_whole(sh, slot),
+    }
+}
+
+/// Removes this very variable from its scope, with no check.
+pub(super) fn unbind(sh: &Shell, slot: ShellVar) -> Fallible<()> {
+    let name: CString = slot.name().into();
+    // SAFETY: a plain variable of bash.
+    let temporaries = unsafe { *bash_sys::temporary_env() };
+    let mut temporary_scope = VAR_CONTEXT {
+        name: ptr::null_mut(),
+        scope: 0,
+        flags: 0,
+        up: ptr::null_mut(),
+        down: ptr::null_mut(),
+        table: temporaries,
+    };
+    let home: *mut VAR_CONTEXT = scopes::home_of(sh, slot).unwrap_or(&raw mut temporary_scope);
+
+    reshape::abandon(sh, slot);
+
+    let name: &CStr = &name;
+    // SAFETY: the scope is live. For a special variable bash refreshes its caches,
+    // which can jump.
+    unsafe {
+        if compat::is_special_variable(name.to_bytes()) {
+            guard::complete(sh, || {
+                bash_sys::makunbound(name.as_ptr(), home);
+                compat::variable_changed(name);
+            })?;
+        } else {
+            bash_sys::makunbound(name.as_ptr(), home);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! Arrays that are built aside.
+
+use super::arrays::{Associative, Contents, Indexed, Key, MAX_DENSE_GAP, Table, check_reach};
+use crate::fault::{Fallible, Fault};
+use crate::unsafe_core::memory::Text;
+use crate::unsafe_core::shell::Shell;
+use bash_sys::{ARRAY, HASH_TABLE, compat};
+use std::marker::PhantomData;
+use std::ptr::NonNull;
+
+/// An array that belongs to no variable yet. Filling it changes nothing that the
+/// shell can see, so user code may run, and fail, meanwhile.
+pub(crate) enum Staged {
+    Indexed(NonNull<ARRAY>),
+    Associative(NonNull<HASH_TABLE>),
+}
+
+impl Staged {
+    pub(crate) fn indexed(_: &Shell) -> Staged {
+        // SAFETY: bash exits rather than return null.
+        Staged::Indexed(unsafe { NonNull::new_unchecked(bash_sys::array_create()) })
+    }
+
+    pub(crate) fn associative(_: &Shell) -> Staged {
+        // SAFETY: bash exits rather than return null.
+        Staged::Associative(unsafe { NonNull::new_unchecked(compat::assoc_create()) })
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, sh: &Shell, key: Key<'_>, value: Text<'_>) -> Fallible<()> {
+        match (self.contents(), key) {
+            (Contents::Indexed(array), Key::Index(index @ 0..)) => {
+                if index > MAX_DENSE_GAP {
+                    check_reach(index, array.last_index())?;
+                }
+                array.insert_unseen(index, value);
+            }
+            (Contents::Associative(_), Key::Name(key)) if key.bytes().is_empty() => {
+                return Err(Fault::EmptyKey);
+            }
+            (Contents::Associative(table), Key::Name(key)) => table.insert(sh, key, value),
+            _ => return Err(Fault::BadIndex),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn contents(&self) -> Contents<'_> {
+        match *self {
+            Staged::Indexed(array) => Contents::Indexed(Indexed(array, PhantomData)),
+            Staged::Associative(table) => {
+                Contents::Associative(Associative(Table(table, PhantomData)))
+            }
+        }
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        // SAFETY: no variable has taken it.
+        unsafe {
+            match *self {
+                Staged::Indexed(array) => bash_sys::array_dispose(array.as_ptr()),
+                Staged::Associative(table) => bash_sys::assoc_dispose(table.as_ptr()),
+            }
+        }
+    }
+}

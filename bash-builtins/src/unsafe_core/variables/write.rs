@@ -1,0 +1,363 @@
+//! Assigns one value, as `printf -v` does.
+
+use super::arrays::{self, Contents, Key, Kind};
+use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
+use super::shell_var::ShellVar;
+use super::{remove, reshape};
+use crate::fault::{Fallible, Fault};
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::memory::{BashString, Text};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use bash_sys::{SHELL_VAR, att_capcase, att_integer, att_lowercase, att_uppercase};
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::ptr;
+
+/// The attributes under which bash changes a value as it is assigned.
+pub(super) const TRANSFORMING: c_int = att_integer | att_uppercase | att_lowercase | att_capcase;
+
+/// Set by a setter of ours that has failed. Bash cannot be told: some of its callers
+/// crash on null.
+pub(super) static SETTER_FAILED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+
+/// What becomes of text that bash would evaluate: the value of an integer
+/// variable, or the subscript in a reference.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Code {
+    Refuse,
+    Evaluate,
+}
+
+#[inline(always)]
+pub(crate) fn assign(
+    sh: &Shell,
+    place: Place<'_>,
+    key: Key<'_>,
+    value: Text<'_>,
+    code: Code,
+) -> Fallible<()> {
+    match lookup::resolve(sh, place, Purpose::of_write(key))? {
+        Target::Variable(slot) if is_plain(slot) => {
+            let key: Key<'_> = check_key(sh, Some(slot), key)?;
+            announce(sh, place, store(sh, slot, key, value))
+        }
+        target => assign_unusual(sh, place, target, key, value, code),
+    }
+}
+
+fn is_plain(slot: ShellVar) -> bool {
+    !slot.has(TRANSFORMING | bash_sys::att_readonly | bash_sys::att_noassign)
+        && slot.with(|variable| variable.assign_func.is_none())
+}
+
+#[inline(never)]
+fn assign_unusual(
+    sh: &Shell,
+    place: Place<'_>,
+    target: Target,
+    key: Key<'_>,
+    value: Text<'_>,
+    code: Code,
+) -> Fallible<()> {
+    let slot: ShellVar = match target {
+        Target::Variable(slot) => slot,
+        Target::Missing => {
+            check_key(sh, None, key)?;
+            lookup::create(sh, place)?
+        }
+        Target::Reference(reference) => {
+            return assign_through(sh, place, reference, key, value, code);
+        }
+    };
+    slot.check_writable()?;
+    let checked: Key<'_> = check_key(sh, Some(slot), key)?;
+
+    let transformed: BashString;
+    let mut value: Text<'_> = value;
+    if slot.has(att_integer) && lookup::decimal(value.bytes()).is_none() {
+        if code == Code::Refuse {
+            return Err(Fault::NotNumber);
+        }
+        // The expression may unset the variable, so it is looked up again.
+        let number: BashString = evaluate(sh, value)?;
+        let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
+        return assign_unusual(sh, place, target, key, number.text(), Code::Refuse);
+    } else if slot.has(TRANSFORMING) {
+        transformed = transform(sh, slot, value);
+        value = transformed.text();
+    }
+
+    let becomes_array: bool = slot.kind() == Kind::Scalar && !matches!(checked, Key::Whole);
+    match slot.with(|variable| variable.assign_func) {
+        Some(setter) if !becomes_array => run_setter(sh, slot, setter, checked, value),
+        _ => announce(sh, place, store(sh, slot, checked, value)),
+    }
+}
+
+fn assign_through(
+    sh: &Shell,
+    place: Place<'_>,
+    reference: ShellVar,
+    key: Key<'_>,
+    value: Text<'_>,
+    code: Code,
+) -> Fallible<()> {
+    let assign_to = |place: Place<'_>, key: Key<'_>| -> Fallible<()> {
+        let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
+        assign_unusual(sh, place, target, key, value, code)
+    };
+    match (lookup::referent(reference)?, key) {
+        (Referent::Missing(name), _) => assign_to(place.for_missing(&name), key),
+        // As in the shell, the first assignment gives a reference its target.
+        (Referent::Nothing, Key::Whole) if code == Code::Evaluate => {
+            point(sh, reference, value).map(drop)
+        }
+        (Referent::Nothing, _) => Err(Fault::EmptyReference),
+        (Referent::Element { array, subscript }, Key::Whole) => {
+            let array: Place<'_> = place.redirect(&array, Purpose::Write);
+            match lookup::literal_key(sh, array, &subscript) {
+                Ok(key) => assign_to(array, key),
+                Err(_) if code == Code::Evaluate => let_bash_assign(sh, place, array, value),
+                Err(fault) => Err(fault),
+            }
+        }
+        (Referent::Element { .. }, _) => Err(Fault::ElementReference),
+    }
+}
+
+fn let_bash_assign(
+    sh: &Shell,
+    place: Place<'_>,
+    array: Place<'_>,
+    value: Text<'_>,
+) -> Fallible<()> {
+    frame::ensure_code_may_run(sh)?;
+    if let Ok(slot) = lookup::whole(sh, array)? {
+        slot.check_writable()?;
+    }
+    // SAFETY: bash copies both strings.
+    let assigned: *mut SHELL_VAR = value.with_c(|value| unsafe {
+        guard::call(sh, || {
+            bash_sys::bind_variable(place.name.as_ptr(), value.as_ptr(), 0)
+        })
+    })?;
+    if assigned.is_null() {
+        Err(Fault::BadIndex)
+    } else {
+        Ok(())
+    }
+}
+
+/// Holds a key against a variable's kind and size, and makes it explicit.
+#[inline(always)]
+fn check_key<'k>(sh: &Shell, slot: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
+    let kind: Kind = slot.map_or(Kind::Scalar, ShellVar::kind);
+    let contents = || slot.as_ref().and_then(ShellVar::contents);
+    match (key, kind) {
+        (Key::Whole, Kind::Scalar) => Ok(key),
+        (Key::Whole, Kind::Indexed) => Ok(Key::Index(0)),
+        (Key::Whole, Kind::Associative) => Ok(Key::Name(c"0".into())),
+        (Key::Index(_), Kind::Associative) => Err(Fault::NotIndexed),
+        (Key::Index(0..=arrays::MAX_DENSE_GAP), _) => Ok(key),
+        (Key::Index(index), _) => {
+            let last: i64 = contents().map_or(-1, Contents::last_index);
+            let index: i64 = arrays::absolute(index, last).ok_or(Fault::BadIndex)?;
+            arrays::check_reach(index, last)?;
+            Ok(Key::Index(index))
+        }
+        (Key::Name(name), _) if name.bytes().is_empty() => Err(Fault::EmptyKey),
+        (Key::Name(_), Kind::Associative) => Ok(key),
+        (Key::Name(_), Kind::Scalar) if contents().is_none() => {
+            reshape::check_may_become(sh, slot, Kind::Associative).map(|()| key)
+        }
+        (Key::Name(_), _) => Err(Fault::NotAssociative),
+    }
+}
+
+/// Stores a value as it is, and gives the variable that now has the name. `key` has
+/// passed [`check_key`].
+#[inline(always)]
+fn store(sh: &Shell, mut slot: ShellVar, key: Key<'_>, value: Text<'_>) -> ShellVar {
+    match key {
+        Key::Whole => {
+            slot.install_text(sh, value);
+            // SAFETY: a plain variable of bash: `set -a`.
+            if unsafe { *bash_sys::mark_modified_vars() } != 0 {
+                slot.change_attributes(0, bash_sys::att_exported);
+            }
+        }
+        Key::Index(index) => {
+            slot = reshape::make_array(sh, slot, Kind::Indexed);
+            if let Some(Contents::Indexed(array)) = slot.storage() {
+                array.insert(index, value);
+            }
+        }
+        Key::Name(name) => {
+            slot = reshape::make_array(sh, slot, Kind::Associative);
+            if let Some(Contents::Associative(table)) = slot.storage() {
+                table.insert(sh, name, value);
+            }
+        }
+    }
+    slot.touch();
+    slot
+}
+
+/// Stores what bash has passed to a setter that cannot take it.
+pub(super) fn store_plainly(sh: &Shell, slot: ShellVar, key: Key<'_>, value: Text<'_>) {
+    if let Ok(key) = check_key(sh, Some(slot), key) {
+        store(sh, slot, key, value);
+    }
+}
+
+/// Lets the rest of the shell know that a variable has changed.
+#[inline(always)]
+pub(super) fn announce(sh: &Shell, place: Place<'_>, slot: ShellVar) -> Fallible<()> {
+    // SAFETY: a plain variable of bash, and the first byte of a C string.
+    let (has_temporaries, initial) = unsafe {
+        (
+            !(*bash_sys::temporary_env()).is_null(),
+            *slot.with(|variable| variable.name) as u8,
+        )
+    };
+    if has_temporaries || bash_sys::compat::may_start_special_variable(initial) {
+        return announce_unusual(sh, place, slot, has_temporaries);
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn announce_unusual(
+    sh: &Shell,
+    place: Place<'_>,
+    slot: ShellVar,
+    has_temporaries: bool,
+) -> Fallible<()> {
+    // Under `X=1 builtin`, a read must see what was just written.
+    let hiding: Option<ShellVar> = lookup::temporary(sh, slot.name());
+    if let Some(temporary) = hiding.filter(|_| has_temporaries && place.scope != Scope::Global) {
+        match slot.contents() {
+            Some(Contents::Scalar(text)) if temporary.kind() == Kind::Scalar => {
+                temporary.install_text(sh, text);
+                temporary.touch();
+            }
+            _ => {
+                let name: CString = slot.name().into();
+                remove::unbind(sh, temporary)?;
+                return refresh_caches(sh, &name);
+            }
+        }
+    }
+    if bash_sys::compat::is_special_variable(slot.name().to_bytes()) {
+        return refresh_caches(sh, &CString::from(slot.name()));
+    }
+    Ok(())
+}
+
+/// Bash keeps what it derives from `PATH`, `IFS`, the locale and the like.
+pub(super) fn refresh_caches(sh: &Shell, name: &CStr) -> Fallible<()> {
+    if !bash_sys::compat::is_special_variable(name.to_bytes()) {
+        return Ok(());
+    }
+    // SAFETY: the name is ours, so it outlives whatever getter this runs.
+    unsafe { guard::complete(sh, || bash_sys::compat::variable_changed(name)) }
+}
+
+/// A variable that exists only to carry attributes into `make_variable_value`.
+fn stand_in(attributes: c_int) -> SHELL_VAR {
+    SHELL_VAR {
+        name: c"".as_ptr().cast_mut(),
+        value: ptr::null_mut(),
+        exportstr: ptr::null_mut(),
+        dynamic_value: None,
+        assign_func: None,
+        attributes,
+        context: 0,
+    }
+}
+
+fn evaluate(sh: &Shell, expression: Text<'_>) -> Fallible<BashString> {
+    frame::ensure_code_may_run(sh)?;
+    // SAFETY: bash only reads both, and the result is ours. An error jumps.
+    expression.with_c(|expression| unsafe {
+        let evaluate =
+            || bash_sys::make_variable_value(&mut stand_in(att_integer), expression.as_ptr(), 0);
+        Ok(BashString::own(guard::call(sh, evaluate)?))
+    })
+}
+
+/// Applies the attributes. For an integer variable, `value` is a number.
+fn transform(sh: &Shell, slot: ShellVar, value: Text<'_>) -> BashString {
+    let number: Option<String> = lookup::decimal(value.bytes())
+        .filter(|_| slot.has(att_integer))
+        .map(|n| n.to_string());
+    let mut case =
+        stand_in(slot.with(|variable| variable.attributes) & TRANSFORMING & !att_integer);
+    // SAFETY: digits have no NUL, and either result is ours. Changing the case
+    // does not jump.
+    unsafe {
+        BashString::own(match number {
+            Some(number) => Text::new_unchecked(number.as_bytes()).to_bash(sh),
+            None => {
+                value.with_c(|value| bash_sys::make_variable_value(&mut case, value.as_ptr(), 0))
+            }
+        })
+    }
+}
+
+fn run_setter(
+    sh: &Shell,
+    slot: ShellVar,
+    setter: bash_sys::Setter,
+    key: Key<'_>,
+    value: Text<'_>,
+) -> Fallible<()> {
+    // Bash's own setters may write to the strings, and free neither.
+    let mut value: Vec<u8> = value.to_c_string().into_bytes_with_nul();
+    let (index, mut name): (i64, Option<Vec<u8>>) = match key {
+        Key::Whole => (-1, None),
+        Key::Index(index) => (index, None),
+        Key::Name(name) => (0, Some(name.to_c_string().into_bytes_with_nul())),
+    };
+    let value: *mut c_char = value.as_mut_ptr().cast();
+    let name: *mut c_char = name
+        .as_mut()
+        .map_or(ptr::null_mut(), |name| name.as_mut_ptr().cast());
+
+    slot.outdate_export();
+    SETTER_FAILED.on(sh).set(false);
+    // SAFETY: it is called as bash calls it.
+    let result = unsafe { guard::call(sh, || setter(slot.as_ptr(), value, index, name))? };
+    if result.is_null() || SETTER_FAILED.on(sh).take() {
+        Err(Fault::Rejected)
+    } else {
+        Ok(())
+    }
+}
+
+/// Makes a variable a reference to `target`, and gives the one that now has the name.
+pub(super) fn point(sh: &Shell, slot: ShellVar, target: Text<'_>) -> Fallible<ShellVar> {
+    slot.check_writable()?;
+    check_target(sh, slot.name(), target)?;
+    let slot: ShellVar = reshape::loosen(sh, slot);
+    slot.install_text(sh, target);
+    slot.change_attributes(TRANSFORMING, bash_sys::att_nameref);
+    slot.touch();
+    Ok(slot)
+}
+
+pub(super) fn check_target(sh: &Shell, reference: &CStr, target: Text<'_>) -> Fallible<()> {
+    if target.bytes() == reference.to_bytes() {
+        return Err(Fault::CircularReference);
+    }
+    let meaning = |name: &[u8]| {
+        lookup::with_place(sh, name, Scope::Visible, |place| {
+            Ok(lookup::whole(sh, place).ok().and_then(Result::ok))
+        })
+    };
+    match meaning(target.bytes())? {
+        Some(slot) => reshape::check_may_become(sh, meaning(reference.to_bytes())?, slot.kind()),
+        None => Ok(()),
+    }
+}
