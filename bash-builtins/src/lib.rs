@@ -47,7 +47,7 @@
 //! - `allow-panic-abort`: accepts `panic = "abort"`, under which any panic kills
 //!   the shell.
 
-// `unsafe` is confined to the modules that allow it.
+// `unsafe` is confined to `unsafe_core`, and to the unsafe functions of the 0.4.1 interface.
 #![deny(unsafe_code)]
 
 #[cfg(all(panic = "abort", not(feature = "allow-panic-abort")))]
@@ -69,6 +69,7 @@ mod unsafe_core;
 
 mod v0_4_1;
 
+#[forbid(unsafe_code)]
 mod api;
 
 #[forbid(unsafe_code)]
@@ -87,7 +88,7 @@ pub use api::{handler, io, process, var};
 pub use error::{Error, ErrorKind, Result, ShellError};
 pub use macro_docs::{BuiltinOptions, Choice, builtin};
 pub use status::Status;
-pub use unsafe_core::memory::allocator::Allocator;
+pub use unsafe_core::memory::Allocator;
 pub use unsafe_core::shell::Shell;
 pub use v0_4_1::args::Args;
 #[doc(hidden)]
@@ -106,8 +107,9 @@ pub mod __private {
     pub use crate::api::function_form::outcome::{Chooser, Outcome, with_chosen};
     pub use crate::api::function_form::signature::{Arity, Parameter, Signature};
     pub use crate::api::plugin::completion::grammar::complete_signature;
-    pub use crate::api::state::cover_new_state;
-    pub use crate::unsafe_core::loader::definition::{Definition, Instance};
+    pub use crate::api::state::prepare_for_new_state;
+    pub use crate::unsafe_core::loader::definition::Definition;
+    pub use crate::unsafe_core::loader::instance::Instance;
     pub use crate::v0_4_1::args::reject_option;
     pub use crate::v0_4_1::convert::Hint;
     pub use crate::v0_4_1::trait_form::instantiate as instantiate_trait;

@@ -2,17 +2,17 @@
 
    Arming bash's jump buffers is not enough. Before some jumps bash runs
    its whole unwind-protect list, where an enclosing eval has left an entry that
-   overwrites top_level: the jump would bypass the guard. So each guard puts a
-   sentinel on that list, which finishes the unwinding, notes where the jump
-   would then go, and arms the guard again.
+   overwrites top_level: the jump would bypass the guard. So each guard puts an
+   entry of its own on that list, the sentinel. It finishes the unwinding, notes
+   where the jump would then go, and arms the guard again.
 
    `set -e` runs only a part of the list, to undo the innermost redirections
-   before the EXIT trap. A decoy with their tag stops it short of the sentinel,
-   and the rest of that part runs when the jump is resumed. */
+   before the EXIT trap. The guard therefore adds a decoy: an empty unwind frame
+   with the tag of those redirections, at which bash stops before it reaches the
+   sentinel. The real frame is unwound when the jump is resumed. */
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <setjmp.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -27,8 +27,6 @@ enum { DISCARD = 2, EXITPROG = 3 };
 /* `Jump::restarts_shell` in src/guard.rs relies on this order. */
 enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
 
-/* Above the descriptors that scripts use. */
-enum { FIRST_SPARE_FD = 256 };
 enum { NO_FD = -1, WAS_CLOSED = -2 };
 
 /* The start of bash's sh_timer. */
@@ -66,23 +64,13 @@ static char redirections_tag[] = "saved-redirects";
 static struct guard *innermost;
 static uintptr_t last_id;
 static unsigned sentinels;
-static sigjmp_buf return_catch_of_parent;
 
 static void copy_buffer(void *to, const void *from) {
   memcpy(to, from, sizeof(sigjmp_buf));
 }
 
-static void note_fork(void) {
-  copy_buffer(return_catch_of_parent, bash_sys_return_catch);
-}
-
-__attribute__((constructor)) static void watch_forks(void) {
-  if (bash_sys_return_catch)
-    pthread_atfork(NULL, NULL, note_fork);
-}
-
-/* A trap or a key binding can run a builtin during `read -t`. From 5.2 its
-   buffer exists only meanwhile. */
+/* A trap or a key binding can run a builtin during `read -t`, which jumps when the
+   time is up. From 5.2, that jump buffer exists only while `read` runs. */
 static sigjmp_buf *read_timeout_buffer(void) {
   if (!bash_sys_read_timeout)
     return bash_sys_alrmbuf;
@@ -97,14 +85,15 @@ static sigjmp_buf *buffer(int target) {
                                   : bash_sys_subshell_top_level;
 }
 
-static int set_aside(int fd) {
-  int copy = fcntl(fd, F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
+/* Saves a standard stream for restore_fd. Any number is better than losing it. */
+static int save_fd(int fd) {
+  int copy = bash_sys_duplicate_high(fd, F_DUPFD_CLOEXEC, 0);
   if (copy < 0 && errno == EBADF)
     return WAS_CLOSED;
   return copy >= 0 ? copy : fcntl(fd, F_DUPFD_CLOEXEC, 3);
 }
 
-static void put_back(int copy, int fd) {
+static void restore_fd(int copy, int fd) {
   if (copy == WAS_CLOSED) {
     close(fd);
   } else if (copy != NO_FD) {
@@ -116,11 +105,11 @@ static void put_back(int copy, int fd) {
 static void restore_stdout(struct guard *guard) {
   if (guard->replaced_stdout != NO_FD)
     fflush(stdout);
-  put_back(guard->replaced_stdout, 1);
+  restore_fd(guard->replaced_stdout, 1);
   guard->replaced_stdout = NO_FD;
 }
 
-/* Null if that guard has ended, or is the parent's. */
+/* Gives null if the guard with this id has ended, or belongs to the parent process. */
 static struct guard *find_guard(void *id) {
   struct guard *guard = innermost;
   while (guard && guard->id != (uintptr_t)id)
@@ -137,7 +126,7 @@ static void before_decoy(void *id) {
   struct guard *guard = find_guard(id);
   if (guard)
     guard->reached_decoy = 1;
-  else /* Nobody would finish the unwinding, so the decoy goes. */
+  else /* No guard is left to finish the unwinding later, so remove the decoy now. */
     CALL(run_unwind_frame, char *)(redirections_tag);
 }
 
@@ -150,7 +139,7 @@ static void sentinel(void *id) {
   guard->unwound = 1;
   restore_stdout(guard);
   for (int i = 0; i < 2; i++)
-    guard->redirected_streams[i] = set_aside(i + 1);
+    guard->redirected_streams[i] = save_fd(i + 1);
 
   copy_buffer(bash_sys_top_level, guard->saved[TOP_LEVEL]);
   CALL(run_unwind_protects, void)();
@@ -175,13 +164,14 @@ static void finish(struct guard *guard, int close_frame) {
   if (close_frame && !guard->unwound)
     CALL(run_unwind_frame, char *)(frame_tag);
   restore_stdout(guard);
-  /* A nested command leaves it null or dangling, and unwinding frees it. */
+  /* A nested command leaves this name null or dangling, and unwinding frees it. */
   BASH(char *, this_command_name) = guard->unwound ? NULL : guard->command_name;
 }
 
 static int land(struct guard *guard, int target, int code, struct jump *jump) {
   disarm(guard);
-  /* The Rust frames above are the parent's: their destructors are not ours. */
+  /* In a forked child the Rust frames above belong to the parent process, so their
+     destructors must not run. The jump goes straight on. */
   if (guard->forks != bash_sys_forks)
     siglongjmp(*guard->buffers[target], code);
 
@@ -190,9 +180,9 @@ static int land(struct guard *guard, int target, int code, struct jump *jump) {
 
   *jump = (struct jump){target, code, {NO_FD, NO_FD}, guard->reached_decoy && !guard->unwound};
   for (int i = 0; guard->unwound && i < 2; i++) {
-    jump->outer_streams[i] = set_aside(i + 1);
+    jump->outer_streams[i] = save_fd(i + 1);
     if (jump->outer_streams[i] != NO_FD)
-      put_back(guard->redirected_streams[i], i + 1);
+      restore_fd(guard->redirected_streams[i], i + 1);
   }
   return 1;
 }
@@ -219,7 +209,7 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
       copy_buffer(guard.saved[target], guard.buffers[target]);
   innermost = &guard;
 
-  if (new_stdout != NO_FD && (guard.replaced_stdout = set_aside(1)) != NO_FD)
+  if (new_stdout != NO_FD && (guard.replaced_stdout = save_fd(1)) != NO_FD)
     dup2(new_stdout, 1);
 
   CALL(begin_unwind_frame, char *)(frame_tag);
@@ -250,7 +240,7 @@ void bash_sys_resume(const struct jump *jump) {
   if (jump->undoes_redirections && is_redirected())
     CALL(run_unwind_frame, char *)(redirections_tag);
   for (int i = 0; i < 2; i++)
-    put_back(jump->outer_streams[i], i + 1);
+    restore_fd(jump->outer_streams[i], i + 1);
 
   /* In `f() { builtin | cat; }` bash forks without arming return_catch again,
      and a `return` would run the rest of the script a second time. */
@@ -259,7 +249,7 @@ void bash_sys_resume(const struct jump *jump) {
     BASH(int, last_command_exit_value) = BASH(int, return_catch_value);
     siglongjmp(*buffer(TOP_LEVEL), EXITPROG);
   }
-  /* Clean-up code has run another `read`, which forgets the timer. */
+  /* The timer of `read -t` is gone if a destructor has run another `read`. */
   if (!buffer(jump->target))
     siglongjmp(*buffer(TOP_LEVEL), DISCARD);
   siglongjmp(*buffer(jump->target), jump->code);

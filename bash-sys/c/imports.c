@@ -1,4 +1,5 @@
-/* What this library takes from others, as its own dynamic section says. */
+/* Reads this library's own dynamic section, to learn which libraries it links and
+   whether it imports `environ`. */
 
 #include <string.h>
 
@@ -13,7 +14,7 @@
 
 extern ElfW(Dyn) _DYNAMIC[];
 
-/* Only some loaders add the base to the addresses there. */
+/* Only some loaders add the library's base to the addresses in the dynamic section. */
 static const void *dynamic_table(long tag) {
   Dl_info own;
   for (ElfW(Dyn) *entry = _DYNAMIC; entry->d_tag != DT_NULL; entry++)

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 static int opened(int fd, bool is_file) {
-  return fd >= 0 && hooks ? hooks->after_open(fd, is_file) : fd;
+  return fd >= 0 && hooks.after_open ? hooks.after_open(fd, is_file) : fd;
 }
 
 static int opened_pair(int result, int fds[2]) {
@@ -21,12 +21,12 @@ static int opened_pair(int result, int fds[2]) {
   return result;
 }
 
-/* For the functions below that have no parameter of this name. */
-enum { folder = AT_FDCWD };
+/* Stands in for the parameter of openat in the functions below that lack it. */
+enum { at_fd = AT_FDCWD };
 
 #define OPENS_FILE(name, parameters, arguments)                                \
   PRIVATE(int, name, parameters) {                                             \
-    HOOK(before_open, folder, path);                                           \
+    HOOK(before_open, at_fd, path);                                            \
     return opened(NEXT(name, arguments), true);                                \
   }
 
@@ -42,7 +42,7 @@ enum { folder = AT_FDCWD };
     va_start(rest, flags);                                                     \
     int mode = TAKES_MODE(flags) ? va_arg(rest, int) : 0;                      \
     va_end(rest);                                                              \
-    HOOK(before_open, folder, path);                                           \
+    HOOK(before_open, at_fd, path);                                            \
     return opened(NEXT(name, arguments), true);                                \
   }
 
@@ -59,7 +59,8 @@ enum { folder = AT_FDCWD };
     return next_##name() ? next_##name() arguments : failure;                  \
   }
 
-/* A connection that is accepted and then finds no room would be lost. */
+/* Placeholders come first here: if no high number were free after the accept, the
+   connection would be lost. */
 #define ACCEPTS(name, parameters, arguments)                                   \
   PRIVATE(int, name, parameters) {                                             \
     HOOK(before_open_in_place);                                                \
@@ -70,7 +71,7 @@ enum { folder = AT_FDCWD };
   PRIVATE(int, name, parameters) {                                             \
     int result = NEXT(name, arguments);                                        \
     if (result >= 0 && from != to)                                             \
-      HOOK(replaced, to);                                                      \
+      HOOK(after_dup2, to);                                                    \
     return result;                                                             \
   }
 
@@ -90,15 +91,15 @@ static bool sets_lock(int command) {
     void *argument = va_arg(rest, void *);                                     \
     va_end(rest);                                                              \
     bool duplicates = command == F_DUPFD || command == F_DUPFD_CLOEXEC;        \
-    if (hooks && duplicates && (unsigned)(size_t)argument < 10)                \
-      return hooks->duplicate(fd, command);                                    \
+    if (hooks.duplicate && duplicates && (unsigned)(size_t)argument < 10)      \
+      return hooks.duplicate(fd, command);                                     \
     if (sets_lock(command))                                                    \
       HOOK(before_lock, fd);                                                   \
     return NEXT(name, (fd, command, argument));                                \
   }
 
 PRIVATE(int, dup, (int fd)) {
-  return hooks ? hooks->duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
+  return hooks.duplicate ? hooks.duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
 }
 
 PRIVATE(int, lockf, (int fd, int command, off_t length)) {
@@ -120,7 +121,7 @@ PRIVATE(void *, dlopen, (const char *file, int flags)) {
 }
 
 OPENS_WITH_MODE(open, (const char *path, int flags, ...), (path, flags, mode))
-OPENS_WITH_MODE(openat, (int folder, const char *path, int flags, ...), (folder, path, flags, mode))
+OPENS_WITH_MODE(openat, (int at_fd, const char *path, int flags, ...), (at_fd, path, flags, mode))
 OPENS_FILE(creat, (const char *path, int mode), (path, mode))
 OPENS(mkstemp, (char *name), (name))
 OPENS(mkostemp, (char *name, int flags), (name, flags))
@@ -165,11 +166,11 @@ OPENS_IN_PLACE(int, -1, kqueue, (void), ())
 
 #ifdef __GLIBC__
 OPENS_WITH_MODE(open64, (const char *path, int flags, ...), (path, flags, mode))
-OPENS_WITH_MODE(openat64, (int folder, const char *path, int flags, ...), (folder, path, flags, mode))
+OPENS_WITH_MODE(openat64, (int at_fd, const char *path, int flags, ...), (at_fd, path, flags, mode))
 OPENS_FILE(__open_2, (const char *path, int flags), (path, flags))
 OPENS_FILE(__open64_2, (const char *path, int flags), (path, flags))
-OPENS_FILE(__openat_2, (int folder, const char *path, int flags), (folder, path, flags))
-OPENS_FILE(__openat64_2, (int folder, const char *path, int flags), (folder, path, flags))
+OPENS_FILE(__openat_2, (int at_fd, const char *path, int flags), (at_fd, path, flags))
+OPENS_FILE(__openat64_2, (int at_fd, const char *path, int flags), (at_fd, path, flags))
 OPENS_FILE(creat64, (const char *path, int mode), (path, mode))
 OPENS(mkstemp64, (char *name), (name))
 OPENS(mkstemps64, (char *name, int length), (name, length))
@@ -177,12 +178,26 @@ OPENS(mkostemp64, (char *name, int flags), (name, flags))
 OPENS_IN_PLACE(void *, NULL, fopen64, (const char *path, const char *mode), (path, mode))
 OPENS_IN_PLACE(void *, NULL, tmpfile64, (void), ())
 
-/* It is new in glibc 2.28, and the same as fcntl where offsets have 64 bits. */
+/* fcntl64 is new in glibc 2.28, and the same as fcntl where offsets have 64 bits. */
 CONTROLS(fcntl64)
 #endif
 
-/* On the lowest free number: a copy of `model`, or else a descriptor on which
-   reads and writes fail, as on a closed one. */
+/* Copies `fd` to a number above `floor` that scripts leave alone. `command` is
+   F_DUPFD or F_DUPFD_CLOEXEC. `MINIMA` in src/private_libc.rs has the same numbers,
+   and the reasons for them. */
+int bash_sys_duplicate_high(int fd, int command, int floor) {
+  static const int minima[] = {256, 64, 10};
+  for (size_t i = 0; i < sizeof minima / sizeof *minima && minima[i] > floor; i++) {
+    int copy = fcntl(fd, command, minima[i]);
+    if (copy >= 0 || errno == EBADF)
+      return copy;
+  }
+  errno = EMFILE;
+  return -1;
+}
+
+/* Takes the lowest free number: with a copy of `model`, or for -1 with a descriptor
+   on which reads and writes fail, as on a closed one. */
 int bash_sys_placeholder(int model) {
 #ifdef O_PATH
   int access = O_PATH;

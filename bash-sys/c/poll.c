@@ -1,5 +1,6 @@
-/* The private `poll` of macOS, whose own calls a terminal or any other device an
-   invalid descriptor. A wait for one would end at once, and the read then block. */
+/* The private `poll` for macOS. The system's `poll` reports a terminal or any other
+   device as an invalid descriptor, so a wait for one would end at once, and the read
+   after it would block. */
 
 #ifdef __APPLE__
 

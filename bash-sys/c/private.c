@@ -1,4 +1,4 @@
-/* How this library gets its own definitions of libc's functions.
+/* The private libc: this library's own definitions of some of libc's functions.
 
    The linker binds the standard library, every crate and bundled C to them, and
    a cdylib does not export them, so bash and other libraries keep those of libc.
@@ -9,42 +9,48 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* `Hooks` in src/private_libc.rs describes these. */
-struct hooks {
-  void (*before_open)(int folder, const char *path);
-  void (*before_open_in_place)(void);
-  int (*after_open)(int fd, bool is_file);
-  int (*duplicate)(int fd, int command);
-  void (*replaced)(int fd);
-  void (*before_lock)(int fd);
-  void (*before_dlopen)(void);
-  void (*before_other_write)(void);
-  void (*before_stream_write)(void);
-  bool (*is_abandoned)(void);
-  void (*failed_on_thread)(int error);
-  void (*before_spawn)(void);
-  char *(*getenv)(const char *name);
-  int (*before_thread)(int kind_of_parent);
-  void (*after_thread)(int kind);
-  void (*waits_for_thread)(bool begins);
-  bool (*may_be_stuck)(void);
-  void (*waited_long)(bool is_for_thread);
-  void (*before_fork)(void);
-  void (*after_fork)(bool is_child);
-};
+/* `Hooks` in src/private_libc.rs describes these. Each is null until Rust sets it,
+   and is never null again, so a hook that has been tested can be called. */
+struct {
+  void (*_Atomic before_open)(int dirfd, const char *path);
+  void (*_Atomic before_open_in_place)(void);
+  int (*_Atomic after_open)(int fd, bool is_file);
+  int (*_Atomic duplicate)(int fd, int command);
+  void (*_Atomic after_dup2)(int fd);
+  void (*_Atomic before_lock)(int fd);
 
-static const struct hooks *_Atomic hooks;
+  bool (*_Atomic before_write)(int fd);
+  int (*_Atomic write_failed)(int fd, int error);
+  void (*_Atomic before_other_write)(void);
+  void (*_Atomic before_stream_write)(void);
+  bool (*_Atomic is_abandoned)(void);
+  void (*_Atomic write_failed_on_thread)(int error);
 
-void bash_sys_set_hooks(const struct hooks *new_hooks) { hooks = new_hooks; }
+  int (*_Atomic before_thread)(int kind_of_parent);
+  void (*_Atomic after_thread)(int kind);
+  void (*_Atomic waits_for_thread)(bool begins);
+  bool (*_Atomic may_be_stuck)(void);
+  void (*_Atomic waited_long)(bool is_for_thread);
+
+  char *(*_Atomic getenv)(const char *name);
+  void (*_Atomic before_dlopen)(void);
+  void (*_Atomic before_spawn)(void);
+  void (*_Atomic before_fork)(void);
+  void (*_Atomic after_fork)(bool is_child);
+} bash_sys_hooks;
+
+#define hooks bash_sys_hooks
+
+/* Calls a hook that gives no result, if it is set. */
+#define HOOK(name, ...) (hooks.name ? hooks.name(__VA_ARGS__) : (void)0)
 
 void bash_sys_set_errno(int error) { errno = error; }
-
-#define HOOK(name, ...) (hooks ? hooks->name(__VA_ARGS__) : (void)0)
 
 static void *find_next(void *_Atomic *cache, const char *name) {
   if (!*cache)
     *cache = dlsym(RTLD_NEXT, name);
-  /* On musl and FreeBSD that sees only what was loaded later, and libc came first. */
+  /* On musl and FreeBSD, RTLD_NEXT searches only the libraries that were loaded
+     after this one, and libc was loaded before. */
   if (!*cache && bash_sys_dist_version)
     *cache = dlsym(RTLD_DEFAULT, name);
   if (!*cache)
@@ -52,16 +58,17 @@ static void *find_next(void *_Atomic *cache, const char *name) {
   return *cache;
 }
 
-/* Starts the definition of NAME, and defines next_NAME(), which gives libc's or
-   null. Under another name in C it is safe from the headers, which redeclare and
-   rename these functions. A static executable has no next one to call. */
+/* PRIVATE starts our definition of NAME, and defines next_NAME(), which gives
+   libc's definition or null. In C ours is called private_NAME, because the headers
+   redeclare and rename these functions; only the linker sees NAME. A static
+   executable has no next definition to call, so there ours does not take the name. */
 #ifdef STATIC_LIBC
 #define LINKED_AS(name)
 #else
 #define LINKED_AS(name) __asm__(LABEL(__USER_LABEL_PREFIX__, name))
 #endif
-/* Weak, so that the author's own definition wins. But for macOS, zig's linker
-   would then prefer libc's. */
+/* Our definitions are weak, so that one by the library's author wins. On macOS they
+   are not, because zig's linker would prefer libc's to a weak one. */
 #ifdef __APPLE__
 #define BINDING visibility("hidden")
 #else

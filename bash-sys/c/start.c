@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* It is mapped, because the new thread releases it, and a `free` there could meet
-   the shell's in a bash with its own malloc. */
+/* This struct comes from mmap, not malloc, because the new thread releases it. Bash's
+   own malloc is not thread-safe, and the shell may be using it at that moment. */
 struct thread_start {
   void *(*main)(void *);
   void *argument;
@@ -20,7 +20,7 @@ static __thread int thread_kind;
 
 static void end_thread(void *unused) {
   (void)unused;
-  hooks->after_thread(thread_kind);
+  HOOK(after_thread, thread_kind);
 }
 
 static void *run_thread(void *boxed) {
@@ -35,13 +35,14 @@ static void *run_thread(void *boxed) {
 }
 
 PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attributes, void *(*main)(void *), void *argument)) {
-  if (!hooks)
+  if (!hooks.before_thread)
     return next_pthread_create()(thread, attributes, main, argument);
-  int kind = hooks->before_thread(bash_sys_on_loading_thread() ? 0 : thread_kind);
+  int kind = hooks.before_thread(bash_sys_on_loading_thread() ? 0 : thread_kind);
   if (kind < 0)
     return ENOSYS;
 
-  /* The thread inherits the mask. A fault of its own must still reach a handler. */
+  /* The new thread inherits this mask, so that bash's handlers run only on the shell's
+     thread. A signal that the thread itself causes must still reach a handler. */
   static const int faults[] = {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP};
   sigset_t blocked, before;
   sigfillset(&blocked);
@@ -59,7 +60,7 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
       munmap(start, sizeof *start);
   }
   if (error)
-    hooks->after_thread(kind);
+    HOOK(after_thread, kind);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return error;
 }
@@ -76,12 +77,12 @@ typedef int spawner(pid_t *, const char *, const void *, posix_spawnattr_t *, ch
 /* A program must not inherit the signals that the SDK has blocked. */
 static int spawn(spawner *next, pid_t *id, const char *file, const void *actions,
                  posix_spawnattr_t *given, char **arguments, char **environment) {
-  if (!hooks)
+  if (!hooks.before_spawn)
     return next(id, file, actions, given, arguments, environment);
 
   char ***shared = dlsym(RTLD_DEFAULT, "environ");
   bool is_inherited = shared && environment == *shared;
-  hooks->before_spawn();
+  hooks.before_spawn();
 
   posix_spawnattr_t own, *attributes = given ? given : &own;
   short flags = 0;
@@ -120,7 +121,7 @@ char *bash_sys_shell_getenv(const char *name) {
 }
 
 PRIVATE(char *, getenv, (const char *name)) {
-  if (hooks)
-    return hooks->getenv(name);
+  if (hooks.getenv)
+    return hooks.getenv(name);
   return bash_sys_dist_version ? bash_sys_shell_getenv(name) : next_getenv()(name);
 }

@@ -9,6 +9,8 @@
 /* From linux/futex.h, which a build need not have. */
 enum { WAIT = 0, WAIT_BITSET = 9, PRIVATE_FLAG = 128 };
 
+static bool may_be_stuck(void) { return hooks.may_be_stuck && hooks.may_be_stuck(); }
+
 PRIVATE(long, syscall, (long number, ...)) {
   long a[6];
   va_list rest;
@@ -19,32 +21,33 @@ PRIVATE(long, syscall, (long number, ...)) {
 #define PASS_ON NEXT(syscall, (number, a[0], a[1], a[2], a[3], a[4], a[5]))
   struct writing writing;
 
-  switch (hooks ? number : -1) {
+  /* Until a builtin is loaded, which sets all the hooks, every call is passed on. */
+  switch (hooks.after_open ? number : -1) {
   case SYS_futex: {
     bool is_wait = (int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG);
     if (!is_wait || a[3])
       return PASS_ON;
-    hooks->waits_for_thread(true);
+    HOOK(waits_for_thread, true);
     long second[2] = {1, 0};
-    bool is_watched = hooks->may_be_stuck();
+    bool is_watched = may_be_stuck();
     long result = is_watched ? NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second)) : PASS_ON;
     if (is_watched && result < 0 && errno == ETIMEDOUT) {
-      hooks->waited_long(true);
+      HOOK(waited_long, true);
       result = PASS_ON;
     }
-    hooks->waits_for_thread(false);
+    HOOK(waits_for_thread, false);
     return result;
   }
 #ifdef SYS_open
   case SYS_open:
-    hooks->before_open(AT_FDCWD, (const char *)a[0]);
+    HOOK(before_open, AT_FDCWD, (const char *)a[0]);
     return opened(PASS_ON, true);
 #endif
 #ifdef SYS_openat2
   case SYS_openat2:
 #endif
   case SYS_openat:
-    hooks->before_open(a[0], (const char *)a[1]);
+    HOOK(before_open, a[0], (const char *)a[1]);
     return opened(PASS_ON, true);
 #ifdef SYS_memfd_create
   case SYS_memfd_create:
@@ -84,11 +87,11 @@ PRIVATE(long, syscall, (long number, ...)) {
 
 /* An event loop may be waiting for a thread, too. */
 PRIVATE(int, epoll_wait, (int fd, void *events, int count, int milliseconds)) {
-  if (milliseconds < 0 && hooks && hooks->may_be_stuck()) {
+  if (milliseconds < 0 && may_be_stuck()) {
     int ready = NEXT(epoll_wait, (fd, events, count, 1000));
     if (ready != 0)
       return ready;
-    hooks->waited_long(false);
+    HOOK(waited_long, false);
   }
   return NEXT(epoll_wait, (fd, events, count, milliseconds));
 }

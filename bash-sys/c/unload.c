@@ -1,8 +1,8 @@
 /* Takes back the library's atexit and pthread_atfork handlers when it is unloaded.
 
    A compiler's start-up files do that, but zig links none. The next fork or exit
-   would then jump into a library that is gone. Where they are linked, their handle
-   wins over this one, and the second call finds nothing left. */
+   would then jump into a library that is gone. Where the start-up files are linked,
+   their __dso_handle wins over this one, and our call finds nothing left to do. */
 
 #include <stdlib.h>
 

@@ -12,36 +12,27 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-struct observer {
-  bool (*before)(int fd);
-  int (*failed)(int fd, int error);
-};
-
-static const struct observer *observer;
-
-void bash_sys_observe_writes(const struct observer *new_observer) {
-  observer = new_observer;
-}
-
 /* One call that writes to `fd`. */
 struct writing {
   int fd;
   bool is_masked;
   bool is_cancelled;
   sigset_t mask;
-  bool is_marked;
+  bool has_set_nosigpipe;
 };
 
 static bool is_standard(int fd) { return fd == 1 || fd == 2; }
 
-/* False if the data is to be dropped. Rust code expects EPIPE from a closed
-   pipe, as in an executable. Bash does not ignore SIGPIPE, and would die of it. */
+/* Gives false if the data is to be dropped. SIGPIPE is blocked during a write to
+   any descriptor but 1 and 2: Rust code expects EPIPE from a closed pipe, as in an
+   executable, while bash does not ignore the signal and would die of it. */
 static bool begin_writing(struct writing *writing, int fd) {
   writing->fd = fd;
   writing->is_masked = bash_sys_dist_version && !is_standard(fd);
-  writing->is_cancelled = hooks && is_standard(fd) && !bash_sys_on_loading_thread() && hooks->is_abandoned();
+  writing->is_cancelled =
+      hooks.is_abandoned && is_standard(fd) && !bash_sys_on_loading_thread() && hooks.is_abandoned();
   if (is_standard(fd))
-    return !observer || !bash_sys_on_loading_thread() || observer->before(fd);
+    return !hooks.before_write || !bash_sys_on_loading_thread() || hooks.before_write(fd);
 
   HOOK(before_other_write);
   if (writing->is_masked) {
@@ -52,8 +43,8 @@ static bool begin_writing(struct writing *writing, int fd) {
   }
 #ifdef __APPLE__
   /* There the signal goes to the process, and so to the shell's thread. */
-  writing->is_marked = writing->is_masked && !bash_sys_on_loading_thread() &&
-                       fcntl(fd, F_GETNOSIGPIPE) == 0 && fcntl(fd, F_SETNOSIGPIPE, 1) == 0;
+  writing->has_set_nosigpipe = writing->is_masked && !bash_sys_on_loading_thread() &&
+                               fcntl(fd, F_GETNOSIGPIPE) == 0 && fcntl(fd, F_SETNOSIGPIPE, 1) == 0;
 #endif
   return true;
 }
@@ -66,21 +57,21 @@ static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_rep
     sigset_t sigpipe, pending;
     sigemptyset(&sigpipe);
     sigaddset(&sigpipe, SIGPIPE);
-    /* A write that the reader's exit cut short raises it too. */
+    /* Even a write that succeeds in part raises SIGPIPE, if the reader exits. */
     if (!sigismember(&writing->mask, SIGPIPE) && sigpending(&pending) == 0 &&
         sigismember(&pending, SIGPIPE))
       sigwait(&sigpipe, &taken);
     pthread_sigmask(SIG_SETMASK, &writing->mask, NULL);
 #ifdef __APPLE__
-    if (writing->is_marked)
+    if (writing->has_set_nosigpipe)
       fcntl(writing->fd, F_SETNOSIGPIPE, 0);
 #endif
   }
-  if (written < 0 && is_reported && !writing->is_cancelled && observer) {
+  if (written < 0 && is_reported && !writing->is_cancelled && hooks.write_failed) {
     if (bash_sys_on_loading_thread())
-      error = observer->failed(writing->fd, error);
+      error = hooks.write_failed(writing->fd, error);
     else if (writing->fd == 1 && error != EINTR)
-      HOOK(failed_on_thread, error);
+      HOOK(write_failed_on_thread, error);
   }
   errno = error;
   return written;
@@ -117,7 +108,8 @@ ssize_t bash_sys_writev_unobserved(int fd, const struct iovec *parts, int count)
   return UNOBSERVED(writev, (fd, parts, count));
 }
 
-/* Any other error may only mean that the caller tries the next way. */
+/* For splice and its kin. Only these errors count as a failed write: after any other,
+   the standard library falls back to another system call. */
 __attribute__((unused)) static ssize_t end_attempt(struct writing *writing, ssize_t written) {
   bool is_final = errno == EPIPE || errno == ENOSPC || errno == EFBIG || errno == EDQUOT;
   return end_writing(writing, written, is_final || errno == EINTR);
@@ -135,14 +127,15 @@ __attribute__((unused)) static ssize_t end_attempt(struct writing *writing, ssiz
 #define MSG_NOSIGNAL 0
 #endif
 
-/* These raise no SIGPIPE, so they only need the order and the file size limit. */
+/* These raise no SIGPIPE. The hook only has to write older output first, and to
+   prepare for `ulimit -f`. */
 #define WRITES(type, name, parameters, arguments)                              \
   PRIVATE(type, name, parameters) {                                            \
     HOOK(before_other_write);                                                  \
     return NEXT(name, arguments);                                              \
   }
 
-#define QUIETLY(flags) (hooks ? (flags) | MSG_NOSIGNAL : (flags))
+#define QUIETLY(flags) (hooks.before_other_write ? (flags) | MSG_NOSIGNAL : (flags))
 
 WRITES(ssize_t, send, (int fd, const void *data, size_t size, int flags), (fd, data, size, QUIETLY(flags)))
 WRITES(ssize_t, sendto, (int fd, const void *data, size_t size, int flags, const void *to, socklen_t length),
@@ -166,7 +159,7 @@ WRITES(ssize_t, pwrite64, (int fd, const void *data, size_t size, int64_t at), (
 WRITES(int, ftruncate64, (int fd, int64_t size), (fd, size))
 #endif
 
-/* C's streams call the `write` inside libc. */
+/* C's streams call libc's own `write`, not ours, so the hooks run before them. */
 #define STREAMS(type, name, parameters, arguments)                             \
   PRIVATE(type, name, parameters) {                                            \
     if (stream && stream != stdout && stream != stderr)                        \

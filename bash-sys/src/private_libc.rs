@@ -1,61 +1,105 @@
-//! Sees what this library asks of libc. The work starts in `c/private.c`.
+//! The Rust side's access to the private libc: this library's own definitions of
+//! `open`, `write`, `pthread_create` and others. `c/private.c` says how they are linked.
 
 use std::ffi::{c_char, c_int};
+use std::marker::PhantomData;
+use std::mem;
+use std::os::fd::RawFd;
+use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
 
-/// What the library's private definitions call, on any thread. None may unwind.
+/// A function pointer of type `F` that C calls, once it is set.
+#[repr(transparent)]
+pub struct Hook<F>(AtomicPtr<()>, PhantomData<F>);
+
+impl<F: Copy> Hook<F> {
+    /// Sets or replaces the function. It cannot be taken away again.
+    #[inline]
+    pub fn set(&self, function: F) {
+        // SAFETY: the only hooks are the fields of `Hooks`, whose types are all
+        // function pointers.
+        self.0
+            .store(unsafe { mem::transmute_copy(&function) }, SeqCst);
+    }
+}
+
+/// What the private definitions call. Unless one says otherwise, that can be on any
+/// thread. None may unwind. The order is that of the struct in `c/private.c`.
 #[repr(C)]
 pub struct Hooks {
     /// Before a file is opened, with the arguments of `openat`.
-    pub before_open: unsafe extern "C" fn(folder: c_int, path: *const c_char),
+    pub before_open: Hook<unsafe extern "C" fn(dirfd: RawFd, path: *const c_char)>,
     /// Before anything is opened whose number cannot be changed afterwards.
-    pub before_open_in_place: extern "C" fn(),
+    pub before_open_in_place: Hook<extern "C" fn()>,
     /// Gives the number to use for a new descriptor, or closes it and gives -1.
-    pub after_open: extern "C" fn(fd: c_int, is_file: bool) -> c_int,
-    /// In place of `F_DUPFD` or `F_DUPFD_CLOEXEC` with a minimum below 10.
-    pub duplicate: extern "C" fn(fd: c_int, command: c_int) -> c_int,
-    /// After `dup2` onto this number.
-    pub replaced: extern "C" fn(fd: c_int),
+    pub after_open: Hook<extern "C" fn(fd: RawFd, is_file: bool) -> RawFd>,
+    /// In place of `dup`, and of `F_DUPFD` or `F_DUPFD_CLOEXEC` with a minimum below 10.
+    pub duplicate: Hook<extern "C" fn(fd: RawFd, command: c_int) -> RawFd>,
+    /// After `dup2` or `dup3` onto this number.
+    pub after_dup2: Hook<extern "C" fn(fd: RawFd)>,
     /// Before a POSIX lock is set.
-    pub before_lock: extern "C" fn(fd: c_int),
-    /// Before another shared library is loaded.
-    pub before_dlopen: extern "C" fn(),
-    /// Before a write that the [observer](crate::write::Observer) is not shown.
-    pub before_other_write: extern "C" fn(),
+    pub before_lock: Hook<extern "C" fn(fd: RawFd)>,
+
+    /// Before the shell's thread writes to descriptor 1 or 2. On `false` the data is
+    /// dropped, and the write reports success.
+    pub before_write: Hook<extern "C" fn(fd: RawFd) -> bool>,
+    /// After a write on the shell's thread has failed. It gives the `errno` to report.
+    pub write_failed: Hook<extern "C" fn(fd: RawFd, errno: c_int) -> c_int>,
+    /// Before a write to any other descriptor, or to one of C's streams.
+    pub before_other_write: Hook<extern "C" fn()>,
     /// Before one of C's streams, other than the standard ones, may write.
-    pub before_stream_write: extern "C" fn(),
+    pub before_stream_write: Hook<extern "C" fn()>,
     /// Whether this thread, which is not the shell's, must no longer print.
-    pub is_abandoned: extern "C" fn() -> bool,
+    pub is_abandoned: Hook<extern "C" fn() -> bool>,
     /// After another thread has failed to write to standard output.
-    pub failed_on_thread: extern "C" fn(errno: c_int),
-    /// Before `posix_spawn`.
-    pub before_spawn: extern "C" fn(),
-    /// In place of `getenv`.
-    pub getenv: unsafe extern "C" fn(name: *const c_char) -> *const c_char,
+    pub write_failed_on_thread: Hook<extern "C" fn(errno: c_int)>,
+
     /// Gives a positive kind for a new thread, or -1 to refuse it. The kind of a
     /// thread that this library has not started is 0.
-    pub before_thread: extern "C" fn(kind_of_parent: c_int) -> c_int,
+    pub before_thread: Hook<extern "C" fn(kind_of_parent: c_int) -> c_int>,
     /// When that thread ends, or has failed to start.
-    pub after_thread: extern "C" fn(kind: c_int),
+    pub after_thread: Hook<extern "C" fn(kind: c_int)>,
     /// Before and after a wait that only another thread can end.
-    pub waits_for_thread: extern "C" fn(begins: bool),
-    /// Before a wait that has no time limit: whether to watch it.
-    pub may_be_stuck: extern "C" fn() -> bool,
-    /// When a wait that is watched has lasted a second, and whether only a thread can end it.
-    pub waited_long: extern "C" fn(is_for_thread: bool),
-    /// Before any fork of the process.
-    pub before_fork: extern "C" fn(),
-    /// After it, in both processes.
-    pub after_fork: extern "C" fn(is_child: bool),
+    pub waits_for_thread: Hook<extern "C" fn(begins: bool)>,
+    /// Before a wait that has no time limit: whether to call `waited_long` for it.
+    pub may_be_stuck: Hook<extern "C" fn() -> bool>,
+    /// When such a wait has lasted a second, with whether only a thread can end it.
+    pub waited_long: Hook<extern "C" fn(is_for_thread: bool)>,
+
+    /// In place of `getenv`.
+    pub getenv: Hook<unsafe extern "C" fn(name: *const c_char) -> *const c_char>,
+    /// Before another shared library is loaded.
+    pub before_dlopen: Hook<extern "C" fn()>,
+    /// Before `posix_spawn`.
+    pub before_spawn: Hook<extern "C" fn()>,
+    /// Before any fork of the process, bash's included.
+    pub before_fork: Hook<extern "C" fn()>,
+    /// After that fork, in both processes.
+    pub after_fork: Hook<extern "C" fn(is_child: bool)>,
 }
 
+/// The lowest numbers that [`duplicate_high`] tries, in its order.
+///
+/// The first is above bash's own 255, and above what scripts name in spite of its
+/// manual, such as 42 and 200. The others are for a low `ulimit -n`.
+pub const MINIMA: [RawFd; 3] = [256, 64, 10];
+
 unsafe extern "C" {
-    /// Installs the hooks for good.
-    #[link_name = "bash_sys_set_hooks"]
-    pub safe fn set_hooks(hooks: &'static Hooks);
+    /// This library's hooks.
+    #[link_name = "bash_sys_hooks"]
+    pub safe static HOOKS: Hooks;
 
     /// For a hook that fails as libc would.
     #[link_name = "bash_sys_set_errno"]
     pub safe fn set_errno(errno: c_int);
+
+    /// Copies `fd` to the first free number from one of the [`MINIMA`] that is above
+    /// `floor`. Otherwise it gives -1, with `EBADF` or `EMFILE`.
+    ///
+    /// # Safety
+    ///
+    /// `command` is `F_DUPFD` or `F_DUPFD_CLOEXEC`.
+    #[link_name = "bash_sys_duplicate_high"]
+    pub fn duplicate_high(fd: RawFd, command: c_int, floor: RawFd) -> RawFd;
 
     /// Takes the lowest free number, unseen by the hooks: with a copy of `model`, or
     /// for -1 with a descriptor that can be neither read nor written.

@@ -1,5 +1,6 @@
 //! Sees what this library writes to descriptors. The work is in `c/write.c`.
 
+use crate::private_libc::HOOKS;
 use std::ffi::{c_int, c_void};
 
 /// Watches the writes that this library, Rust's standard library included,
@@ -15,7 +16,6 @@ pub struct Observer {
 }
 
 unsafe extern "C" {
-    fn bash_sys_observe_writes(observer: *const Observer);
     fn bash_sys_write_unobserved(fd: c_int, data: *const c_void, size: usize) -> isize;
 
     /// `writev(2)`, unseen by the observer. `parts` is an array of `struct iovec`.
@@ -25,14 +25,15 @@ unsafe extern "C" {
     pub fn unobserved_vectored(fd: c_int, parts: *const c_void, count: c_int) -> isize;
 }
 
-/// Installs the observer.
+/// Installs the observer. It replaces any earlier one, and also the two hooks by which
+/// `bash-builtins` keeps its output in order.
 ///
 /// # Safety
 ///
 /// Call it on the shell's thread.
 pub unsafe fn observe(observer: &'static Observer) {
-    // SAFETY: the caller's promise; only that thread reads the pointer.
-    unsafe { bash_sys_observe_writes(observer) }
+    HOOKS.before_write.set(observer.before);
+    HOOKS.write_failed.set(observer.failed);
 }
 
 /// `write(2)`, unseen by the observer.

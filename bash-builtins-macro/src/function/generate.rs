@@ -62,7 +62,7 @@ pub fn generate(keys: Keys, function: &Function) -> Result<TokenStream> {
     if function.stores_state {
         steps
             .injections
-            .push(quote!(#private::cover_new_state(__shell);));
+            .push(quote!(#private::prepare_for_new_state(__shell);));
     }
 
     let Steps {

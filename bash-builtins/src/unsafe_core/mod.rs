@@ -1,17 +1,28 @@
-//! The unsafe core under both interfaces. Little of it is public, and all of it
-//! relies on the rules in `docs/architecture.md`.
+//! All of the crate's `unsafe` code, behind safe functions. One concern has one folder,
+//! whose `mod.rs` is its guide. `docs/architecture.md` has the rules that they rely on.
+//!
+//! Each paragraph below is a layer, and may use only itself and those above it on this page.
 
+// The proof of the shell's thread, a lock, and the state of the running call.
 pub(crate) mod frame;
-pub(crate) mod memory;
-pub(crate) mod presence;
 pub(crate) mod shell;
+mod spin_lock;
 
+// Strings and lists that pass between bash and Rust, and the allocator.
+pub(crate) mod memory;
+
+// The private libc: descriptors, signals, standard streams, the environment and threads.
 pub(crate) mod interpose;
 
+// The way in from bash, and the way out to it.
 pub(crate) mod call;
 
+// Loading, reloading, unloading and exit.
 pub(crate) mod loader;
 
+// Bash's variables, changed in place.
 pub(crate) mod variables;
 
+// Bash's other functions and globals, and the processes that the SDK forks.
 pub(crate) mod bash;
+pub(crate) mod process;

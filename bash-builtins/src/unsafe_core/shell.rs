@@ -1,8 +1,8 @@
-//! The proof that code runs on the shell's thread.
+//! `Shell`, which proves that code runs on the shell's thread, and the statics that only
+//! that thread can reach. The methods that users call are in `api`.
 
 use crate::error::Result;
 use crate::fault::Fault;
-use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -53,7 +53,7 @@ impl Shell {
         Some(&Shell(PhantomData))
     }
 
-    /// A proof stays true: the thread of a `!Send` value never changes.
+    /// Extends the lifetime. That is sound because `Shell` has no data and is not `Send`.
     #[inline]
     pub(crate) fn forever(&self) -> &'static Shell {
         &Shell(PhantomData)
@@ -68,8 +68,8 @@ impl fmt::Debug for Shell {
 
 /// A static that only the shell's thread can reach.
 ///
-/// A thread-local would do, except that one with a destructor keeps the library
-/// mapped for good.
+/// It is not a thread-local, because one that has a destructor would keep the library
+/// mapped after `enable -d`.
 #[repr(transparent)]
 pub(crate) struct ShellLocal<T>(T);
 
@@ -86,6 +86,3 @@ impl<T> ShellLocal<T> {
         &self.0
     }
 }
-
-/// A place for what a higher layer wants done at some event.
-pub(crate) type Hook = ShellLocal<Cell<Option<fn(&Shell)>>>;

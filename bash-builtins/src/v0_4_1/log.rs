@@ -3,8 +3,8 @@
 //! [`error!`](crate::error!) and [`warning!`](crate::warning!) take a format.
 //! On another thread the shell's part of the prefix is left out.
 
-use crate::unsafe_core::interpose::stdio::{message, output};
-use bash_sys::present;
+use crate::unsafe_core::bash::usage;
+use crate::unsafe_core::interpose::stdio::message;
 
 /// Prints `bash: NAME: MESSAGE`.
 ///
@@ -32,12 +32,7 @@ pub fn warning<S: AsRef<[u8]>>(msg: S) {
 /// # Ok(()) }
 /// ```
 pub fn show_usage() {
-    message::as_builtin(&|| {
-        if present::builtin_usage() && knows_builtin() {
-            // SAFETY: `as_builtin` has set the name and the entry that it reads.
-            unsafe { bash_sys::builtin_usage() }
-        }
-    });
+    usage::print_usage();
 }
 
 /// Prints the running builtin's help, on standard output.
@@ -48,13 +43,7 @@ pub fn show_usage() {
 /// # Ok(()) }
 /// ```
 pub fn show_help() {
-    message::as_builtin(&|| {
-        if present::builtin_help() && knows_builtin() {
-            // SAFETY: `as_builtin` has set the name that it looks up.
-            unsafe { bash_sys::builtin_help() }
-            output::flush_c_streams();
-        }
-    });
+    usage::print_help();
 }
 
 /// Prints that the option which was parsed last requires an argument.
@@ -65,20 +54,7 @@ pub fn show_help() {
 /// # Ok(()) }
 /// ```
 pub fn missing_argument() {
-    message::as_builtin(&|| {
-        let (sign, letter) = (bash_sys::list_opttype(), bash_sys::list_optopt());
-        if present::sh_needarg() && !sign.is_null() && !letter.is_null() {
-            // SAFETY: all three exist, and the option ends in NUL.
-            unsafe { bash_sys::sh_needarg([*sign as u8, *letter as u8, 0].as_ptr().cast()) }
-        }
-    });
-}
-
-/// False in a hook or a getter. A test binary has no such variable to ask.
-fn knows_builtin() -> bool {
-    let current = bash_sys::current_builtin();
-    // SAFETY: it exists, and `as_builtin` has made sure of the thread.
-    current.is_null() || unsafe { !(*current).is_null() }
+    usage::print_missing_argument();
 }
 
 /// Prints `bash: NAME: MESSAGE` on standard error, with the arguments of

@@ -7,7 +7,7 @@ pub(crate) mod args;
 pub mod convert;
 #[doc(hidden)]
 pub mod ffi;
-#[allow(unsafe_code)]
+#[forbid(unsafe_code)]
 pub mod log;
 #[forbid(unsafe_code)]
 pub(crate) mod trait_form;

@@ -3,8 +3,9 @@
 use super::args::Args;
 use crate::error::{Error, Result};
 use crate::unsafe_core::call::entry::report;
-use crate::unsafe_core::call::handover;
-use crate::unsafe_core::loader::definition::{Body, Instance, refuse};
+use crate::unsafe_core::interpose::raw_io;
+use crate::unsafe_core::loader::definition::refuse;
+use crate::unsafe_core::loader::instance::{Body, Instance};
 use std::cell::RefCell;
 use std::fmt::Display;
 
@@ -58,7 +59,7 @@ pub fn instantiate<B: Builtin + 'static, E: Display>(
         let Ok(mut builtin) = builtin.try_borrow_mut() else {
             return refuse("cannot be called while it is running");
         };
-        handover::cover_owner(sh, &*builtin);
+        raw_io::prepare_for_value(sh, &*builtin);
         match builtin.call(&mut Args::copy_of(words)) {
             Ok(()) => 0,
             Err(error) => report(sh, &error, Error::to_string),

@@ -5,7 +5,7 @@ use super::signature::{Prepared, Signature};
 use crate::error::{Error, Result};
 use crate::status::Status;
 use crate::unsafe_core::call::entry::report;
-use crate::unsafe_core::loader::definition::{Body, Instance};
+use crate::unsafe_core::loader::instance::{Body, Instance};
 use crate::unsafe_core::shell::Shell;
 use crate::v0_4_1::args::Args;
 use std::rc::Rc;

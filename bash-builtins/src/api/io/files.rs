@@ -1,12 +1,13 @@
 //! Opens files, as redirections do.
 
-use super::descriptor::Spare;
 use super::reader::Reader;
-use super::script_fds::is_restricted;
 use super::writer::Writer;
 use crate::error::{ErrorKind, Result, io_error_about};
-use crate::unsafe_core::call::guard;
-use crate::unsafe_core::interpose::signals::waits;
+use crate::unsafe_core::bash::globals::is_restricted;
+use crate::unsafe_core::call::interrupt;
+use crate::unsafe_core::interpose::descriptors::PrivateFd;
+use crate::unsafe_core::interpose::signals::blocking_calls;
+use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
@@ -28,7 +29,7 @@ impl Shell {
     /// ```
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Reader> {
         let path: &Path = path.as_ref();
-        let file: Spare = open(self, path, libc::O_RDONLY)?;
+        let file: PrivateFd = open(self, path, libc::O_RDONLY)?;
         Ok(Reader::owning(self, file, path.display().to_string()))
     }
 
@@ -91,14 +92,17 @@ fn ensure_unrestricted(sh: &Shell, path: &Path) -> Result<()> {
 
 fn open_to_write(sh: &Shell, path: &Path, flags: c_int) -> Result<Writer> {
     // Older output may be on its way to the same file.
-    guard::settle_streams(sh);
-    let file: Spare = open(sh, path, libc::O_WRONLY | flags)?;
+    stdio::sync(sh);
+    let file: PrivateFd = open(sh, path, libc::O_WRONLY | flags)?;
     Ok(Writer::owning(sh, file, path.display().to_string()))
 }
 
-fn open(sh: &Shell, path: &Path, flags: c_int) -> io::Result<Spare> {
-    let file: io::Result<OwnedFd> = Text::new(path.as_os_str().as_bytes())?
-        .with_c(|path| guard::interruptible(sh, || waits::open(sh, path, flags | libc::O_CLOEXEC)));
-    file.and_then(Spare::new)
+fn open(sh: &Shell, path: &Path, flags: c_int) -> io::Result<PrivateFd> {
+    let file: io::Result<OwnedFd> = Text::new(path.as_os_str().as_bytes())?.with_c(|path| {
+        interrupt::retry(sh, || {
+            blocking_calls::open(sh, path, flags | libc::O_CLOEXEC)
+        })
+    });
+    file.and_then(PrivateFd::new)
         .map_err(|error| io_error_about(format_args!("{}", path.display()), error))
 }

@@ -1,11 +1,11 @@
 //! Finds out how much can be read from a descriptor without passing a delimiter.
 //!
-//! A look at a stream is only advice. What is handed out is always read afterwards, so
+//! Peeking at a stream only tells how much to read. What is handed out is always read afterwards, so
 //! no byte is seen twice, even if another process reads from the same stream.
 
-use super::descriptor::{self, checked};
 #[cfg(target_os = "linux")]
 use super::scratch_pipe;
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, peek_at_socket};
 use crate::unsafe_core::shell::Shell;
 use std::io::ErrorKind::{Interrupted, WouldBlock};
 use std::io::{self, BufRead};
@@ -13,17 +13,16 @@ use std::os::fd::RawFd;
 
 /// Whether what was read too much can be given back by seeking.
 pub(super) fn is_file(fd: RawFd) -> io::Result<bool> {
-    // This is the cheaper question, but some devices let a seek pass that does nothing.
-    // On Linux, those stay at 0.
+    // `lseek` is cheaper than `fstat`, but some devices accept a seek that does nothing. On
+    // Linux their position stays at 0, so any other position proves a file.
     if cfg!(target_os = "linux") {
-        // SAFETY: `lseek` touches no memory.
-        match checked(unsafe { libc::lseek(fd, 0, libc::SEEK_CUR) }) {
+        match syscalls::seek(fd, 0) {
             Ok(1..) => return Ok(true),
             Err(error) if error.raw_os_error() == Some(libc::ESPIPE) => return Ok(false),
             _ => {}
         }
     }
-    Ok(descriptor::status(fd)?.st_mode & libc::S_IFMT == libc::S_IFREG)
+    Ok(syscalls::status(fd)?.st_mode & libc::S_IFMT == libc::S_IFREG)
 }
 
 /// The start of `block`, up to and with the first delimiter.
@@ -32,7 +31,7 @@ pub(super) fn line_in(block: &[u8], delimiter: u8) -> &[u8] {
     &block[..rest.skip_until(delimiter).unwrap_or(0)]
 }
 
-/// How to look at the front of a stream. It holds until bash runs.
+/// How to peek at a stream. This stays valid until bash runs.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stream {
     Untried,
@@ -55,7 +54,7 @@ impl Stream {
         let seen: usize = self.peek(sh, fd, block)?;
         match line_in(&block[..seen], delimiter).len() {
             0 => Ok(0),
-            length => descriptor::read(fd, &mut block[..length]),
+            length => syscalls::read(fd, &mut block[..length]),
         }
     }
 
@@ -98,11 +97,4 @@ impl Stream {
                 Some(libc::ENOTSOCK | libc::EOPNOTSUPP)
             )
     }
-}
-
-fn peek_at_socket(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
-    let flags = libc::MSG_PEEK | libc::MSG_DONTWAIT;
-    // SAFETY: the pointer and the length describe one slice.
-    let count: isize = unsafe { libc::recv(fd, buffer.as_mut_ptr().cast(), buffer.len(), flags) };
-    checked(count).map(|count| count as usize)
 }

@@ -1,11 +1,9 @@
 //! Input and output that keep in step with the shell's.
 
-pub(crate) mod descriptor;
 mod files;
 mod lookahead;
 mod reader;
 mod ready;
-pub(crate) mod relay;
 #[cfg(target_os = "linux")]
 mod scratch_pipe;
 mod script_fds;

@@ -3,15 +3,15 @@
 mod lines;
 mod refill;
 
-use super::descriptor::{self, Spare};
 use super::lookahead::Stream;
 use super::ready::{Deadline, Ready};
 use crate::error::io_error_about;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::signals::waits;
-use crate::unsafe_core::interpose::stdio::output;
-use crate::unsafe_core::interpose::stdio::read_ahead::{self, Ticket};
+use crate::unsafe_core::interpose::descriptors::PrivateFd;
+use crate::unsafe_core::interpose::signals::blocking_calls;
+use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
+use crate::unsafe_core::interpose::stdio::{self, output};
 use crate::unsafe_core::shell::Shell;
 use std::io::{self, BufRead, Read};
 use std::os::fd::RawFd;
@@ -91,11 +91,11 @@ pub struct Reader {
 enum Source {
     Shared {
         fd: RawFd,
-        /// What the last refill has found, which is true while its ticket is held.
-        last: Option<(Ticket, Kind)>,
+        /// What the last refill has found. It is valid while that block is the current one.
+        last: Option<(BlockId, Kind)>,
     },
     Owned {
-        fd: Spare,
+        fd: PrivateFd,
         name: String,
     },
 }
@@ -117,7 +117,7 @@ impl Reader {
         }
     }
 
-    pub(crate) fn owning(sh: &Shell, fd: Spare, name: String) -> Reader {
+    pub(crate) fn owning(sh: &Shell, fd: PrivateFd, name: String) -> Reader {
         Reader::new(sh, Source::Owned { fd, name })
     }
 
@@ -149,9 +149,9 @@ impl Reader {
         }
         let deadline: Deadline = Deadline::after(limit);
         self.wait_for(|reader| {
-            let fd: RawFd = reader.take_over()?;
+            let fd: RawFd = reader.sync_position()?;
             reader.prepare_to_wait(fd, deadline)?;
-            waits::read(reader.sh, fd, out)
+            blocking_calls::read(reader.sh, fd, out)
         })
     }
 
@@ -165,7 +165,7 @@ impl Reader {
         }
     }
 
-    fn last_found(&self) -> Option<(Ticket, Kind)> {
+    fn last_found(&self) -> Option<(BlockId, Kind)> {
         match self.source {
             Source::Shared { last, .. } => last,
             Source::Owned { .. } => None,
@@ -174,8 +174,8 @@ impl Reader {
 
     /// What is buffered, unless it has gone back to the file meanwhile.
     fn buffered(&mut self) -> &[u8] {
-        if let Some((ticket, Kind::File)) = self.last_found()
-            && !read_ahead::is_held(self.sh, ticket)
+        if let Some((block_id, Kind::File)) = self.last_found()
+            && !read_ahead::is_current(self.sh, block_id)
         {
             self.buffer.truncate(self.handed_out);
         }
@@ -183,9 +183,9 @@ impl Reader {
     }
 
     /// Makes the descriptor's position the one that the script expects.
-    fn take_over(&self) -> io::Result<RawFd> {
+    fn sync_position(&self) -> io::Result<RawFd> {
         match self.source {
-            Source::Shared { fd, .. } => descriptor::take_over(self.sh, fd),
+            Source::Shared { fd, .. } => stdio::sync_position(self.sh, fd),
             Source::Owned { .. } => self.fd(),
         }
     }
@@ -206,7 +206,7 @@ impl Reader {
         if self.was_stopped && frame::is_leaving(sh) {
             return Ok(T::default());
         }
-        let outcome: io::Result<T> = guard::interruptible(sh, || read(self));
+        let outcome: io::Result<T> = interrupt::retry(sh, || read(self));
         self.was_stopped = outcome.is_err() && frame::is_leaving(sh);
         outcome.map_err(|error| self.explain(error))
     }
@@ -219,7 +219,8 @@ impl Read for Reader {
             return Ok(0);
         }
         if self.buffered().is_empty() && (is_stream || out.len() >= FIRST_BLOCK) {
-            return self.wait_for(|reader| waits::read(reader.sh, reader.take_over()?, out));
+            return self
+                .wait_for(|reader| blocking_calls::read(reader.sh, reader.sync_position()?, out));
         }
         let count: usize = self.fill_buf()?.read(out)?;
         self.consume(count);

@@ -1,9 +1,10 @@
 //! Waits until descriptors are ready.
 
-use super::descriptor::{self, SLICE, checked};
 use crate::error::{ErrorKind, Result, ShellError, io_error_about};
-use crate::unsafe_core::call::guard;
-use crate::unsafe_core::interpose::descriptors::is_placeholder;
+use crate::unsafe_core::call::interrupt;
+use crate::unsafe_core::interpose::descriptors::placeholders::is_placeholder;
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, LONGEST_WAIT};
+use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::io;
@@ -54,7 +55,7 @@ impl Ready {
         }
     }
 
-    /// One attempt for [`guard::interruptible`], which fails once the time is up.
+    /// One attempt for [`interrupt::retry`], which fails once the time is up.
     pub(super) fn wait(self, deadline: Deadline) -> io::Result<()> {
         match poll(&mut [self.request()], deadline)? {
             true => Ok(()),
@@ -93,12 +94,11 @@ pub(super) fn timed_out() -> io::Error {
     io::Error::new(io::ErrorKind::TimedOut, error)
 }
 
-/// Whether any is ready. While there is time left, it asks to be called again instead.
+/// Whether any is ready. If none is and there is time left, it fails as interrupted, so
+/// that the caller checks the signals and calls it again.
 fn poll(requests: &mut [libc::pollfd], deadline: Deadline) -> io::Result<bool> {
-    let milliseconds = deadline.rest().min(SLICE).as_micros().div_ceil(1000) as c_int;
-    let count = requests.len() as libc::nfds_t;
-    // SAFETY: the pointer and the count describe one slice.
-    match checked(unsafe { libc::poll(requests.as_mut_ptr(), count, milliseconds) })? {
+    let milliseconds = deadline.rest().min(LONGEST_WAIT).as_micros().div_ceil(1000) as c_int;
+    match syscalls::poll(requests, milliseconds)? {
         0 if !deadline.has_passed() => Err(io::ErrorKind::Interrupted.into()),
         ready => Ok(ready > 0),
     }
@@ -143,12 +143,12 @@ fn wait_for_any(sh: &Shell, wanted: &[Ready], deadline: Deadline) -> io::Result<
         requests.iter().find(is_closed).map_or(Ok(()), |request| {
             Err(io_error_about(
                 format_args!("{}", request.fd),
-                descriptor::not_open(),
+                syscalls::not_open(),
             ))
         })
     };
-    guard::settle_streams(sh);
-    guard::interruptible(sh, || {
+    stdio::sync(sh);
+    interrupt::retry(sh, || {
         ensure_open(&requests)?;
         poll(&mut requests, deadline)?;
         ensure_open(&requests)

@@ -1,10 +1,10 @@
-//! Looks at the front of a pipe.
+//! Peeks at a pipe.
 //!
-//! `tee(2)` copies it, but only into another pipe. Making that one costs more than
-//! reading a line, so it is kept.
+//! `tee(2)` copies what has arrived, but only into another pipe. Making that scratch pipe
+//! costs more than reading a line, so it is kept between calls.
 
-use super::descriptor::{self, Spare, checked};
 use crate::unsafe_core::frame::{self, Role};
+use crate::unsafe_core::interpose::descriptors::{PrivateFd, syscalls};
 use crate::unsafe_core::loader::cleanup;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::{Cell, RefCell};
@@ -17,10 +17,10 @@ pub(super) struct Ends {
     write: RawFd,
 }
 
-/// It is empty between two looks.
+/// The pipe is empty between two peeks.
 struct Scratch {
-    read: Spare,
-    write: Spare,
+    read: PrivateFd,
+    write: PrivateFd,
     /// A subshell must not share it.
     generation: u32,
 }
@@ -32,8 +32,8 @@ impl Scratch {
     fn new() -> io::Result<Scratch> {
         let (read, write) = io::pipe()?;
         Ok(Scratch {
-            read: Spare::new(read)?,
-            write: Spare::new(write)?,
+            read: PrivateFd::new(read)?,
+            write: PrivateFd::new(write)?,
             generation: bash_sys::fork::generation(),
         })
     }
@@ -54,7 +54,7 @@ impl Scratch {
     }
 }
 
-/// The one that was kept, or a new one if `fd` is a pipe.
+/// The scratch pipe that was kept, or a new one if `fd` is a pipe.
 pub(super) fn get(sh: &Shell, fd: RawFd) -> Option<Ends> {
     let mut kept = SCRATCH.on(sh).borrow_mut();
     if let Some(ends) = kept.as_ref().and_then(Scratch::ends) {
@@ -63,7 +63,7 @@ pub(super) fn get(sh: &Shell, fd: RawFd) -> Option<Ends> {
     *kept = None;
     // Under a hand-written `struct builtin`, nothing would close it at unload.
     if frame::current(sh).role == Role::Outside
-        || descriptor::status(fd).ok()?.st_mode & libc::S_IFMT != libc::S_IFIFO
+        || syscalls::status(fd).ok()?.st_mode & libc::S_IFMT != libc::S_IFIFO
     {
         return None;
     }
@@ -78,11 +78,9 @@ pub(super) fn get(sh: &Shell, fd: RawFd) -> Option<Ends> {
 }
 
 pub(super) fn peek(sh: &Shell, ends: Ends, fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
-    // SAFETY: `tee` touches no memory.
-    let copied = unsafe { libc::tee(fd, ends.write, buffer.len(), libc::SPLICE_F_NONBLOCK) };
-    let copied: usize = checked(copied)? as usize;
-    if copied > 0 && descriptor::read(ends.read, buffer).ok() != Some(copied) {
-        // Packets are read one at a time, and the rest would be seen again.
+    let copied: usize = syscalls::tee(fd, ends.write, buffer.len())?;
+    if copied > 0 && syscalls::read(ends.read, buffer).ok() != Some(copied) {
+        // A pipe in packet mode gives one packet for each read, so data is left in ours.
         SCRATCH.on(sh).take();
         return Err(io::ErrorKind::Unsupported.into());
     }

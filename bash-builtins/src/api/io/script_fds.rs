@@ -1,12 +1,13 @@
 //! Descriptors that pass between the script and the builtin.
 
-use super::descriptor::{self, FIRST_UNNAMED, Spare, checked, duplicate};
 use crate::error::{ErrorKind, Result, io_error_about};
+use crate::unsafe_core::bash::globals::is_restricted;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::descriptors::is_placeholder;
-use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::interpose::descriptors::placeholders::FIRST_UNNAMED;
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, duplicate, keep_on_exec};
+use crate::unsafe_core::interpose::descriptors::{PrivateFd, script};
+use crate::unsafe_core::interpose::stdio::{self, output};
 use crate::unsafe_core::shell::Shell;
-use std::ffi::c_int;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 
@@ -29,30 +30,12 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 /// # Ok(()) }
 /// ```
 #[derive(Debug)]
-pub struct Descriptor(Spare);
+pub struct Descriptor(PrivateFd);
 
 impl AsFd for Descriptor {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        // SAFETY: the copy is ours until it is dropped. The other number is beyond any
-        // limit, and so never another file's.
-        unsafe { BorrowedFd::borrow_raw(self.0.get().unwrap_or(RawFd::MAX)) }
+        self.0.as_fd()
     }
-}
-
-pub(super) fn is_restricted(_: &Shell) -> bool {
-    // SAFETY: it is missing, or a plain variable of bash.
-    unsafe { bash_sys::restricted().as_ref().is_some_and(|&on| on != 0) }
-}
-
-/// For the commands that take a number and give one.
-fn control(fd: RawFd, command: c_int, argument: c_int) -> io::Result<c_int> {
-    // SAFETY: none of the callers' commands touches memory.
-    checked(unsafe { libc::fcntl(fd, command, argument) })
-}
-
-/// Lets children inherit it.
-fn keep_on_exec(fd: OwnedFd) -> io::Result<OwnedFd> {
-    control(fd.as_raw_fd(), libc::F_SETFD, 0).map(|_| fd)
 }
 
 impl Shell {
@@ -71,9 +54,9 @@ impl Shell {
     pub fn borrow_fd(&self, fd: RawFd) -> Result<Descriptor> {
         frame::ensure_usable(self)?;
         output::flush_all(self);
-        let copy: io::Result<Spare> = descriptor::take_over(self, fd)
-            .and_then(|fd| duplicate(fd, libc::F_DUPFD_CLOEXEC, 0))
-            .and_then(Spare::new);
+        let copy: io::Result<PrivateFd> = stdio::sync_position(self, fd)
+            .and_then(|fd| duplicate(fd, 0, true))
+            .and_then(PrivateFd::new);
         let explain = |error: io::Error| io_error_about(format_args!("{fd}"), error);
         Ok(Descriptor(copy.map_err(explain)?))
     }
@@ -104,9 +87,9 @@ impl Shell {
         fd: impl Into<OwnedFd>,
         store: impl FnOnce(RawFd) -> Result<()>,
     ) -> Result<RawFd> {
-        let fd: OwnedFd = self.check_gift(fd.into())?;
+        let fd: OwnedFd = self.check_may_give(fd.into())?;
         let is_in_place = |number: RawFd| (FIRST_UNNAMED..number).contains(&fd.as_raw_fd());
-        let given: OwnedFd = match duplicate(fd.as_raw_fd(), libc::F_DUPFD, FIRST_UNNAMED) {
+        let given: OwnedFd = match duplicate(fd.as_raw_fd(), FIRST_UNNAMED, false) {
             Ok(copy) if !is_in_place(copy.as_raw_fd()) => {
                 drop(fd);
                 copy
@@ -117,8 +100,8 @@ impl Shell {
             _ => keep_on_exec(fd)?,
         };
         // `store` may run shell code, which may close it.
-        let given: Spare = Spare::new(given)?;
-        store(given.while_new())?;
+        let given: PrivateFd = PrivateFd::new(given)?;
+        store(given.get_unchecked())?;
         Ok(given.into_raw())
     }
 
@@ -137,40 +120,25 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn give_fd_at(&self, fd: impl Into<OwnedFd>, number: RawFd) -> Result<()> {
-        let fd: OwnedFd = self.check_gift(fd.into())?;
+        let fd: OwnedFd = self.check_may_give(fd.into())?;
         if fd.as_raw_fd() == number {
             let _: RawFd = keep_on_exec(fd)?.into_raw_fd();
             return Ok(());
         }
-        // Only the script's descriptors are left open for programs.
-        let flags: c_int = control(number, libc::F_GETFD, 0).unwrap_or(0);
-        if flags & libc::FD_CLOEXEC != 0 && !is_placeholder(number) {
+        if script::is_private(number) {
             let message = format_args!("{number}: descriptor is in use by the shell");
             return Err(ErrorKind::Busy.error(message));
         }
-        output::flush_all(self);
+        stdio::sync(self);
         output::flush_c_streams();
-        // A placeholder has nothing to give back.
-        let is_script_input: bool = descriptor::take_over(self, number).is_ok()
-            && descriptor::is_script_input(self, number);
-        // SAFETY: the number is free or the script's, which is to lose it. Bash then
-        // makes a buffer that suits its new input.
-        unsafe {
-            checked(libc::dup2(fd.as_raw_fd(), number))
-                .map_err(|error| io_error_about(format_args!("{number}"), error))?;
-            if is_script_input {
-                bash_sys::duplicate_buffered_stream(fd.as_raw_fd(), number);
-            }
-        }
-        Ok(())
+        script::replace(self, number, fd.as_fd())
+            .map_err(|error| io_error_about(format_args!("{number}"), error).into())
     }
 
-    fn check_gift(&self, fd: OwnedFd) -> Result<OwnedFd> {
+    fn check_may_give(&self, fd: OwnedFd) -> Result<OwnedFd> {
         // In a getter, bash may be in the middle of a redirection.
         frame::ensure_code_may_run(self)?;
-        if is_restricted(self)
-            && control(fd.as_raw_fd(), libc::F_GETFL, 0)? & libc::O_ACCMODE != libc::O_RDONLY
-        {
+        if is_restricted(self) && syscalls::is_writable(fd.as_raw_fd())? {
             return Err(
                 ErrorKind::Unavailable.error(format_args!("restricted: cannot redirect output"))
             );

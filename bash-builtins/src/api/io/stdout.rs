@@ -1,7 +1,7 @@
 //! Buffered standard output.
 
-use crate::unsafe_core::call::guard;
-use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::call::interrupt;
+use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio::output;
 use crate::unsafe_core::shell::Shell;
 use std::fmt;
@@ -51,7 +51,7 @@ pub struct Stdout {
     sh: &'static Shell,
 }
 
-/// Writes with no look at the standard library's buffer.
+/// Writes the parts of one `write!`, without flushing the standard library's buffer for each.
 struct Fragments(&'static Shell);
 
 impl Write for Fragments {
@@ -68,8 +68,8 @@ impl Write for Fragments {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        signals::catch_sigint(self.0);
-        output::drain(self.0)
+        sigint::catch(self.0);
+        output::flush_buffer(self.0)
     }
 }
 
@@ -77,7 +77,7 @@ impl Write for Fragments {
 fn overflow(sh: &'static Shell, data: &[u8]) -> io::Result<()> {
     Fragments(sh).flush()?;
     // So that Ctrl-C also stops a flood that never blocks.
-    guard::check_signals(sh)?;
+    interrupt::check(sh)?;
     if output::try_append(sh, data) {
         Ok(())
     } else {
@@ -100,12 +100,12 @@ impl Write for Stdout {
 
     fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
         self.in_order().write_all(data)?;
-        output::drain_if_exposed(self.sh)
+        output::flush_if_raw_writes(self.sh)
     }
 
     fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
         self.in_order().write_fmt(arguments)?;
-        output::drain_if_exposed(self.sh)
+        output::flush_if_raw_writes(self.sh)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -1,13 +1,13 @@
 //! Output to any descriptor, in order with all other output.
 
-use super::descriptor::{self, Spare, checked};
 use super::ready::{Deadline, Ready};
 use crate::error::io_error_about;
 use crate::fault::Fault;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::signals::waits;
-use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::interpose::descriptors::{PrivateFd, syscalls};
+use crate::unsafe_core::interpose::signals::blocking_calls;
+use crate::unsafe_core::interpose::stdio::{self, output};
 use crate::unsafe_core::shell::Shell;
 use std::fmt;
 use std::io::{self, Write};
@@ -66,11 +66,11 @@ pub struct Writer {
 #[derive(Debug)]
 enum Sink {
     Shared(RawFd),
-    Owned { fd: Spare, name: String },
+    Owned { fd: PrivateFd, name: String },
 }
 
 impl Writer {
-    pub(super) fn owning(sh: &Shell, fd: Spare, name: String) -> Writer {
+    pub(super) fn owning(sh: &Shell, fd: PrivateFd, name: String) -> Writer {
         Writer {
             sh: sh.forever(),
             sink: Sink::Owned { fd, name },
@@ -81,40 +81,35 @@ impl Writer {
         matches!(self.sink, Sink::Shared(1))
     }
 
-    /// Lets all that is older go first.
-    fn take_over(&self) -> io::Result<RawFd> {
+    /// Writes all older output, and gives the descriptor.
+    fn sync_position(&self) -> io::Result<RawFd> {
         output::flush_all(self.sh);
         match &self.sink {
             Sink::Shared(fd) => {
                 // On its way out, bash may have undone the redirection.
                 frame::ensure_usable(self.sh)?;
-                descriptor::take_over(self.sh, *fd)
+                stdio::sync_position(self.sh, *fd)
             }
             Sink::Owned { fd, .. } => fd.get(),
         }
     }
 
     fn write_without_waiting(&self, data: &[u8]) -> io::Result<usize> {
-        let fd: RawFd = self.take_over()?;
+        let fd: RawFd = self.sync_position()?;
         match Ready::ToWrite(fd).wait(Deadline::after(Duration::ZERO)) {
-            Ok(()) => write(fd, &data[..data.len().min(libc::PIPE_BUF)]),
+            Ok(()) => syscalls::write(fd, &data[..data.len().min(libc::PIPE_BUF)]),
             Err(_) => Err(Fault::Interrupted.into()),
         }
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
         match &self.sink {
-            // What the library's `write` makes of Ctrl-C.
+            // The private `write` reports Ctrl-C as ECANCELED.
             _ if error.raw_os_error() == Some(libc::ECANCELED) => Fault::Interrupted.into(),
             Sink::Shared(fd) => io_error_about(format_args!("write error: {fd}"), error),
             Sink::Owned { name, .. } => io_error_about(format_args!("{name}"), error),
         }
     }
-}
-
-fn write(fd: RawFd, data: &[u8]) -> io::Result<usize> {
-    // SAFETY: the pointer and the length describe one slice.
-    checked(unsafe { libc::write(fd, data.as_ptr().cast(), data.len()) }).map(|n| n as usize)
 }
 
 impl Write for Writer {
@@ -124,9 +119,9 @@ impl Write for Writer {
         }
         let outcome: io::Result<usize> = match frame::is_leaving(self.sh) {
             true => self.write_without_waiting(data),
-            false => {
-                guard::interruptible(self.sh, || waits::write(self.sh, self.take_over()?, data))
-            }
+            false => interrupt::retry(self.sh, || {
+                blocking_calls::write(self.sh, self.sync_position()?, data)
+            }),
         };
         outcome.map_err(|error| self.explain(error))
     }

@@ -1,13 +1,13 @@
 //! Waits in other people's code, which Ctrl-C and traps must get through.
 
-#![forbid(unsafe_code)]
-
-use super::own_thread::{Mailbox, OwnThread, lock};
+use super::channel::{Channel, lock};
 use crate::error::{ErrorKind, Result, io_error_about};
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::call::panic::catch;
+use crate::unsafe_core::interpose::signals::sigint;
+use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::interpose::stdio::background_work::{self, Awaited};
-use crate::unsafe_core::interpose::{signals, threads};
+use crate::unsafe_core::interpose::threads::{self, OwnThread};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::compat::has_own_malloc;
 use std::future::poll_fn;
@@ -42,23 +42,23 @@ impl Shell {
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        guard::settle_streams(self);
-        guard::check_signals(self)?;
+        stdio::sync(self);
+        interrupt::check(self)?;
         if has_own_malloc() {
-            signals::release_sigint(self);
+            sigint::release(self);
             let result: T = work();
             return self.check_interrupt().map(|()| result);
         }
 
-        let shared: Arc<(Mailbox<thread::Result<T>>, AtomicBool)> =
-            Arc::new((Mailbox::new(), AtomicBool::new(false)));
-        let theirs: Arc<(Mailbox<thread::Result<T>>, AtomicBool)> = shared.clone();
+        let shared: Arc<(Channel<thread::Result<T>>, AtomicBool)> =
+            Arc::new((Channel::new(), AtomicBool::new(false)));
+        let theirs: Arc<(Channel<thread::Result<T>>, AtomicBool)> = shared.clone();
         let (outcome, is_abandoned) = &*shared;
         let thread: OwnThread = start(self, move || {
             background_work::run(&theirs.1, || {
                 theirs.0.put(panic::catch_unwind(AssertUnwindSafe(work)))
             });
-            // If the result is unheeded, its destructor runs here.
+            // If the work was abandoned, the destructor of its result runs here.
             let _ = catch(|| drop(theirs));
         })?;
         let awaited: Awaited = Awaited::new(self);
@@ -70,7 +70,7 @@ impl Shell {
             if let Err(error) = serve_signals(self, started) {
                 is_abandoned.store(true, Relaxed);
                 thread.abandon();
-                // If it cannot start, the lock is avoided for good.
+                // If that thread cannot start, the shell avoids the lock of stdout for ever.
                 let _ = start(self, background_work::avoid_stdout(self)).map(OwnThread::abandon);
                 return Err(error);
             }
@@ -93,19 +93,19 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn block_on<F: IntoFuture>(&self, future: F) -> Result<F::Output> {
-        let woken: Arc<Mailbox<()>> = Arc::new(Mailbox::new());
+        let woken: Arc<Channel<()>> = Arc::new(Channel::new());
         let waker: Waker = woken.clone().into();
         let mut future = pin!(future.into_future());
         loop {
-            guard::check_signals(self)?;
+            interrupt::check(self)?;
             if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(&waker)) {
                 return Ok(output);
             }
-            guard::settle_streams(self);
+            stdio::sync(self);
             let started: Instant = Instant::now();
             while woken.take_soon().is_none() {
                 serve_signals(self, started)?;
-                if started.elapsed() > SUSPICIOUS && threads::is_alone() {
+                if started.elapsed() > SUSPICIOUS && !threads::may_be_running() {
                     return Err(ErrorKind::Unavailable.error(format_args!(
                         "no thread is there to wake the future; if it needs a runtime, \
                          write `runtime.block_on(sh.interruptible(future))`"
@@ -136,7 +136,7 @@ impl Shell {
             if let Poll::Ready(output) = future.as_mut().poll(context) {
                 return Poll::Ready(Ok(output));
             }
-            guard::settle_streams(self);
+            stdio::sync(self);
             match &ticker {
                 Some(ticker) => lock(&ticker.waker).clone_from(context.waker()),
                 None if has_own_malloc() => {
@@ -158,12 +158,12 @@ fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> Result<OwnThread> 
 
 fn serve_signals(sh: &Shell, waiting_since: Instant) -> Result<()> {
     if waiting_since.elapsed() > SUSPICIOUS {
-        threads::warn_if_missed();
+        threads::warn_of_lost_threads();
     }
-    Ok(guard::check_signals(sh)?)
+    Ok(interrupt::check(sh)?)
 }
 
-impl Wake for Mailbox<()> {
+impl Wake for Channel<()> {
     fn wake(self: Arc<Self>) {
         self.put(());
     }
@@ -172,14 +172,14 @@ impl Wake for Mailbox<()> {
 /// Wakes a task at short intervals, since no signal does.
 struct Ticker {
     waker: Arc<Mutex<Waker>>,
-    stop: Arc<Mailbox<()>>,
+    stop: Arc<Channel<()>>,
     _thread: OwnThread,
 }
 
 impl Ticker {
     fn start(sh: &Shell, waker: &Waker) -> Result<Ticker> {
         let waker: Arc<Mutex<Waker>> = Arc::new(Mutex::new(waker.clone()));
-        let stop: Arc<Mailbox<()>> = Arc::new(Mailbox::new());
+        let stop: Arc<Channel<()>> = Arc::new(Channel::new());
         let shared = (waker.clone(), stop.clone());
         let thread: OwnThread = start(sh, move || {
             let (waker, stop) = shared;

@@ -1,21 +1,21 @@
 //! A program that a builtin has started.
 
 mod process;
-mod terminal;
 
-use super::monitor::Monitor;
 use crate::api::io::Reader;
-use crate::api::io::descriptor::{self, Spare};
 use crate::error::{Result, io_error_about};
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::descriptors::{PrivateFd, move_high, syscalls};
+use crate::unsafe_core::interpose::signals::{self, sigint};
+use crate::unsafe_core::interpose::stdio;
+use crate::unsafe_core::process::monitor::{self, Monitor};
+use crate::unsafe_core::process::terminal::Modes;
 use crate::unsafe_core::shell::Shell;
 use process::Process;
 use std::io::{self, BufRead, Read};
 use std::os::fd::{OwnedFd, RawFd};
 use std::process::{ChildStdin, Command, ExitStatus, Output};
-use terminal::Modes;
 
 impl Shell {
     /// Starts a program, which finds what an external command of the script finds:
@@ -36,18 +36,9 @@ impl Shell {
     /// ```
     pub fn spawn(&self, command: &mut Command) -> Result<Child> {
         frame::ensure_code_may_run(self)?;
-        guard::check_signals(self)?;
-        // SAFETY: it brings `environ` up to date, and may run getters for that. If the
-        // script comes from a file that the program can read, bash has read ahead.
-        unsafe {
-            guard::call(self, || {
-                bash_sys::maybe_make_export_env();
-                if *bash_sys::default_buffered_input() >= 0 {
-                    bash_sys::sync_buffered_stream(*bash_sys::default_buffered_input());
-                }
-            })?;
-        }
-        signals::catch_sigint(self);
+        interrupt::check(self)?;
+        monitor::prepare_shell(self)?;
+        sigint::catch(self);
         let name: String = command.get_program().to_string_lossy().into_owned();
         Child::start(self, command, &name)
             .map_err(|error| io_error_about(format_args!("{name}"), error).into())
@@ -88,7 +79,7 @@ impl Child {
         let (monitor, [stdin, stdout, stderr]) = Monitor::spawn(sh, command)?;
         let process: Process = Process::new(sh, monitor, modes);
 
-        let reader = |fd: OwnedFd| Spare::new(fd).map(|fd| Reader::owning(sh, fd, name.into()));
+        let reader = |fd: OwnedFd| PrivateFd::new(fd).map(|fd| Reader::owning(sh, fd, name.into()));
         let readers = || -> io::Result<[Option<Reader>; 2]> {
             // A Ctrl-C that came before the program existed has missed it.
             if signals::stop_requested(sh) {
@@ -101,7 +92,7 @@ impl Child {
         };
         let [stdout, stderr] = readers().inspect_err(|_| process.monitor.cancel())?;
         Ok(Child {
-            stdin: stdin.map(|pipe| descriptor::move_aside(pipe).into()),
+            stdin: stdin.map(|pipe| move_high(pipe).into()),
             stdout,
             stderr,
             process,
@@ -132,7 +123,7 @@ impl Child {
     /// ```
     pub fn wait(&mut self) -> Result<ExitStatus> {
         self.stdin = None;
-        guard::settle_streams(self.process.sh);
+        stdio::sync(self.process.sh);
         Ok(self.process.wait()?)
     }
 
@@ -184,7 +175,7 @@ impl Child {
         // Both at once, or the program could block on the one that is not read.
         while let [Some(stdout), Some(stderr)] = &pipes {
             let fds: [RawFd; 2] = [stdout.fd()?, stderr.fd()?];
-            let ready = guard::interruptible(self.process.sh, || descriptor::wait_to_read(fds))?;
+            let ready = interrupt::retry(self.process.sh, || syscalls::wait_to_read(fds))?;
             for index in (0..2).filter(|&index| ready[index]) {
                 let Some(pipe) = &mut pipes[index] else {
                     continue;

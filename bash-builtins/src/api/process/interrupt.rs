@@ -1,13 +1,9 @@
 //! Ctrl-C, for code that has no `Shell`.
 
-#![forbid(unsafe_code)]
-
 use crate::fault::Fault;
-use crate::unsafe_core::interpose::signals;
-use crate::unsafe_core::presence;
+use crate::unsafe_core::interpose::signals::{self, sigint};
 use crate::unsafe_core::shell::Shell;
 use std::io;
-use std::sync::atomic::Ordering::Relaxed;
 
 impl Shell {
     /// A token that tells any thread of Ctrl-C.
@@ -20,12 +16,9 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn interrupt_token(&self) -> Interrupt {
-        signals::catch_sigint(self);
-        // So that a stop is counted when bash takes over. Once there is a thread to
-        // use the token, that happens in every call.
-        presence::leave_trace();
+        sigint::catch(self);
         Interrupt {
-            stops_before: signals::STOPS.load(Relaxed),
+            stops_before: signals::start_counting_stops(self),
         }
     }
 }
@@ -62,11 +55,11 @@ impl Interrupt {
     pub fn is_requested(&self) -> bool {
         match Shell::current() {
             Some(sh) => {
-                signals::catch_sigint(sh);
+                sigint::catch(sh);
                 signals::stop_requested(sh)
             }
             // In this order: a stop is counted before bash clears its flag.
-            None => signals::is_stop_pending() || signals::STOPS.load(Relaxed) != self.stops_before,
+            None => signals::is_stop_pending() || signals::stop_count() != self.stops_before,
         }
     }
 

@@ -1,10 +1,9 @@
 //! Child processes and threads that get along with the shell.
 
 mod blocking;
+mod channel;
 mod child;
 mod interrupt;
-mod monitor;
-mod own_thread;
 mod parallel;
 
 pub use child::Child;

@@ -1,12 +1,13 @@
 //! Work on several threads, all ended before the shell runs again.
 
-use super::own_thread::{Mailbox, OwnThread, POLL, lock};
-use crate::api::io::descriptor;
+use super::channel::{Channel, POLL, lock};
 use crate::error::{Result, io_error_about};
 use crate::fault::Fault;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::call::panic::catch;
+use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::{stdio, threads};
 use crate::unsafe_core::shell::Shell;
 use std::any::Any;
 use std::fs::{File, OpenOptions};
@@ -127,11 +128,11 @@ impl Read for WorkerFile<'_> {
         loop {
             self.worker.check_interrupt()?;
             // A FIFO that has had no writer yet would read as empty.
-            let result =
-                match descriptor::readable([self.file.as_raw_fd()], POLL.as_millis() as i32) {
-                    Ok([false]) => continue,
-                    ready => ready.and_then(|_| self.file.read(buffer)),
-                };
+            let result = match syscalls::readable([self.file.as_raw_fd()], POLL.as_millis() as i32)
+            {
+                Ok([false]) => continue,
+                ready => ready.and_then(|_| self.file.read(buffer)),
+            };
             match result {
                 Err(error) if matches!(error.kind(), Interrupted | WouldBlock) => {}
                 result => {
@@ -145,8 +146,8 @@ impl Read for WorkerFile<'_> {
 
 /// Runs `job` on up to `most` threads.
 fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Result<()> {
-    guard::settle_streams(sh);
-    guard::check_signals(sh)?;
+    stdio::sync(sh);
+    interrupt::check(sh)?;
     let worker = Worker {
         stopping: AtomicBool::new(false),
     };
@@ -156,40 +157,33 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
     } else {
         most.min(cores)
     };
-    let outcomes: Vec<Mailbox<thread::Result<()>>> = (0..wanted).map(|_| Mailbox::new()).collect();
+    let outcomes: Vec<Channel<thread::Result<()>>> = (0..wanted).map(|_| Channel::new()).collect();
 
-    let start = |outcome: &Mailbox<thread::Result<()>>| -> Option<OwnThread> {
-        let main = || {
-            let result = panic::catch_unwind(AssertUnwindSafe(|| job(&worker)));
-            worker.stopping.fetch_or(result.is_err(), Relaxed);
-            outcome.put(result);
-        };
-        // SAFETY: `threads` is declared after all that they borrow, and so is dropped first.
-        unsafe { OwnThread::start_borrowing(sh, Box::new(main)) }.ok()
+    let main = |index: usize| {
+        let result = panic::catch_unwind(AssertUnwindSafe(|| job(&worker)));
+        worker.stopping.fetch_or(result.is_err(), Relaxed);
+        outcomes[index].put(result);
     };
-    let threads: Vec<OwnThread> = outcomes.iter().map_while(start).collect();
-    if threads.is_empty() {
-        job(&worker);
-    }
-
-    let mut panics: Vec<Box<dyn Any + Send>> = Vec::new();
-    for outcome in &outcomes[..threads.len()] {
-        let result: thread::Result<()> = loop {
-            worker
-                .stopping
-                .fetch_or(signals::stop_requested(sh), Relaxed);
-            if let Some(result) = outcome.take_soon() {
-                break result;
-            }
-        };
-        panics.extend(result.err());
-    }
-    drop(threads);
+    let wait_for = |outcome: &Channel<thread::Result<()>>| loop {
+        worker
+            .stopping
+            .fetch_or(signals::stop_requested(sh), Relaxed);
+        if let Some(result) = outcome.take_soon() {
+            break result;
+        }
+    };
+    let panics: Vec<Box<dyn Any + Send>> = threads::scope(sh, wanted, &main, |started| {
+        if started == 0 {
+            job(&worker);
+        }
+        let results = outcomes[..started].iter().map(wait_for);
+        results.filter_map(thread::Result::err).collect()
+    });
 
     let mut panics = panics.into_iter();
     if let Some(first) = panics.next() {
         panics.for_each(|payload| _ = catch(|| drop(payload)));
         panic::resume_unwind(first);
     }
-    Ok(guard::check_signals(sh)?)
+    Ok(interrupt::check(sh)?)
 }

@@ -1,6 +1,7 @@
 //! The functions and files that have led to the builtin.
 
 use crate::error::Result;
+use crate::unsafe_core::bash::globals;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::{OsString, c_int};
 use std::iter;
@@ -52,8 +53,7 @@ impl Shell {
         let mut called_from: Vec<i64> = self.var("BASH_LINENO").get()?.unwrap_or_default();
         // Nothing has called the script itself.
         called_from.pop_if(|line| *line == 0);
-        // SAFETY: a plain variable of bash.
-        let here: c_int = unsafe { *bash_sys::line_number() };
+        let here: c_int = globals::line_number(self);
 
         let (mut functions, mut files) = (functions.iter(), files.into_iter());
         let site = |line: i64| CallSite {

@@ -1,17 +1,17 @@
 //! Collects what shell code prints.
 
-use super::code::Lookup;
-use crate::api::io::descriptor::Spare;
-use crate::api::io::relay::Relay;
+use crate::api::io::Reader;
 use crate::api::var::to_words;
 use crate::error::{Result, io_error_about};
 use crate::status::Status;
+use crate::unsafe_core::bash::execute::{self, Lookup};
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::signals;
-use crate::unsafe_core::interpose::signals::quiet_signals::files_are_limited;
+use crate::unsafe_core::interpose::descriptors::PrivateFd;
+use crate::unsafe_core::interpose::signals::{self, suppressed::files_are_limited};
+use crate::unsafe_core::process::relay::Relay;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
-use std::io;
+use std::io::{self, Read};
 use std::os::fd::RawFd;
 
 const SUBJECT: &str = "captured output";
@@ -49,22 +49,25 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn capture(&self, code: impl AsRef<[u8]>) -> Result<Captured> {
-        self.collect(&|stdout| self.evaluate(code.as_ref(), Some(stdout)))
+        self.collect(&|stdout| execute::evaluate(self, code.as_ref(), Some(stdout)))
     }
 
     fn collect(&self, run: &dyn Fn(RawFd) -> Result<Status>) -> Result<Captured> {
         frame::ensure_code_may_run(self)?;
         let explain = |error: io::Error| io_error_about(format_args!("{SUBJECT}"), error);
-        let run_into = |sink: &Spare| -> Result<Status> {
+        let run_into = |sink: &PrivateFd| -> Result<Status> {
             // The guard needs a number under which to keep the real output meanwhile.
             sink.ensure_room_for_another().map_err(explain)?;
-            run(sink.while_new())
+            run(sink.get_unchecked())
         };
         let (status, stdout): (Status, io::Result<Vec<u8>>) = if files_are_limited() {
             let relay: Relay = Relay::start(self).map_err(explain)?;
-            (run_into(&relay.sink)?, relay.finish(self, SUBJECT))
+            let read_to_end = |socket: PrivateFd, output: &mut Vec<u8>| {
+                Reader::owning(self, socket, SUBJECT.into()).read_to_end(output)
+            };
+            (run_into(&relay.sink)?, relay.finish(SUBJECT, read_to_end))
         } else {
-            let file: Spare = Spare::scratch_file().map_err(explain)?;
+            let file: PrivateFd = PrivateFd::scratch_file().map_err(explain)?;
             (run_into(&file)?, file.into_contents())
         };
         // The code may have been cut short.
@@ -77,9 +80,9 @@ impl Shell {
         })
     }
 
-    /// Asks one of bash's builtins.
+    /// Runs one of bash's builtins, and collects what it prints.
     pub(crate) fn consult(&self, name: &str, args: &[&[u8]]) -> Result<Captured> {
         let args: Vec<CString> = to_words(self, args)?;
-        self.collect(&|stdout| self.builtin(name, &args, Lookup::Any, Some(stdout)))
+        self.collect(&|stdout| execute::run_builtin(self, name, &args, Lookup::Any, Some(stdout)))
     }
 }

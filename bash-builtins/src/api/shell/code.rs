@@ -2,88 +2,10 @@
 
 use crate::api::var::{ToValue, to_words};
 use crate::error::{Error, ErrorKind, Result};
-use crate::fault::Fallible;
 use crate::status::Status;
-use crate::unsafe_core::call::guard;
-use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::stdio::output;
-use crate::unsafe_core::memory::{BashWords, Text, with_word_list};
+use crate::unsafe_core::bash::execute::{self, Lookup};
 use crate::unsafe_core::shell::Shell;
-use bash_sys::{HASH_TABLE, VAR_CONTEXT, compat};
-use std::ffi::{CString, c_char, c_int, c_void};
-use std::os::fd::RawFd;
 use std::path::Path;
-use std::ptr;
-
-/// Calls a function of bash that runs code.
-///
-/// # Safety
-///
-/// As for [`guard::call`].
-pub(super) unsafe fn run<T: Copy>(
-    sh: &Shell,
-    stdout: Option<RawFd>,
-    body: impl FnOnce() -> T + Copy,
-) -> Fallible<T> {
-    frame::ensure_code_may_run(sh)?;
-    // SAFETY: the caller's promise; the two helpers own nothing.
-    unsafe {
-        compat::keeping_process(|| {
-            guard::call_with_stdout(sh, stdout, move || {
-                let scope: *mut VAR_CONTEXT = lend_temporaries();
-                let result: T = body();
-                take_back_temporaries(scope);
-                result
-            })
-        })
-    }
-}
-
-const TEMPORARIES_TAG: *mut c_char = c"bash-builtins temporaries".as_ptr().cast_mut();
-
-/// Makes the `X` of `X=1 builtin` a scope, as `eval` does. Otherwise the first
-/// nested command would use it up.
-unsafe fn lend_temporaries() -> *mut VAR_CONTEXT {
-    unsafe extern "C" fn pop(_: *mut c_void) {
-        // SAFETY: bash has unwound to the scope that was pushed below.
-        unsafe { bash_sys::pop_scope(ptr::null_mut()) }
-    }
-
-    // SAFETY: the caller is inside the guard, which keeps the library mapped for as
-    // long as bash may run `pop`. The scope owns the table now.
-    unsafe {
-        let table: *mut HASH_TABLE = bash_sys::temporary_env().replace(ptr::null_mut());
-        if table.is_null() {
-            return ptr::null_mut();
-        }
-        let scope: *mut VAR_CONTEXT = bash_sys::push_scope(bash_sys::VC_BLTNENV, table);
-        bash_sys::begin_unwind_frame(TEMPORARIES_TAG);
-        bash_sys::add_unwind_protect(pop, ptr::null_mut());
-        scope
-    }
-}
-
-unsafe fn take_back_temporaries(scope: *mut VAR_CONTEXT) {
-    if scope.is_null() {
-        return;
-    }
-    // SAFETY: the code has returned normally, so the scope is the innermost again.
-    // It is popped without its table, which is as temporary as before.
-    unsafe {
-        let table: *mut HASH_TABLE = std::mem::take(&mut (*scope).table);
-        bash_sys::run_unwind_frame(TEMPORARIES_TAG);
-        *bash_sys::temporary_env() = table;
-        *bash_sys::array_needs_making() = 1;
-        compat::variable_changed(c"IFS");
-    }
-}
-
-/// Whether `enable -n` counts.
-#[derive(Clone, Copy)]
-pub(super) enum Lookup {
-    Enabled,
-    Any,
-}
 
 impl Shell {
     /// Runs shell code, as `eval` does, and gives its status.
@@ -100,16 +22,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn eval(&self, code: impl AsRef<[u8]>) -> Result<Status> {
-        self.evaluate(code.as_ref(), None)
-    }
-
-    pub(super) fn evaluate(&self, code: &[u8], stdout: Option<RawFd>) -> Result<Status> {
-        let mut code: Vec<u8> = Text::new(code)?.to_c_string().into_bytes_with_nul();
-        let code: *mut c_char = code.as_mut_ptr().cast();
-        // SAFETY: the string is ours, and outlives the call.
-        Ok(Status::from_raw(unsafe {
-            run(self, stdout, || compat::evaluate_code(code))?
-        }))
+        execute::evaluate(self, code.as_ref(), None)
     }
 
     /// Runs a file, as `source` does.
@@ -122,7 +35,8 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn source(&self, path: impl AsRef<Path>) -> Result<Status> {
-        self.builtin(
+        execute::run_builtin(
+            self,
             "source",
             &to_words(self, [Path::new("--"), path.as_ref()])?,
             Lookup::Any,
@@ -146,26 +60,7 @@ impl Shell {
         function: &str,
         args: impl IntoIterator<Item = T>,
     ) -> Result<Status> {
-        self.call_function(function, &to_words(self, args)?)
-    }
-
-    fn call_function(&self, name: &str, args: &[CString]) -> Result<Status> {
-        frame::ensure_code_may_run(self)?;
-        Text::new(name.as_bytes())?.with_c(|c_name| {
-            // SAFETY: a lookup in a table.
-            let function = unsafe { bash_sys::find_function(c_name.as_ptr()) };
-            if function.is_null() {
-                return Err(ErrorKind::NotFound.error(format_args!("{name}: not a function")));
-            }
-            // SAFETY: the list starts with the name. Bash copies it, and the function's
-            // body, before it runs that.
-            let status: c_int = with_word_list(c_name, args, |list| unsafe {
-                run(self, None, || {
-                    bash_sys::execute_shell_function(function, list)
-                })
-            })?;
-            Ok(Status::from_raw(status))
-        })
+        execute::call_function(self, function, &to_words(self, args)?)
     }
 
     /// Runs a builtin, bash's own or a loaded one, whatever function has its name.
@@ -182,46 +77,14 @@ impl Shell {
         name: &str,
         args: impl IntoIterator<Item = T>,
     ) -> Result<Status> {
-        self.builtin(name, &to_words(self, args)?, Lookup::Enabled, None)
+        execute::run_builtin(self, name, &to_words(self, args)?, Lookup::Enabled, None)
     }
 
     /// Changes the shell through one of bash's builtins, which prints why it fails.
     pub(crate) fn configure(&self, name: &str, args: &[&[u8]]) -> Result<()> {
-        match self.builtin(name, &to_words(self, args)?, Lookup::Any, None)? {
+        match execute::run_builtin(self, name, &to_words(self, args)?, Lookup::Any, None)? {
             Status::SUCCESS => Ok(()),
             _ => Err(ErrorKind::Failed.error(format_args!("{name} has failed"))),
-        }
-    }
-
-    pub(super) fn builtin(
-        &self,
-        name: &str,
-        args: &[CString],
-        lookup: Lookup,
-        stdout: Option<RawFd>,
-    ) -> Result<Status> {
-        frame::ensure_code_may_run(self)?;
-        let words: BashWords = command_line(self, name, args)?;
-        let list = words.as_ptr();
-        // SAFETY: the list starts with the name, and is ours. The entry is used
-        // before anything can move the table. The variables are set as bash sets
-        // them for a builtin, and the guard takes the name back.
-        unsafe {
-            let word: *mut c_char = (*(*list).word).word;
-            let entry =
-                bash_sys::builtin_address_internal(word, matches!(lookup, Lookup::Any).into());
-            let Some(function) = entry.as_ref().and_then(|entry| entry.function) else {
-                return Err(ErrorKind::NotFound.error(format_args!("{name}: not a shell builtin")));
-            };
-            let call = || -> c_int {
-                *bash_sys::this_command_name() = word;
-                *bash_sys::this_shell_builtin() = Some(function);
-                *bash_sys::current_builtin() = entry;
-                let status: c_int = function((*list).next);
-                output::flush_c_streams();
-                status
-            };
-            Ok(Status::from_raw(run(self, stdout, call)?))
         }
     }
 
@@ -279,12 +142,3 @@ impl Shell {
 /// # Ok(()) }
 /// ```
 pub const NO_ARGS: [&str; 0] = [];
-
-fn command_line(sh: &Shell, name: &str, args: &[CString]) -> Fallible<BashWords> {
-    BashWords::new(
-        sh,
-        [name.as_bytes()]
-            .into_iter()
-            .chain(args.iter().map(CString::as_bytes)),
-    )
-}

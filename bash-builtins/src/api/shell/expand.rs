@@ -1,18 +1,10 @@
 //! Arithmetic and word expansion.
 
-use super::code::run;
 use crate::api::var::{FromValue, convert_word};
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::memory::{BashString, BashWords, Text};
+use crate::unsafe_core::bash::expand;
+use crate::unsafe_core::memory::{BashString, BashWords};
 use crate::unsafe_core::shell::Shell;
-use bash_sys::compat;
-use std::ffi::c_char;
-
-/// Lends bash a copy of `text`, which its parser may write to.
-fn with_copy<T>(text: &[u8], borrower: impl FnOnce(*mut c_char) -> Result<T>) -> Result<T> {
-    let mut copy: Vec<u8> = Text::new(text)?.to_c_string().into_bytes_with_nul();
-    borrower(copy.as_mut_ptr().cast())
-}
 
 impl Shell {
     /// Evaluates arithmetic, as `let` does: variables are named without `$`.
@@ -27,11 +19,8 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn arith(&self, expression: impl AsRef<[u8]>) -> Result<i64> {
-        with_copy(expression.as_ref(), |expression| {
-            // SAFETY: the string outlives the call.
-            let value = unsafe { run(self, None, || compat::evaluate_arithmetic(expression))? };
-            value.ok_or_else(|| ErrorKind::Failed.error(format_args!("invalid arithmetic")))
-        })
+        expand::arithmetic(self, expression.as_ref())?
+            .ok_or_else(|| ErrorKind::Failed.error(format_args!("invalid arithmetic")))
     }
 
     /// Expands text to one string: `~`, parameters, arithmetic and commands, with
@@ -44,11 +33,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn expand<T: FromValue>(&self, text: impl AsRef<[u8]>) -> Result<T> {
-        // SAFETY: the string outlives the call, and the result is ours.
-        let expanded: BashString = with_copy(text.as_ref(), |text| unsafe {
-            let expand = || bash_sys::expand_string_unsplit_to_string(text, 0);
-            Ok(BashString::own(run(self, None, expand)?))
-        })?;
+        let expanded: BashString = expand::to_string(self, text.as_ref())?;
         convert_word(format_args!("expansion"), expanded.text().bytes())
     }
 
@@ -62,16 +47,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn expand_words<T: FromValue>(&self, text: impl AsRef<[u8]>) -> Result<Vec<T>> {
-        // SAFETY: the string and the first list outlive the calls, which copy
-        // them; both lists are ours.
-        let words: BashWords = with_copy(text.as_ref(), |text| unsafe {
-            let parse = || bash_sys::parse_string_to_word_list(text, 0, c"expand".as_ptr());
-            let parsed: BashWords = BashWords::own(run(self, None, parse)?);
-            let list = parsed.as_ptr();
-            Ok(BashWords::own(run(self, None, || {
-                bash_sys::expand_words_no_vars(list)
-            })?))
-        })?;
+        let words: BashWords = expand::to_words(self, text.as_ref())?;
         words
             .iter()
             .map(|word| convert_word(format_args!("expansion"), word.bytes()))
@@ -88,11 +64,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn expand_prompt<T: FromValue>(&self, text: impl AsRef<[u8]>) -> Result<T> {
-        // SAFETY: the string outlives the call, and the result is ours.
-        let expanded: BashString = with_copy(text.as_ref(), |text| unsafe {
-            let expand = || bash_sys::decode_prompt_string(text, 0);
-            Ok(BashString::own(run(self, None, expand)?))
-        })?;
+        let expanded: BashString = expand::prompt(self, text.as_ref())?;
         convert_word(format_args!("prompt"), expanded.text().bytes())
     }
 }

@@ -1,15 +1,15 @@
 //! Prints the records of the `log` crate.
 
-#![forbid(unsafe_code)]
-
 use crate::error::{ErrorKind, Result};
-use crate::unsafe_core::call::handover;
+use crate::unsafe_core::call::events::{Event, Listener};
 use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use std::cell::Cell;
 
 static VARIABLE: ShellLocal<Cell<Option<&'static str>>> = ShellLocal::new(Cell::new(None));
+static READ_LEVEL: Listener = Listener::new(Event::Call, read_level);
 
 struct Messages;
 
@@ -72,7 +72,7 @@ impl Shell {
                 .error(format_args!("the library has another logger already")));
         }
         VARIABLE.on(self).set(Some(variable));
-        handover::at_each_call(self, read_level);
+        loader::listen(self, &READ_LEVEL);
         read_level(self);
         Ok(())
     }

@@ -2,32 +2,13 @@
 
 use crate::api::var::{FromValue, ToValue, convert_word, to_word};
 use crate::error::Result;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::bash::{globals, history};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
-use bash_sys::{HIST_ENTRY, present};
 use std::ffi::CString;
 
 impl Shell {
-    /// Shows `inspect` the lines, the oldest first. It only copies.
-    pub(super) fn with_history<T>(
-        &self,
-        inspect: impl FnOnce(&mut dyn DoubleEndedIterator<Item = Text<'_>>) -> T,
-    ) -> T {
-        // SAFETY: the list is null, or has `history_length` live entries.
-        unsafe {
-            let length: Option<&i32> = bash_sys::history_length().as_ref();
-            let entries: &[*mut HIST_ENTRY] = match length.filter(|_| present::history_list()) {
-                Some(&length @ 1..) => {
-                    std::slice::from_raw_parts(bash_sys::history_list(), length as usize)
-                }
-                _ => &[],
-            };
-            inspect(&mut entries.iter().map(|&entry| Text::from_ptr((*entry).line)))
-        }
-    }
-
     /// Whether the user's settings keep such a line out of the history.
     pub(crate) fn is_private_line(&self, line: &[u8]) -> bool {
         let setting =
@@ -77,8 +58,9 @@ impl Shell {
         let matches = |line: &Text<'_>| {
             text.is_empty() || line.bytes().windows(text.len()).any(|part| part == text)
         };
-        let lines: Vec<CString> =
-            self.with_history(|lines| lines.rev().filter(matches).map(Text::to_c_string).collect());
+        let lines: Vec<CString> = history::with_lines(self, |lines| {
+            lines.rev().filter(matches).map(Text::to_c_string).collect()
+        });
         lines
             .iter()
             .map(|line| convert_word(format_args!("history"), line.as_bytes()))
@@ -99,15 +81,11 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn add_history(&self, line: impl ToValue) -> Result<bool> {
-        let mut line: Vec<u8> = to_word(self, &line)?.into_bytes_with_nul();
-        // SAFETY: a plain variable of bash.
-        let is_starting: bool =
-            self.is_interactive() && unsafe { *bash_sys::shell_initialized() } == 0;
-        if !present::check_add_history() || is_starting || !self.option("history")? {
+        let line: CString = to_word(self, &line)?;
+        let is_starting: bool = self.is_interactive() && !globals::is_initialized(self);
+        if is_starting || !history::is_built_in() || !self.option("history")? {
             return Ok(false);
         }
-        let line = line.as_mut_ptr();
-        // SAFETY: the function exists, and copies the line.
-        Ok(unsafe { guard::call(self, || bash_sys::check_add_history(line.cast(), 1))? } != 0)
+        Ok(history::add(self, line)?)
     }
 }

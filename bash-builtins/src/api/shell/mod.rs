@@ -1,7 +1,7 @@
 //! The methods of [`Shell`](crate::Shell) that run code or reach its state.
 
 pub(crate) mod call_stack;
-pub(crate) mod callback;
+mod callback;
 pub(crate) mod capture;
 pub(crate) mod code;
 mod command;
@@ -9,9 +9,9 @@ mod expand;
 mod fields;
 #[cfg(feature = "log")]
 mod forward_log;
-mod guest;
 mod history;
 pub(crate) mod names;
+mod other_crates;
 mod patterns;
 mod quote;
 pub mod raw;

@@ -1,7 +1,5 @@
 //! Quotes data for the shell.
 
-#![forbid(unsafe_code)]
-
 use crate::api::var::{ToValue, with_text};
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;

@@ -1,14 +1,13 @@
 //! Options, aliases and traps. They are changed through bash's own builtins.
 
-use super::code::Lookup;
 use crate::api::var::{FromValue, convert_word, to_words};
 use crate::error::{Error, ErrorKind, Result};
+use crate::unsafe_core::bash::execute::{self, Lookup};
+use crate::unsafe_core::bash::tables::{self, Signal};
 use crate::unsafe_core::frame;
-use crate::unsafe_core::memory::{BashString, Text};
+use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
-use crate::unsafe_core::variables::arrays::Table;
-use bash_sys::alias_t;
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CStr, CString};
 
 fn unknown(what: &str, name: &str) -> Error {
     ErrorKind::NotFound.error(format_args!("{name}: invalid {what}"))
@@ -25,14 +24,9 @@ impl Shell {
     /// ```
     pub fn option(&self, name: &str) -> Result<bool> {
         frame::ensure_usable(self)?;
-        // SAFETY: a lookup in a table.
-        let value: c_int = Text::new(name.as_bytes())?
-            .with_c(|name| unsafe { bash_sys::minus_o_option_value(name.as_ptr()) });
-        if value < 0 {
-            Err(unknown("option name", name))
-        } else {
-            Ok(value > 0)
-        }
+        let value: Option<bool> =
+            Text::new(name.as_bytes())?.with_c(|name| tables::option(self, name));
+        value.ok_or_else(|| unknown("option name", name))
     }
 
     /// Turns an option of `set -o` on or off.
@@ -58,9 +52,14 @@ impl Shell {
     /// ```
     pub fn shopt(&self, name: &str) -> Result<bool> {
         self.check_shopt(name)?;
-        Ok(self
-            .builtin("shopt", &to_words(self, ["-q", name])?, Lookup::Any, None)?
-            .is_success())
+        Ok(execute::run_builtin(
+            self,
+            "shopt",
+            &to_words(self, ["-q", name])?,
+            Lookup::Any,
+            None,
+        )?
+        .is_success())
     }
 
     /// Turns an option of `shopt` on or off.
@@ -77,22 +76,11 @@ impl Shell {
     }
 
     fn check_shopt(&self, name: &str) -> Result<()> {
-        // SAFETY: the vector and its strings are ours.
-        let names: Vec<BashString> = unsafe { BashString::own_all(bash_sys::get_shopt_options()) };
-        let is_known: bool = names
-            .iter()
-            .any(|known| known.text().bytes() == name.as_bytes());
-        if is_known {
+        if tables::is_shopt_name(self, name) {
             Ok(())
         } else {
             Err(unknown("shell option name", name))
         }
-    }
-
-    pub(super) fn alias_table(&self) -> Option<Table<'_>> {
-        // SAFETY: the variable is missing, null or a live table. Callers copy from
-        // it at once.
-        unsafe { Table::new(*bash_sys::aliases().as_ref()?) }
     }
 
     /// The text of an alias.
@@ -104,14 +92,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn alias<T: FromValue>(&self, name: &str) -> Result<Option<T>> {
-        let find = |name: &CStr| -> Option<CString> {
-            let bucket = self.alias_table()?.bucket(name)?;
-            // SAFETY: the table holds aliases, each with its text.
-            Some(
-                unsafe { Text::from_ptr((*bucket.as_ref().data.cast::<alias_t>()).value) }
-                    .to_c_string(),
-            )
-        };
+        let find = |name: &CStr| tables::alias(self, name);
         let text: Option<CString> = Text::new(name.as_bytes())?.with_c(find);
         text.map(|text| convert_word(format_args!("alias {name}"), text.as_bytes()))
             .transpose()
@@ -126,9 +107,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn alias_names(&self) -> Vec<String> {
-        self.alias_table()
-            .map(Table::sorted_keys)
-            .unwrap_or_default()
+        tables::alias_names(self)
     }
 
     /// Defines an alias. Its text is shell code.
@@ -165,16 +144,10 @@ impl Shell {
         }
     }
 
-    fn signal_number(&self, signal: &str) -> Result<c_int> {
-        let flags: c_int = bash_sys::DSIG_NOCASE | bash_sys::DSIG_SIGPREFIX;
-        // SAFETY: a lookup in a table.
-        let number: c_int = Text::new(signal.as_bytes())?
-            .with_c(|signal| unsafe { bash_sys::decode_signal(signal.as_ptr(), flags) });
-        if number < 0 {
-            Err(unknown("signal specification", signal))
-        } else {
-            Ok(number)
-        }
+    fn signal_number(&self, signal: &str) -> Result<Signal> {
+        let number: Option<Signal> =
+            Text::new(signal.as_bytes())?.with_c(|signal| Signal::decode(self, signal));
+        number.ok_or_else(|| unknown("signal specification", signal))
     }
 
     /// The code of a trap, which is empty for an ignored signal. `signal` is
@@ -188,20 +161,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn trap<T: FromValue>(&self, signal: &str) -> Result<Option<T>> {
-        let number: c_int = self.signal_number(signal)?;
-        // SAFETY: the list has an element for each number that bash decodes. For a
-        // trapped signal it is SIG_IGN, a marker or a string.
-        let code: Option<CString> = unsafe {
-            let code: *mut c_char = *bash_sys::trap_list()
-                .cast::<*mut c_char>()
-                .add(number as usize);
-            match code.addr() {
-                libc::SIG_IGN => Some(CString::default()),
-                _ if code.is_null() || bash_sys::signal_is_trapped(number) == 0 => None,
-                _ if bash_sys::compat::is_trap_marker(code) => None,
-                _ => Some(Text::from_ptr(code).to_c_string()),
-            }
-        };
+        let code: Option<CString> = self.signal_number(signal)?.trap(self);
         code.map(|code| convert_word(format_args!("trap {signal}"), code.as_bytes()))
             .transpose()
     }

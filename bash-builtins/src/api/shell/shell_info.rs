@@ -1,14 +1,11 @@
-//! Where the shell stands: statuses, parameters, directory, functions, version.
+//! What the shell can tell about itself: statuses, parameters, directory, functions, version.
 
 use crate::api::var::{FromValue, ToValue, convert_word, to_words};
 use crate::error::{ErrorKind, Result};
 use crate::status::Status;
-use crate::unsafe_core::call::guard;
-use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::environment;
+use crate::unsafe_core::bash::{globals, tables};
 use crate::unsafe_core::memory::{BashString, BashWords, Text};
 use crate::unsafe_core::shell::Shell;
-use crate::unsafe_core::variables::arrays::Table;
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fmt;
 use std::os::unix::ffi::OsStrExt;
@@ -79,8 +76,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn last_status(&self) -> Status {
-        // SAFETY: a plain variable of bash.
-        Status::from_raw(unsafe { *bash_sys::last_command_exit_value() })
+        globals::last_status(self)
     }
 
     /// `PIPESTATUS`: the status of each command of the last pipeline.
@@ -105,8 +101,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn is_interactive(&self) -> bool {
-        // SAFETY: a plain variable of bash.
-        unsafe { *bash_sys::interactive_shell() != 0 }
+        globals::is_interactive(self)
     }
 
     /// Whether this is a forked copy of the shell, whose changes will be lost: in
@@ -125,8 +120,7 @@ impl Shell {
     /// true
     /// ```
     pub fn is_subshell(&self) -> bool {
-        // SAFETY: a plain variable of bash.
-        unsafe { *bash_sys::subshell_environment() != 0 }
+        globals::is_subshell(self)
     }
 
     /// `$0`: the name of the script, or of the shell.
@@ -137,10 +131,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn script_name<T: FromValue>(&self) -> Result<T> {
-        // SAFETY: the first of ten strings, each of which may be null. It is copied
-        // before any other code runs.
-        let name: CString =
-            unsafe { Text::from_ptr(*bash_sys::dollar_vars().cast()) }.to_c_string();
+        let name: CString = globals::script_name(self);
         convert_word(format_args!("$0"), name.as_bytes())
     }
 
@@ -154,19 +145,17 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn environment(&self) -> Result<Vec<(OsString, OsString)>> {
-        // In a getter, bash may be in the middle of building it.
-        frame::ensure_code_may_run(self)?;
-        // SAFETY: it is guarded, since it may run getters. The strings are copied at once.
-        let entries = unsafe {
-            guard::call(self, || bash_sys::maybe_make_export_env())?;
-            environment::exports(self).map(CStr::to_bytes)
-        };
+        let exports: Vec<CString> = globals::exports(self)?;
         let split = |entry: &[u8]| -> Option<(OsString, OsString)> {
             let at: usize = entry.iter().position(|&byte| byte == b'=')?;
             let owned = |bytes: &[u8]| OsStr::from_bytes(bytes).to_owned();
             Some((owned(&entry[..at]), owned(&entry[at + 1..])))
         };
-        Ok(entries.filter_map(split).collect())
+        Ok(exports
+            .iter()
+            .map(CString::as_bytes)
+            .filter_map(split)
+            .collect())
     }
 
     /// `"$@"` of the function or script that called the builtin.
@@ -178,9 +167,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn positional<T: FromValue>(&self) -> Result<Vec<T>> {
-        frame::ensure_usable(self)?;
-        // SAFETY: the list is a copy, and ours.
-        let words: BashWords = unsafe { BashWords::own(bash_sys::list_rest_of_args()) };
+        let words: BashWords = globals::positional(self)?;
         let convert = |(number, word): (usize, Text<'_>)| {
             convert_word(format_args!("${number}"), word.bytes())
         };
@@ -213,9 +200,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn current_dir(&self) -> Result<PathBuf> {
-        frame::ensure_usable(self)?;
-        // SAFETY: the result is ours, or null after a message.
-        let path = unsafe { BashString::own(bash_sys::get_working_directory(c"pwd".as_ptr())) };
+        let path: BashString = globals::working_directory(self)?;
         match path.text().bytes() {
             b"" => Err(ErrorKind::Failed.error(format_args!("the working directory is unknown"))),
             path => Ok(OsStr::from_bytes(path).into()),
@@ -244,8 +229,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn has_function(&self, name: &str) -> bool {
-        // SAFETY: a lookup in a table.
-        let is_defined = |name: &CStr| unsafe { !bash_sys::find_function(name.as_ptr()).is_null() };
+        let is_defined = |name: &CStr| tables::has_function(self, name);
         Text::new(name.as_bytes()).is_ok_and(|name| name.with_c(is_defined))
     }
 
@@ -258,8 +242,6 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn function_names(&self) -> Vec<String> {
-        // SAFETY: it is null or a live table, whose keys are copied at once.
-        let table: Option<Table<'_>> = unsafe { Table::new(*bash_sys::shell_functions()) };
-        table.map(Table::sorted_keys).unwrap_or_default()
+        tables::function_names(self)
     }
 }

@@ -1,10 +1,10 @@
 //! Long work that Ctrl-C can stop.
 
-use crate::api::io::descriptor::{SLICE, checked};
 use crate::error::Result;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
+use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::shell::Shell;
-use std::ptr;
 use std::time::{Duration, Instant};
 
 impl Shell {
@@ -21,7 +21,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn check_interrupt(&self) -> Result<()> {
-        Ok(guard::check_signals(self)?)
+        Ok(interrupt::check(self)?)
     }
 
     /// Sleeps, with the effects of [`check_interrupt`](Self::check_interrupt) as
@@ -34,24 +34,14 @@ impl Shell {
     /// ```
     pub fn sleep(&self, duration: Duration) -> Result<()> {
         // So that what was printed before the wait can be seen during it.
-        guard::settle_streams(self);
+        stdio::sync(self);
         let start: Instant = Instant::now();
         loop {
             let rest = || duration.saturating_sub(start.elapsed());
-            guard::interruptible(self, || nap(rest()))?;
+            interrupt::retry(self, || syscalls::sleep(rest()))?;
             if rest().is_zero() {
                 return self.check_interrupt();
             }
         }
     }
-}
-
-fn nap(duration: Duration) -> std::io::Result<()> {
-    let nanoseconds: u32 = duration.min(SLICE).subsec_nanos();
-    let time = libc::timespec {
-        tv_sec: 0,
-        tv_nsec: nanoseconds as _,
-    };
-    // SAFETY: it only reads the time.
-    checked(unsafe { libc::nanosleep(&time, ptr::null_mut()) }).map(drop)
 }

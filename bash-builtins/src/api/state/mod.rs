@@ -11,4 +11,4 @@ mod tables;
 pub use borrows::{State, StateMut};
 pub use handle::Handle;
 pub use per_process::PerProcess;
-pub use tables::cover_new_state;
+pub use tables::prepare_for_new_state;

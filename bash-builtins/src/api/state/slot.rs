@@ -1,9 +1,11 @@
 //! One value that the library keeps, and the process that it belongs to.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::unsafe_core::call::{handover, libc_hooks, panic};
-use crate::unsafe_core::frame::Cover;
-use crate::unsafe_core::interpose::threads;
+use crate::unsafe_core::call::events::{Event, Listener};
+use crate::unsafe_core::call::panic;
+use crate::unsafe_core::frame::RawIo;
+use crate::unsafe_core::interpose::{raw_io, threads};
+use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::fork::generation;
 use std::any::{Any, TypeId, type_name};
@@ -23,7 +25,7 @@ pub(super) struct Recipe {
 enum Content {
     /// Shared borrows are clones.
     Held(Rc<dyn Any>),
-    /// To an exclusive borrow, or to the closure that builds it.
+    /// An exclusive borrow has the value, or the closure that builds it is running.
     Lent,
     Poisoned,
     /// Not built yet, closed for a fork, or dropped at exit.
@@ -46,6 +48,7 @@ pub(super) struct Slot {
 
 /// The values that exist in this process, and that are to be closed before a fork.
 static CLOSABLE: ShellLocal<RefCell<Vec<Weak<Slot>>>> = ShellLocal::new(RefCell::new(Vec::new()));
+static CLOSE_ALL: Listener = Listener::new(Event::BeforeFork, close_all);
 
 impl Slot {
     pub(super) fn plain<T: 'static>(noun: &'static str, value: T) -> Rc<Slot> {
@@ -104,7 +107,7 @@ impl Slot {
     /// Gives a shared borrow, and whether the value had to be built for it.
     pub(super) fn share(self: &Rc<Slot>, sh: &Shell) -> Result<(Rc<dyn Any>, bool)> {
         if self.has_destructor {
-            handover::cover(sh, Cover::Descriptors);
+            raw_io::prepare(sh, RawIo::Opens);
         }
         let is_new: bool = match &self.recipe {
             Some(recipe) => self.build_if_missing(sh, recipe)?,
@@ -140,7 +143,7 @@ impl Slot {
     }
 
     fn build_if_missing(self: &Rc<Slot>, sh: &Shell, recipe: &Recipe) -> Result<bool> {
-        threads::claim(sh);
+        threads::note_per_process_use(sh);
         let is_empty: bool = matches!(*self.content.borrow(), Content::Empty);
         if !is_empty && !self.is_inherited() {
             return Ok(false);
@@ -232,7 +235,7 @@ fn close_before_forks(sh: &Shell, slot: &Rc<Slot>) {
         closable.reserve(length);
     }
     closable.push(Rc::downgrade(slot));
-    libc_hooks::before_each_fork(sh, Some(close_all));
+    loader::listen(sh, &CLOSE_ALL);
 }
 
 fn close_all(sh: &Shell) {
@@ -241,11 +244,11 @@ fn close_all(sh: &Shell) {
     let mut closable = CLOSABLE.on(sh).borrow_mut();
     closable.append(&mut open);
     if closable.is_empty() {
-        libc_hooks::before_each_fork(sh, None);
+        CLOSE_ALL.turn_off(sh);
     }
 }
 
 pub(super) fn forget_closable(sh: &Shell) {
     CLOSABLE.on(sh).take();
-    libc_hooks::before_each_fork(sh, None);
+    CLOSE_ALL.turn_off(sh);
 }

@@ -2,11 +2,13 @@
 
 use super::slot::{self, Slot};
 use crate::error::Result;
-use crate::unsafe_core::call::{handover, panic};
-use crate::unsafe_core::frame::{self, Cover};
-use crate::unsafe_core::interpose::descriptors;
+use crate::unsafe_core::call::events::{Event, Listener};
+use crate::unsafe_core::call::panic;
+use crate::unsafe_core::frame::{self, RawIo};
+use crate::unsafe_core::interpose::descriptors::script;
+use crate::unsafe_core::interpose::raw_io;
 use crate::unsafe_core::interpose::stdio::message;
-use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::loader::{self, cleanup};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -23,30 +25,32 @@ pub(super) static HANDLES: ShellLocal<RefCell<Handles>> = ShellLocal::new(RefCel
     HashMap::with_hasher(BuildHasherDefault::new()),
 ));
 static IS_IN_USE: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+static DROP_VALUES: Listener = Listener::new(Event::DropState, drop_values);
 
-/// Comes before a slot enters a table.
+/// Prepares for a slot that is about to be added to a table.
 pub(super) fn admit(sh: &Shell, slot: &Slot) {
     if !IS_IN_USE.on(sh).replace(true) {
         cleanup::at_last_unload(sh, unload);
     }
     if slot.has_destructor() {
-        cleanup::after_exit_hook(sh, exit);
-        warn_of_intruder(sh);
-        handover::cover(sh, Cover::Descriptors);
+        loader::listen(sh, &DROP_VALUES);
+        warn_of_low_descriptor(sh);
+        raw_io::prepare(sh, RawIo::Opens);
     }
 }
 
-/// For a builtin whose body stores a value, which it makes before the SDK is asked.
-pub fn cover_new_state(sh: &Shell) {
-    handover::cover(sh, Cover::Descriptors);
+/// Called by `#[builtin]` when the body mentions a method that stores state. It fills the free
+/// numbers below 10, so that the value cannot be opened on one of them.
+pub fn prepare_for_new_state(sh: &Shell) {
+    raw_io::prepare(sh, RawIo::Opens);
 }
 
-/// The value was made before the SDK could know that it would be kept.
-fn warn_of_intruder(sh: &Shell) {
+/// Without [`prepare_for_new_state`], the value may have been opened on a number of the script.
+fn warn_of_low_descriptor(sh: &Shell) {
     static HAS_WARNED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
-    if frame::current(sh).cover == Cover::Seen
+    if frame::current(sh).raw_io == RawIo::None
         && !HAS_WARNED.on(sh).get()
-        && let Some(fd) = descriptors::find_intruder(sh)
+        && let Some(fd) = script::find_private(sh)
     {
         HAS_WARNED.on(sh).set(true);
         let text: String = format!(
@@ -61,7 +65,7 @@ fn warn_of_intruder(sh: &Shell) {
 pub(super) fn share(sh: &Shell, slot: &Rc<Slot>) -> Result<Rc<dyn Any>> {
     let (value, is_new) = slot.share(sh)?;
     if is_new && slot.has_destructor() {
-        cleanup::after_exit_hook(sh, exit);
+        loader::listen(sh, &DROP_VALUES);
     }
     Ok(value)
 }
@@ -76,14 +80,14 @@ fn in_order_of_ending(sh: &Shell) -> Vec<Rc<Slot>> {
         .collect()
 }
 
-fn exit(sh: &Shell) {
+fn drop_values(sh: &Shell) {
     for slot in in_order_of_ending(sh) {
         frame::despite_jump(sh, || slot.end());
     }
 }
 
 fn unload(sh: &Shell) {
-    exit(sh);
+    drop_values(sh);
     IS_IN_USE.on(sh).set(false);
     let slots: Vec<Rc<Slot>> = in_order_of_ending(sh);
     HANDLES.on(sh).take();

@@ -5,7 +5,7 @@ use super::to_value::{Produced, ToValue, ValueWriter, Written};
 use super::variable::Var;
 use crate::error::Result;
 use crate::fault::Fault;
-use crate::unsafe_core::call::handover;
+use crate::unsafe_core::interpose::raw_io;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Key, Kind};
 use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
@@ -160,7 +160,7 @@ impl Dynamic {
 }
 
 fn covered<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
-    handover::cover_owner(sh, closure);
+    raw_io::prepare_for_value(sh, closure);
     closure
 }
 

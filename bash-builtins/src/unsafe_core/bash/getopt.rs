@@ -1,7 +1,9 @@
-//! Reads options as bash's own getopt does, and asks it about all but the plain ones.
+//! Parses options as bash's `internal_getopt` does. A known flag, and an option with its
+//! required value, are parsed here for speed. For anything else that function is called,
+//! and prints its own errors.
 //!
-//! Bash keeps its place in globals, which any builtin that runs between two
-//! options would reset. So the place is kept here, and bash is shown only the
+//! Bash keeps its position in globals, which any builtin that runs between two
+//! options would reset. So the position is kept here, and bash is shown only the
 //! next letter and the word after it.
 
 use crate::unsafe_core::interpose::stdio::message;
@@ -11,7 +13,7 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 
-/// The place in a command line. `words` are words that each end in NUL.
+/// A parser's position in a command line. `words` has the remaining words, each ending in NUL.
 pub(crate) struct Getopt<'a> {
     words: &'a [u8],
     /// The next letter within the first word.

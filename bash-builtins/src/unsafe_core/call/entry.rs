@@ -1,30 +1,29 @@
 //! The one way in: every call from bash passes through [`enter`].
 
-use super::{guard, handover, panic};
+use super::events::{self, Event};
+use super::{handover, panic};
 use crate::error::{Error, describe_errno};
 use crate::status::Status;
-use crate::unsafe_core::frame::{self, DEPTH, Frame, PENDING, Role};
-use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::frame::{self, DEPTH, Frame, PENDING_JUMP, Role};
+use crate::unsafe_core::interpose::signals::{self, fatal};
 use crate::unsafe_core::interpose::stdio::message;
-use crate::unsafe_core::shell::{Hook, Shell, ShellLocal};
+use crate::unsafe_core::interpose::threads;
+use crate::unsafe_core::shell::Shell;
 use bash_sys::builtin;
-use std::cell::Cell;
 use std::ffi::c_int;
-
-/// Runs when a builtin returns to a shell that is about to die of a signal.
-pub(crate) static BEFORE_DYING: Hook = ShellLocal::new(Cell::new(None));
+use std::ptr;
 
 /// Runs `body` for bash, and gives the status for it.
 ///
-/// It catches panics, flushes output and resumes a pending jump. `None` means
-/// that `body` could not run: this is another thread, which libc's `getenv` can
-/// bring to a getter, or bash is being left.
+/// It catches panics, flushes output and resumes a pending jump. `None` means that
+/// `body` could not run. Either a jump is pending, or this is not the shell's thread:
+/// libc's `getenv` can reach the getter of a dynamic variable from any thread.
 ///
 /// # Safety
 ///
 /// Bash must be the caller, with no destructor in any frame between, because
 /// this may jump instead of returning. `entry` is null or `'static`.
-pub(crate) unsafe fn enter(
+pub(in crate::unsafe_core) unsafe fn enter(
     role: Role,
     entry: *mut builtin,
     body: &mut dyn FnMut(&Shell) -> c_int,
@@ -34,55 +33,78 @@ pub(crate) unsafe fn enter(
 
     DEPTH.on(sh).update(|depth| depth + 1);
     let status: c_int = frame::nest(sh, role, entry, || {
-        let visit = || {
-            handover::begin(sh, role);
+        let call = || {
+            handover::begin_call(sh, role);
             body(sh)
         };
-        let status: c_int = panic::catch(visit).unwrap_or_else(|panic| panic.status().into());
-        guard::settle(sh);
+        let status: c_int = panic::catch(call).unwrap_or_else(|panic| panic.status().into());
+        handover::to_bash(sh);
         let frame: Frame = frame::current(sh);
         if frame.interrupted || frame.write_error != 0 {
-            return amend(sh, frame, status);
+            return status_after_failure(sh, frame, status);
         }
         status
     });
     DEPTH.on(sh).update(|depth| depth - 1);
     if signals::is_terminating(sh) {
-        let returns_to_bash: bool = role == Role::Command && PENDING.on(sh).get().is_none();
-        if returns_to_bash && let Some(finalizer) = BEFORE_DYING.on(sh).get() {
-            finalizer(sh);
-        }
-        signals::hand_over_sigint(sh);
-        if returns_to_bash {
-            // SAFETY: the caller's promise, and the call's own frames are gone.
-            unsafe { signals::die_if_bash_may_not(sh) }
-        }
+        // SAFETY: the caller's promise, and the call's own frames are gone.
+        unsafe { prepare_to_die(sh, role) }
     }
-    // Library code has reached a getter with no guard between, as through `getenv`.
+    // Library code can reach a getter with no guard between, as through `getenv`.
     if frame::current(sh).role != Role::Outside {
-        handover::resume(sh);
+        handover::resume_call(sh);
     }
 
-    if let Some(jump) = PENDING.on(sh).take() {
-        // SAFETY: it was caught within this call, whose frames are now gone.
+    if let Some(jump) = PENDING_JUMP.on(sh).take() {
+        // SAFETY: the jump was caught within this call, whose frames are now gone.
         unsafe { bash_sys::guard::resume(jump) }
     }
     Some(status)
 }
 
-/// [`enter`] for a call from libc, out of which there is nowhere to jump to.
-pub(crate) fn enter_without_jump(role: Role, body: &mut dyn FnMut(&Shell)) {
-    let mut body = |sh: &Shell| -> c_int {
-        let _ = panic::catch(|| body(sh));
-        PENDING.on(sh).set(None);
-        0
-    };
-    // SAFETY: no jump is left pending, so it returns.
-    unsafe { enter(role, std::ptr::null_mut(), &mut body) };
+/// Runs each listener of `event` as a call of its own. The caller is libc, by way of
+/// `atexit` or `fork`, so a jump has nowhere to go, and is dropped.
+pub(in crate::unsafe_core) fn enter_listeners(sh: &Shell, event: Event) {
+    for listener in events::listeners(sh, event) {
+        let role: Role = if event == Event::BeforeFork {
+            Role::Fork
+        } else {
+            handover::forget_new_subshell(sh);
+            Role::Callback
+        };
+        let mut body = |sh: &Shell| -> c_int {
+            let _ = panic::catch(|| (listener.run)(sh));
+            PENDING_JUMP.on(sh).set(None);
+            0
+        };
+        // SAFETY: `body` leaves no jump pending, so `enter` returns.
+        unsafe { enter(role, ptr::null_mut(), &mut body) };
+    }
 }
 
+/// A call has ended while a fatal signal is waiting for bash.
+///
+/// # Safety
+///
+/// As for [`enter`].
 #[cold]
-fn amend(sh: &Shell, frame: Frame, status: c_int) -> c_int {
+unsafe fn prepare_to_die(sh: &Shell, role: Role) {
+    let builtin_returns: bool = role == Role::Command && frame::ensure_usable(sh).is_ok();
+    // A shell that dies of a signal runs no `atexit`, so this is the last chance to drop
+    // the state. But an EXIT trap may still call the library, and needs it.
+    if builtin_returns && !signals::has_exit_trap(sh) {
+        threads::with_limited_waits(|| enter_listeners(sh, Event::DropState));
+    }
+    fatal::pass_sigint_to_bash(sh);
+    if builtin_returns {
+        // SAFETY: the caller's promise.
+        unsafe { fatal::die_if_bash_would_exit_first(sh) }
+    }
+}
+
+/// The status of a call that was interrupted, or whose output could not be written.
+#[cold]
+fn status_after_failure(sh: &Shell, frame: Frame, status: c_int) -> c_int {
     if frame.interrupted {
         // A builtin that handles the interruption itself keeps its success.
         return if status == 0 {
@@ -102,11 +124,11 @@ fn amend(sh: &Shell, frame: Frame, status: c_int) -> c_int {
     }
 }
 
-/// Prints an error that user code has returned, unless it is none to print, and
-/// gives its status.
+/// Prints an error that user code has returned, unless it is a silent one or the call is
+/// being cut short, and gives its status.
 #[cold]
 pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
-    // Whatever error a crate has made of Ctrl-C.
+    // After Ctrl-C, any error counts as the interruption: crates turn it into their own.
     if signals::stop_requested(sh) {
         signals::interrupted(sh);
     }
@@ -114,7 +136,7 @@ pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c
         let text: String = text(error);
         message::error(text.as_bytes());
         frame::update(sh, |frame| {
-            // One failed write gets one message.
+            // If that message was about the failed write, `enter` must not print another.
             if frame.write_error != 0 && text.contains(&describe_errno(frame.write_error)) {
                 frame.write_error = 0;
             }

@@ -1,124 +1,120 @@
-//! What library code needs from the moment that it takes over from bash, and what
-//! bash must find again afterwards.
+//! All that is done when control passes from bash to library code, and back.
+//!
+//! That happens at the start and the end of a call, and around each guarded call into
+//! bash. Most libraries need nothing set up, and most calls leave nothing to restore, so
+//! each direction tests one flag of `frame`, and keeps the work in a cold function.
 
-use crate::unsafe_core::frame::{self, Cover, Role};
-use crate::unsafe_core::interpose::signals::quiet_signals;
-use crate::unsafe_core::interpose::stdio::output;
-use crate::unsafe_core::interpose::{descriptors, environment, signals, threads};
-use crate::unsafe_core::presence::{self, Need};
-use crate::unsafe_core::shell::{Hook, Shell, ShellLocal};
+use super::events::{self, Event};
+use crate::unsafe_core::frame::{self, NEEDS_RESTORE, NEEDS_SETUP, RawIo, Role};
+use crate::unsafe_core::interpose::signals::{self, sigint, suppressed};
+use crate::unsafe_core::interpose::stdio::{self, output};
+use crate::unsafe_core::interpose::{descriptors, environment, raw_io, threads, usage};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
+use std::sync::atomic::Ordering::Relaxed;
 
-static IN_NEW_PROCESS: Hook = ShellLocal::new(Cell::new(None));
-static AT_EACH_CALL: Hook = ShellLocal::new(Cell::new(None));
-
-/// Runs `greeter` in each subshell, before any other code of the library.
-pub(crate) fn in_new_process(sh: &Shell, greeter: fn(&Shell)) {
-    IN_NEW_PROCESS.on(sh).set(Some(greeter));
-}
-
-/// Runs `greeter` whenever bash calls a builtin or a handler.
-#[cfg_attr(not(feature = "log"), expect(dead_code))]
-pub(crate) fn at_each_call(sh: &Shell, greeter: fn(&Shell)) {
-    AT_EACH_CALL.on(sh).set(Some(greeter));
-    Need::Greeter.set();
-}
+/// Whether this process is a fork in which no call has begun yet.
+static IS_NEW_SUBSHELL: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
 /// Bash has called the library.
 #[inline]
-pub(crate) fn begin(sh: &Shell, role: Role) {
-    if Need::any() || role == Role::Callback {
-        greet(sh);
+pub(super) fn begin_call(sh: &Shell, role: Role) {
+    if NEEDS_SETUP.load(Relaxed) || role == Role::Callback {
+        set_up_new_call(sh);
     }
 }
 
 #[cold]
-fn greet(sh: &Shell) {
-    if frame::current(sh).role == Role::Callback {
-        cover(sh, Cover::Descriptors);
+fn set_up_new_call(sh: &Shell) {
+    let role: Role = frame::current(sh).role;
+    let send = |event: Event| events::listeners(sh, event).for_each(|listener| (listener.run)(sh));
+    if role == Role::Callback {
+        raw_io::prepare(sh, RawIo::Opens);
     }
-    provide(sh);
-    if frame::current(sh).role == Role::Fork {
+    set_up(sh);
+    if role == Role::Fork {
         return;
     }
-    if Need::NewProcess.take() {
-        // Threads cannot be watched elsewhere, so the warning cannot wait.
+    if IS_NEW_SUBSHELL.on(sh).take() {
+        // Later calls are quick again, unless there is another reason for the flag. No
+        // thread can be setting it now, since a fork leaves only this one.
+        let has_listener: bool = events::listeners(sh, Event::Call).next().is_some();
+        NEEDS_SETUP.store(usage::any() || has_listener, Relaxed);
+        // Only on Linux can the private libc see a wait for a thread, and warn then.
         #[cfg(not(target_os = "linux"))]
-        threads::warn_if_missed();
-        IN_NEW_PROCESS.on(sh).get().inspect(|greeter| greeter(sh));
+        threads::warn_of_lost_threads();
+        send(Event::NewSubshell);
     }
-    if frame::current(sh).role != Role::Accessor {
-        AT_EACH_CALL.on(sh).get().inspect(|greeter| greeter(sh));
+    if role != Role::Accessor {
+        send(Event::Call);
     }
 }
 
-/// Bash has returned to the library.
+/// Bash has returned to a call that is still running.
 #[inline]
-pub(crate) fn resume(sh: &Shell) {
-    if Need::any() || frame::current(sh).cover != Cover::Seen {
-        provide(sh);
+pub(in crate::unsafe_core) fn resume_call(sh: &Shell) {
+    if NEEDS_SETUP.load(Relaxed) || frame::current(sh).raw_io != RawIo::None {
+        set_up(sh);
     }
 }
 
 #[cold]
-fn provide(sh: &Shell) {
+fn set_up(sh: &Shell) {
     if frame::current(sh).role == Role::Outside {
         return;
     }
-    if Need::Threads.is_set() {
-        presence::show_to_threads(sh);
+    if usage::THREADS.is_used() {
+        frame::show_call_to_threads(sh);
     }
-    // A thread may wait for a program. One that another library starts inherits the
-    // mask, and so never runs bash's handler, which changes the table of jobs.
-    if !threads::is_alone() {
-        quiet_signals::hold_sigchld(sh);
+    // A thread may be waiting for a program, which bash's handler would reap. A thread
+    // that another library starts inherits the mask too, and so never runs that handler.
+    if threads::may_be_running() {
+        suppressed::block_sigchld(sh);
     }
-    if Need::Threads.is_set() || Need::Environment.is_set() {
+    if usage::THREADS.is_used() || usage::ENVIRON.is_used() {
         environment::update(sh);
     }
-    let least: Cover = match Need::OtherLibraries.is_set() {
-        true => Cover::Everything,
-        false => Cover::Seen,
+    let least: RawIo = match usage::OTHER_LIBRARIES.is_used() {
+        true => RawIo::OpensAndWrites,
+        false => RawIo::None,
     };
-    cover(sh, least);
+    raw_io::prepare(sh, least);
 }
 
-/// Prepares the rest of this call for system calls that cannot be seen.
-pub(crate) fn cover(sh: &Shell, least: Cover) {
-    frame::update(sh, |frame| frame.cover = frame.cover.max(least));
-    let cover: Cover = frame::current(sh).cover;
-    if cover >= Cover::Descriptors {
-        descriptors::reserve(sh);
-    }
-    if cover == Cover::Everything {
-        // A failure is noted in the frame.
-        let _ = output::drain(sh);
-        quiet_signals::mute_sigpipe(sh);
-        quiet_signals::survive_file_limit(sh);
-    }
-}
-
-/// A value that has a destructor may own a descriptor, or come to.
+/// Bash is about to run. Leaves streams, descriptors and signals as it expects them.
 #[inline]
-pub(crate) fn cover_owner<T>(sh: &Shell, _: &T) {
-    if std::mem::needs_drop::<T>() {
-        cover(sh, Cover::Descriptors);
-    }
+pub(super) fn to_bash(sh: &Shell) {
+    to_bash_deferring_sigint(sh);
+    sigint::release(sh);
 }
 
-/// Bash is about to run.
+/// [`to_bash`], except that our handler for SIGINT stays in place.
 #[inline]
-pub(crate) fn end(sh: &Shell) {
-    if presence::has_traces() {
-        tidy(sh);
+pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
+    stdio::sync(sh);
+    if NEEDS_RESTORE.load(Relaxed) {
+        restore(sh);
     }
 }
 
 #[cold]
-fn tidy(sh: &Shell) {
-    output::adopt_failure_of_threads(sh);
-    signals::latch_stop(sh);
-    presence::end_visit(sh);
-    descriptors::release(sh);
-    quiet_signals::restore(sh);
+fn restore(sh: &Shell) {
+    output::note_failure_of_threads(sh);
+    signals::count_stop(sh);
+    // From here on no other thread adds placeholders, so none can set the flag again.
+    frame::hide_call_from_threads(sh);
+    NEEDS_RESTORE.store(false, Relaxed);
+    descriptors::placeholders::release(sh);
+    suppressed::restore(sh);
+}
+
+/// Makes the next call send [`Event::NewSubshell`].
+pub(super) fn note_new_subshell(sh: &Shell) {
+    IS_NEW_SUBSHELL.on(sh).set(true);
+    frame::mark_needs_setup();
+}
+
+/// For a subshell that is ending. If it has not used the library, it gets no event now.
+pub(super) fn forget_new_subshell(sh: &Shell) {
+    IS_NEW_SUBSHELL.on(sh).set(false);
 }

@@ -1,6 +1,7 @@
 //! Stops panics before they reach bash.
 
 use crate::status::Status;
+use crate::unsafe_core::frame;
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -8,7 +9,7 @@ use std::{mem, thread};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Panic {
-    /// What was in use can no longer be trusted.
+    /// Any other panic. The builtin or the state that was in use can no longer be trusted.
     Bug,
     /// `println!` could not write, which is an ordinary failure in a shell.
     FailedPrint,
@@ -54,16 +55,15 @@ pub(crate) fn bug_is_unwinding() -> bool {
     thread::panicking() && !LAST_WAS_FAILED_PRINT.load(Relaxed)
 }
 
-/// Keeps the panic report quiet about a failed `println!`, for which the entry
-/// has a message of its own. Each library has its own hook.
-pub(crate) fn start() {
+/// Suppresses the panic message of a failed `println!`, because `enter` reports the write
+/// error. Each library has its own copy of the standard library, and so its own hook.
+pub(in crate::unsafe_core) fn install_hook() {
     if thread::panicking() {
         return;
     }
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        let quiet: bool =
-            crate::unsafe_core::presence::is_visiting() && is_failed_print(info.payload());
+        let quiet: bool = frame::is_in_call() && is_failed_print(info.payload());
         LAST_WAS_FAILED_PRINT.store(quiet, Relaxed);
         if !quiet {
             report(info);
@@ -71,7 +71,8 @@ pub(crate) fn start() {
     }));
 }
 
-pub(crate) fn stop() {
+/// Frees the hook, when the last builtin is unloaded.
+pub(in crate::unsafe_core) fn remove_hook() {
     if !thread::panicking() {
         let _ = catch(|| drop(panic::take_hook()));
     }

@@ -1,51 +1,62 @@
-//! The shell's exports, where the standard library and C look for them.
+//! Shows the shell's exported variables to `getenv` and `environ`.
 //!
-//! Bash rebuilds `environ` only for a program of its own. Its `getenv` walks its
-//! variables, which no other thread may do, so those read a copy.
+//! Bash rebuilds `environ` only when it starts a program, so [`update`] does it for
+//! library code. Bash's `getenv` walks its variables, which is only safe on the shell's
+//! thread, so the other threads read a copy.
 
 use super::stdio::background_work;
+use super::usage;
 use crate::unsafe_core::frame::{self, Role};
-use crate::unsafe_core::presence::{self, Need};
 use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::spin_lock::SpinLock;
 use bash_sys::SHELL_VAR;
+use bash_sys::private_libc::{self, HOOKS};
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, CString, c_char};
 use std::mem;
 use std::ptr::{self, NonNull};
 
+pub(super) fn install_hooks() {
+    HOOKS.getenv.set(getenv);
+    if private_libc::reads_environ() {
+        usage::ENVIRON.note();
+    }
+}
+
 struct Export {
     /// `NAME=value`.
     text: CString,
     /// Whether a thread has been given its address, and may have kept it.
-    is_lent: bool,
+    is_in_use: bool,
 }
 
 struct Copies {
     current: Vec<Export>,
-    /// Those that were lent, and have changed since.
+    /// Copies whose variable has changed, but whose address a thread may still have.
     outdated: Vec<Export>,
 }
 
 struct Locked(UnsafeCell<Copies>);
 
-// SAFETY: it is only reached through `with_copies`.
+// SAFETY: the value is only reached through `with_copies`, which takes a lock.
 unsafe impl Sync for Locked {}
 
 fn with_copies<T>(body: impl FnOnce(&mut Copies) -> T) -> T {
+    static LOCK: SpinLock = SpinLock::new();
     static COPIES: Locked = Locked(UnsafeCell::new(Copies {
         current: Vec::new(),
         outdated: Vec::new(),
     }));
     // SAFETY: the lock is held. Only the shell's thread changes the vectors, so a
     // fork of the shell finds them whole.
-    presence::locked(|| body(unsafe { &mut *COPIES.0.get() }))
+    LOCK.with(|| body(unsafe { &mut *COPIES.0.get() }))
 }
 
 /// Brings `environ` up to date, and the copy if there are threads to read it.
 pub(crate) fn update(sh: &Shell) {
-    // SAFETY: it costs nothing if no export has changed, and cannot jump: the only
-    // getters that it runs are bash's own. In a getter, bash may be doing this itself,
-    // and work on another thread may be reading what this would free.
+    // SAFETY: rebuilding cannot jump, since the only getters that it runs are bash's own.
+    // It is skipped in a getter, where bash may be in the middle of rebuilding, and while
+    // background work may be reading the strings that it would free.
     unsafe {
         if *bash_sys::array_needs_making() != 0
             && !background_work::is_awaited()
@@ -55,7 +66,7 @@ pub(crate) fn update(sh: &Shell) {
             bash_sys::maybe_make_export_env();
         }
     }
-    if Need::Threads.is_set() {
+    if usage::THREADS.is_used() {
         copy_for_threads(sh);
     }
 }
@@ -66,7 +77,7 @@ pub(crate) fn update(sh: &Shell) {
 ///
 /// Bash does not run while they are in use.
 pub(crate) unsafe fn exports<'a>(_: &Shell) -> impl Iterator<Item = &'a CStr> + Clone {
-    // SAFETY: it is null, or a vector of strings that ends in a null pointer.
+    // SAFETY: `export_env` is null, or a vector of strings that ends in a null pointer.
     (0..).map_while(|index| unsafe {
         let vector: NonNull<*mut c_char> = NonNull::new(*bash_sys::export_env())?;
         Some(CStr::from_ptr(
@@ -76,7 +87,7 @@ pub(crate) unsafe fn exports<'a>(_: &Shell) -> impl Iterator<Item = &'a CStr> + 
 }
 
 fn copy_for_threads(sh: &Shell) {
-    // SAFETY: they are only compared and copied.
+    // SAFETY: the strings are only compared and copied, and bash does not run meanwhile.
     let exports = unsafe { exports(sh) };
     if with_copies(|copies| {
         exports
@@ -85,19 +96,20 @@ fn copy_for_threads(sh: &Shell) {
     }) {
         return;
     }
-    // Outside the lock, since an allocator may open a file or read the environment.
+    // Memory is allocated and freed outside the lock, since an allocator may call `getenv`.
     let copy = |text: &CStr| Export {
         text: text.into(),
-        is_lent: false,
+        is_in_use: false,
     };
     let mut fresh: Vec<Export> = exports.map(copy).collect();
     let mut outdated: Vec<Export> = with_copies(|copies| mem::take(&mut copies.outdated));
     with_copies(|copies| {
-        let lent = copies.current.iter_mut().chain(&mut outdated);
-        for old in lent.filter(|old| old.is_lent) {
+        // A copy that is in use serves again if its text is back, so that they do not pile up.
+        let all = copies.current.iter_mut().chain(&mut outdated);
+        for old in all.filter(|old| old.is_in_use) {
             if let Some(same) = fresh
                 .iter_mut()
-                .find(|new| !new.is_lent && new.text == old.text)
+                .find(|new| !new.is_in_use && new.text == old.text)
             {
                 mem::swap(same, old);
             }
@@ -105,12 +117,12 @@ fn copy_for_threads(sh: &Shell) {
         mem::swap(&mut copies.current, &mut fresh);
     });
     outdated.append(&mut fresh);
-    outdated.retain(|export| export.is_lent);
+    outdated.retain(|export| export.is_in_use);
     with_copies(|copies| mem::swap(&mut copies.outdated, &mut outdated));
 }
 
 /// Frees the copy, once no thread is left.
-pub(crate) fn forget(_: &Shell) {
+pub(crate) fn free_copies(_: &Shell) {
     let take = |copies: &mut Copies| {
         (
             mem::take(&mut copies.current),
@@ -123,7 +135,7 @@ pub(crate) fn forget(_: &Shell) {
 /// # Safety
 ///
 /// `name` is a C string.
-pub(crate) unsafe extern "C" fn getenv(name: *const c_char) -> *const c_char {
+unsafe extern "C" fn getenv(name: *const c_char) -> *const c_char {
     if bash_sys::on_loading_thread() {
         // SAFETY: the caller's promise, on the shell's thread.
         return unsafe {
@@ -132,27 +144,27 @@ pub(crate) unsafe extern "C" fn getenv(name: *const c_char) -> *const c_char {
             match found.as_ref() {
                 // Bash would give the address of the array as if it were a string.
                 Some(variable) if variable.attributes & arrays != 0 => ptr::null(),
-                // A program sees a reference itself, and what it leads to may be an array.
+                // Bash would follow a nameref, perhaps to an array. A program gets its own value.
                 Some(variable) if variable.attributes & bash_sys::att_nameref != 0 => {
                     match variable.attributes & bash_sys::att_exported {
                         0 => ptr::null(),
                         _ => variable.value.cast_const().cast(),
                     }
                 }
-                _ => bash_sys::private_libc::shell_getenv(name),
+                _ => private_libc::shell_getenv(name),
             }
         };
     }
     // SAFETY: the caller's promise.
     let name: &[u8] = unsafe { CStr::from_ptr(name) }.to_bytes();
-    let lend = |export: &mut Export| -> Option<*const c_char> {
+    let value_of = |export: &mut Export| -> Option<*const c_char> {
         let value: &[u8] = export
             .text
             .as_bytes_with_nul()
             .strip_prefix(name)?
             .strip_prefix(b"=")?;
-        export.is_lent = true;
+        export.is_in_use = true;
         Some(value.as_ptr().cast())
     };
-    with_copies(|copies| copies.current.iter_mut().find_map(lend)).unwrap_or(ptr::null())
+    with_copies(|copies| copies.current.iter_mut().find_map(value_of)).unwrap_or(ptr::null())
 }

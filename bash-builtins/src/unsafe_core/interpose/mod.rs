@@ -1,7 +1,34 @@
 //! The Rust side of the private libc.
+//!
+//! Ordinary crates open files, print, start threads and read the environment without
+//! knowing that they run in a shell. So each library has its own definitions of those libc
+//! functions (`bash-sys/c/private.c`), which call the hooks that are set here. Whatever a
+//! hook changes in the process, `call::handover` restores before bash runs.
 
+// What the library has been seen to use.
+pub(super) mod usage;
+
+// Two concerns that need no other.
 pub(crate) mod descriptors;
-pub(crate) mod environment;
 pub(crate) mod signals;
+
+// Reading and writing need both.
 pub(crate) mod stdio;
+
+// The environment must not be rebuilt while background work may read it.
+pub(crate) mod environment;
+
+// Each of these prepares several of the above.
+pub(crate) mod raw_io;
+pub(super) mod spawn;
 pub(crate) mod threads;
+
+/// Sets the hooks, when the first builtin is loaded. They stay until the library is unmapped.
+pub(super) fn install_hooks() {
+    descriptors::install_hooks();
+    stdio::install_hooks();
+    environment::install_hooks();
+    raw_io::install_hooks();
+    spawn::install_hooks();
+    threads::install_hooks();
+}

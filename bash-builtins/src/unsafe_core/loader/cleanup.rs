@@ -1,20 +1,19 @@
-//! What must be undone when a builtin, the library or the shell goes away.
+//! Actions that undo a builtin's changes when it is unloaded, or when its load fails.
+//!
+//! Every static that owns memory is emptied by such an action, since nothing else would
+//! free that memory when the library is unmapped.
 
-use crate::unsafe_core::call::entry::{BEFORE_DYING, enter_without_jump};
 use crate::unsafe_core::call::panic;
-use crate::unsafe_core::frame::{self, Role};
-use crate::unsafe_core::interpose::threads;
-use crate::unsafe_core::presence::Need;
-use crate::unsafe_core::shell::{Hook, Shell, ShellLocal};
+use crate::unsafe_core::frame;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
-use std::ffi::c_char;
 use std::ptr;
 use std::rc::Rc;
 
 /// When an action runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Occasion {
+pub(super) enum When {
     /// This builtin is unloaded, or its load fails.
     Unload(*mut builtin),
     /// The load of this builtin fails.
@@ -24,47 +23,46 @@ pub(crate) enum Occasion {
 }
 
 type Action = Box<dyn FnOnce(&Shell)>;
-type Renewal = Rc<dyn Fn(&Shell)>;
+type ReloadAction = Rc<dyn Fn(&Shell)>;
 
-static ACTIONS: ShellLocal<RefCell<Vec<(Occasion, Action)>>> =
+static ACTIONS: ShellLocal<RefCell<Vec<(When, Action)>>> =
     ShellLocal::new(RefCell::new(Vec::new()));
-static RENEWALS: ShellLocal<RefCell<Vec<Renewal>>> = ShellLocal::new(RefCell::new(Vec::new()));
+static RELOAD_ACTIONS: ShellLocal<RefCell<Vec<ReloadAction>>> =
+    ShellLocal::new(RefCell::new(Vec::new()));
+/// The builtin whose constructor is running, or null.
 static LOADING: ShellLocal<Cell<*mut builtin>> = ShellLocal::new(Cell::new(ptr::null_mut()));
-static AT_EXIT: Hook = ShellLocal::new(Cell::new(None));
-static AFTER_EXIT_HOOK: Hook = ShellLocal::new(Cell::new(None));
-static AT_UNMAP: Hook = ShellLocal::new(Cell::new(None));
 
-/// For what the builtins of a library share.
+/// Runs `action` when the library's last builtin is unloaded. It is for what they all share.
 pub(crate) fn at_last_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
-    add(sh, Occasion::LastUnload, Box::new(action));
+    add(sh, When::LastUnload, Box::new(action));
 }
 
-/// For a registration. One that is made while a builtin loads goes with that
-/// builtin, since loading it again makes it again; others go with the library.
+/// Runs `action` when the builtin that is loading now is unloaded, since a new load of it
+/// would repeat what is to be undone. If none is loading, this is [`at_last_unload`].
 pub(crate) fn at_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
-    let occasion: Occasion = loading(sh).map_or(Occasion::LastUnload, Occasion::Unload);
-    add(sh, occasion, Box::new(action));
+    let when: When = loading(sh).map_or(When::LastUnload, When::Unload);
+    add(sh, when, Box::new(action));
 }
 
-/// For a change to something shared, if a builtin is loading.
+/// Runs `action` if a builtin is loading now, and that load fails.
 pub(crate) fn at_failed_load(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
     if let Some(entry) = loading(sh) {
-        add(sh, Occasion::FailedLoad(entry), Box::new(action));
+        add(sh, When::FailedLoad(entry), Box::new(action));
     }
 }
 
-/// Runs `renewal` whenever a builtin that is loaded already is loaded again.
-pub(crate) fn at_reload(sh: &Shell, renewal: impl Fn(&Shell) + 'static) {
-    if RENEWALS.on(sh).borrow().is_empty() {
-        at_last_unload(sh, |sh| drop(RENEWALS.on(sh).take()));
+/// Runs `action` whenever a builtin that is loaded already is loaded again.
+pub(crate) fn at_reload(sh: &Shell, action: impl Fn(&Shell) + 'static) {
+    if RELOAD_ACTIONS.on(sh).borrow().is_empty() {
+        at_last_unload(sh, |sh| drop(RELOAD_ACTIONS.on(sh).take()));
     }
-    RENEWALS.on(sh).borrow_mut().push(Rc::new(renewal));
+    RELOAD_ACTIONS.on(sh).borrow_mut().push(Rc::new(action));
 }
 
-pub(crate) fn reloaded(sh: &Shell) {
-    let renewal = |index: usize| RENEWALS.on(sh).borrow().get(index).cloned();
-    for renewal in (0..).map_while(renewal) {
-        renewal(sh);
+pub(super) fn run_reload_actions(sh: &Shell) {
+    let action_at = |index: usize| RELOAD_ACTIONS.on(sh).borrow().get(index).cloned();
+    for action in (0..).map_while(action_at) {
+        action(sh);
     }
 }
 
@@ -72,116 +70,42 @@ fn loading(sh: &Shell) -> Option<*mut builtin> {
     Some(LOADING.on(sh).get()).filter(|entry| !entry.is_null())
 }
 
-fn add(sh: &Shell, occasion: Occasion, action: Action) {
-    ACTIONS.on(sh).borrow_mut().push((occasion, action));
+fn add(sh: &Shell, when: When, action: Action) {
+    ACTIONS.on(sh).borrow_mut().push((when, action));
 }
 
 /// Runs the construction of a builtin, and undoes it if it fails.
-pub(crate) fn transaction(sh: &Shell, entry: *mut builtin, load: impl FnOnce() -> bool) -> bool {
+pub(super) fn transaction(sh: &Shell, entry: *mut builtin, load: impl FnOnce() -> bool) -> bool {
     let outer: *mut builtin = LOADING.on(sh).replace(entry);
     let loaded: bool = panic::catch(load).unwrap_or(false);
     LOADING.on(sh).set(outer);
 
     if loaded {
-        while let Some(action) = take_last(sh, &[Occasion::FailedLoad(entry)]) {
+        while let Some(action) = take_last(sh, &[When::FailedLoad(entry)]) {
             let _ = panic::catch(|| drop(action));
         }
     } else {
-        run(sh, &[Occasion::Unload(entry), Occasion::FailedLoad(entry)]);
+        run(sh, &[When::Unload(entry), When::FailedLoad(entry)]);
     }
     loaded
 }
 
 /// Runs the actions, the newest first. Neither a panic nor a jump stops the rest.
-pub(crate) fn run(sh: &Shell, occasions: &[Occasion]) {
-    while let Some(action) = take_last(sh, occasions) {
+pub(super) fn run(sh: &Shell, times: &[When]) {
+    while let Some(action) = take_last(sh, times) {
         frame::despite_jump(sh, || {
             let _ = panic::catch(|| action(sh));
         });
     }
 }
 
-fn take_last(sh: &Shell, occasions: &[Occasion]) -> Option<Action> {
+fn take_last(sh: &Shell, times: &[When]) -> Option<Action> {
     let mut actions = ACTIONS.on(sh).borrow_mut();
-    let position: usize = actions
-        .iter()
-        .rposition(|(occasion, _)| occasions.contains(occasion))?;
+    let position: usize = actions.iter().rposition(|(when, _)| times.contains(when))?;
     let (_, action) = actions.remove(position);
     if actions.is_empty() {
         // A static has no destructor to free it when the library is unmapped.
         *actions = Vec::new();
     }
     Some(action)
-}
-
-/// Runs `finalizer` when the process exits or the library is unmapped, which
-/// `atexit` does not tell apart.
-pub(crate) fn at_exit(sh: &Shell, finalizer: fn(&Shell)) {
-    set_finalizer(sh, &AT_EXIT, finalizer);
-    keep_process(sh);
-}
-
-/// As [`at_exit`], but after it, and also when a builtin returns to a shell that is
-/// about to die of a signal.
-pub(crate) fn after_exit_hook(sh: &Shell, finalizer: fn(&Shell)) {
-    set_finalizer(sh, &AFTER_EXIT_HOOK, finalizer);
-    BEFORE_DYING.on(sh).set(Some(finalize_dying_shell));
-    keep_process(sh);
-}
-
-/// As [`at_exit`], but last. A library of hand-written builtins gets no other word
-/// of its unloading.
-pub(crate) fn at_unmap(sh: &Shell, finalizer: fn(&Shell)) {
-    set_finalizer(sh, &AT_UNMAP, finalizer);
-}
-
-fn set_finalizer(sh: &Shell, slot: &Hook, finalizer: fn(&Shell)) {
-    static ALL: [&Hook; 3] = [&AT_EXIT, &AFTER_EXIT_HOOK, &AT_UNMAP];
-
-    extern "C" fn finalize() {
-        ALL.into_iter().for_each(finalize_with);
-    }
-
-    if ALL.iter().all(|slot| slot.on(sh).get().is_none()) {
-        // SAFETY: libc runs the handler before it unmaps this library.
-        unsafe { libc::atexit(finalize) };
-    }
-    slot.on(sh).set(Some(finalizer));
-}
-
-fn finalize_with(slot: &Hook) {
-    if let Some(finalizer) = Shell::current().and_then(|sh| slot.on(sh).get()) {
-        // A subshell that has not used the library so far is not greeted now.
-        Need::NewProcess.take();
-        enter_without_jump(Role::Callback, &mut |sh| finalizer(sh));
-    }
-}
-
-/// A shell that dies of a signal runs no `atexit`. Unless an EXIT trap is still to
-/// come, which may call the library, this is the last chance.
-#[cold]
-fn finalize_dying_shell(_: &Shell) {
-    // SAFETY: a lookup in a table, on the shell's thread.
-    if unsafe { bash_sys::signal_is_trapped(0) } == 0 {
-        threads::impatiently(|| finalize_with(&AFTER_EXIT_HOOK));
-    }
-}
-
-/// Bash would replace this process by the last program of `-c`, `( )` or `$( )`, and
-/// run no `atexit`, unless a signal is trapped. SIGKILL can be, to no effect, and
-/// with no code `trap` does not list it.
-fn keep_process(_: &Shell) {
-    // SAFETY: the list has an element for each signal, where `set_signal` puts a copy
-    // of the code if it sets the trap. Bash takes null there for no code.
-    unsafe {
-        if bash_sys::signal_is_trapped(libc::SIGKILL) == 0 {
-            bash_sys::set_signal(libc::SIGKILL, c":".as_ptr());
-            let code: *mut *mut c_char = bash_sys::trap_list()
-                .cast::<*mut c_char>()
-                .add(libc::SIGKILL as usize);
-            if bash_sys::signal_is_trapped(libc::SIGKILL) != 0 {
-                bash_sys::xfree(code.replace(ptr::null_mut()).cast());
-            }
-        }
-    }
 }

@@ -1,75 +1,27 @@
-//! The life of a builtin: loaded, called, poisoned, unloaded.
+//! One builtin: the functions that bash calls to load, run and unload it.
 
-use super::cleanup::{self, Occasion};
+use super::cleanup::{self, When};
+use super::instance::{Instance, NO_HELP, NO_USAGE};
 use super::library::{self, Load};
-use super::reload::{self, Code, Lent};
+use super::reload::{self, Code, RebuiltBuiltin};
 use crate::status::Status;
 use crate::unsafe_core::call::entry::enter;
 use crate::unsafe_core::call::panic::{self, Panic};
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::interpose::stdio::message;
-use crate::unsafe_core::memory::{Words, allocator};
+use crate::unsafe_core::memory::{self, Words};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::{BuiltinFunction, Unsupported, WORD_LIST, builtin};
 use std::cell::{Cell, RefCell, UnsafeCell};
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::rc::Rc;
 use std::{mem, ptr};
-
-/// Runs a builtin, prints its error, and gives its status. It copies the words
-/// before bash runs, which may free them.
-pub(crate) type Body = Box<dyn Fn(&Shell, Words<'_>) -> c_int>;
-
-/// What a constructor makes.
-pub struct Instance {
-    body: Body,
-    help: Help,
-    poisoned: Cell<bool>,
-}
-
-/// The texts that bash's table points to while a builtin is loaded.
-struct Help {
-    usage: CString,
-    text: CString,
-    /// One string, since `help -d` mishandles more, and the closing null.
-    long_doc: [*const c_char; 2],
-}
-
-/// What bash is shown where there is nothing to say. For an empty string gettext
-/// would print the header of its catalogue.
-static NO_HELP: ShellLocal<[*const c_char; 2]> = ShellLocal::new([c"\n".as_ptr(), ptr::null()]);
-const NO_USAGE: &CStr = c" ";
-
-impl Instance {
-    /// Lines of `help` after the first must be indented by four spaces.
-    pub(crate) fn new(usage: &str, help: &str, body: Body) -> Instance {
-        let c_string = |text: &str, end: &str| -> CString {
-            CString::new([text, end].concat()).unwrap_or_else(|_| NO_USAGE.into())
-        };
-        // Before 5.3, `help -d` and `help -m` rely on a newline after the summary.
-        // A text that starts with a slash names a file.
-        let lacks_newline: bool = !help.contains('\n') && !help.starts_with('/');
-        let text: CString = c_string(help, if lacks_newline { "\n" } else { "" });
-        let help = Help {
-            usage: c_string(usage, if usage.is_empty() { " " } else { "" }),
-            long_doc: [ptr::null(); 2],
-            text,
-        };
-        let mut instance = Instance {
-            body,
-            help,
-            poisoned: Cell::new(false),
-        };
-        instance.help.long_doc[0] = instance.help.text.as_ptr();
-        instance
-    }
-}
 
 /// Makes a builtin, or says why not.
 pub type Constructor = fn(&Shell) -> Result<Instance, String>;
 
-enum Slot {
-    Empty,
+enum Stage {
+    Unloaded,
     Constructing,
     /// A running call holds a clone, which outlives `enable -d`.
     Ready(Rc<Instance>),
@@ -78,14 +30,15 @@ enum Slot {
 /// The static that the macros export as `NAME_struct`.
 #[repr(C)]
 pub struct Definition {
-    /// First, because bash takes the static for this, and writes to it.
+    /// This field is first, because bash takes the whole static for a `struct builtin`.
+    /// Bash also writes to it.
     entry: ShellLocal<UnsafeCell<builtin>>,
     name: &'static CStr,
     constructor: Constructor,
-    slot: ShellLocal<RefCell<Slot>>,
+    stage: ShellLocal<RefCell<Stage>>,
     function: BuiltinFunction,
-    /// What `entry` stands for, if the file has been rebuilt.
-    lent: ShellLocal<Cell<Option<Lent>>>,
+    /// The builtin that has been copied over `entry`, if the file has been rebuilt.
+    rebuilt: ShellLocal<Cell<Option<RebuiltBuiltin>>>,
 }
 
 impl Definition {
@@ -105,9 +58,9 @@ impl Definition {
             })),
             name,
             constructor: create,
-            slot: ShellLocal::new(RefCell::new(Slot::Empty)),
+            stage: ShellLocal::new(RefCell::new(Stage::Unloaded)),
             function,
-            lent: ShellLocal::new(Cell::new(None)),
+            rebuilt: ShellLocal::new(Cell::new(None)),
         }
     }
 
@@ -118,8 +71,8 @@ impl Definition {
 
     #[inline]
     fn instance(&self, sh: &Shell) -> Option<Rc<Instance>> {
-        match &*self.slot.on(sh).borrow() {
-            Slot::Ready(instance) => Some(instance.clone()),
+        match &*self.stage.on(sh).borrow() {
+            Stage::Ready(instance) => Some(instance.clone()),
             _ => None,
         }
     }
@@ -140,7 +93,7 @@ impl Definition {
             panic::catch(|| (instance.body)(sh, words)).unwrap_or_else(|panic| {
                 if panic == Panic::Bug {
                     instance.poisoned.set(true);
-                    // Its destructor could trip over what the panic left behind.
+                    // The instance is leaked: its destructor could meet the broken state.
                     mem::forget(instance.clone());
                 }
                 panic.status().into()
@@ -151,7 +104,8 @@ impl Definition {
         status.unwrap_or_else(|| self.decline())
     }
 
-    /// Before 4.4 bash runs no load function, so this is the place to say so.
+    /// The builtin could not be entered. A bash before 4.4 runs no load function, so this is
+    /// the first chance to say that it is too old.
     #[cold]
     fn decline(&self) -> c_int {
         if let Err(reason) = check_platform() {
@@ -171,12 +125,13 @@ impl Definition {
             return 0;
         }
         let Some(sh) = Shell::current() else { return 0 };
-        match self.successor(sh) {
+        match self.find_rebuilt(sh) {
             // SAFETY: the caller's promise, and this frame owns nothing.
-            Ok(Some(lent)) => unsafe {
-                let loaded: bool = lent.load(sh, self.entry(), self.lent.on(sh).get().is_some());
+            Ok(Some(rebuilt)) => unsafe {
+                let loaded: bool =
+                    rebuilt.load(sh, self.entry(), self.rebuilt.on(sh).get().is_some());
                 if loaded {
-                    self.lent.on(sh).set(Some(lent));
+                    self.rebuilt.on(sh).set(Some(rebuilt));
                 }
                 loaded.into()
             },
@@ -189,7 +144,7 @@ impl Definition {
         }
     }
 
-    fn successor(&self, sh: &Shell) -> Result<Option<Lent>, String> {
+    fn find_rebuilt(&self, sh: &Shell) -> Result<Option<RebuiltBuiltin>, String> {
         match reload::code_to_load(sh)? {
             Code::Own => Ok(None),
             Code::Outdated => {
@@ -198,14 +153,17 @@ impl Definition {
                 message::to_stderr(format!("{}: {text}\n", self.name.to_string_lossy()).as_bytes());
                 Ok(None)
             }
-            // SAFETY: that is where the handle is from.
-            Code::Successor(handle) => match unsafe { Lent::find(handle, self.name) } {
+            // SAFETY: the handle is from `code_to_load`.
+            Code::Rebuilt(handle) => match unsafe { RebuiltBuiltin::find(handle, self.name) } {
                 None => Err("the file has been rebuilt, and no longer has this builtin".into()),
                 found => Ok(found),
             },
         }
     }
 
+    /// # Safety
+    ///
+    /// As for [`load`](Self::load).
     unsafe fn load_own(&'static self) -> c_int {
         let mut loaded: bool = false;
         let mut body = |sh: &Shell| -> c_int {
@@ -225,17 +183,17 @@ impl Definition {
     /// Only `NAME_builtin_unload` may call this.
     pub unsafe fn unload(&'static self) {
         if let Some(sh) = Shell::current()
-            && let Some(lent) = self.lent.on(sh).take()
+            && let Some(rebuilt) = self.rebuilt.on(sh).take()
         {
             // SAFETY: the caller's promise. Bash has its own copy of the entry.
             return unsafe {
                 (*self.entry()).name = self.name.as_ptr();
                 (*self.entry()).function = Some(self.function);
-                lent.unload(sh)
+                rebuilt.unload(sh)
             };
         }
         let mut body = |sh: &Shell| -> c_int {
-            with_table_fixed(sh, || {
+            with_enable_refused(sh, || {
                 self.drop_instance(sh);
                 library::unloaded(sh, self.entry());
             });
@@ -245,39 +203,39 @@ impl Definition {
         unsafe { enter(Role::Command, ptr::null_mut(), &mut body) };
     }
 
-    /// A second `enable -f` keeps the state, unless a panic has spoilt it.
+    /// A second `enable -f` keeps the state, unless a panic has poisoned it.
     fn keep_or_construct(&'static self, sh: &Shell) -> bool {
-        let healthy: bool = match &*self.slot.on(sh).borrow() {
-            Slot::Constructing => {
+        let healthy: bool = match &*self.stage.on(sh).borrow() {
+            Stage::Constructing => {
                 self.explain("it is being loaded already");
                 return false;
             }
-            Slot::Ready(instance) => !instance.poisoned.get(),
-            Slot::Empty => false,
+            Stage::Ready(instance) => !instance.poisoned.get(),
+            Stage::Unloaded => false,
         };
         let load = || -> bool {
             if healthy {
-                cleanup::reloaded(sh);
+                cleanup::run_reload_actions(sh);
             }
             let loaded: bool = healthy || self.construct(sh);
             if loaded {
                 // SAFETY: the entry is static.
-                unsafe { library::unload_predecessor(sh, self.entry()) };
+                unsafe { library::unload_replaced_builtin(sh, self.entry()) };
             }
             loaded
         };
         // SAFETY: the entry is static.
         match unsafe { library::table_entry(sh, self.entry()) } {
-            Some(_) => with_table_fixed(sh, load),
+            Some(_) => with_enable_refused(sh, load),
             None => load(),
         }
     }
 
     fn construct(&'static self, sh: &Shell) -> bool {
         self.drop_instance(sh);
-        cleanup::run(sh, &[Occasion::Unload(self.entry())]);
+        cleanup::run(sh, &[When::Unload(self.entry())]);
 
-        self.slot.on(sh).replace(Slot::Constructing);
+        self.stage.on(sh).replace(Stage::Constructing);
         let loaded: bool = cleanup::transaction(sh, self.entry(), || {
             let made: Result<Instance, String> = (self.constructor)(sh);
             // A jump out of `enable` keeps bash from adding the builtin.
@@ -291,7 +249,7 @@ impl Definition {
             self.instance(sh).is_some()
         });
         if !loaded {
-            self.slot.on(sh).replace(Slot::Empty);
+            self.stage.on(sh).replace(Stage::Unloaded);
         }
         loaded
     }
@@ -302,13 +260,13 @@ impl Definition {
             instance.help.usage.as_ptr(),
             instance.help.long_doc.as_ptr(),
         );
-        self.slot.on(sh).replace(Slot::Ready(instance));
+        self.stage.on(sh).replace(Stage::Ready(instance));
     }
 
     fn drop_instance(&'static self, sh: &Shell) {
         self.show_help(sh, NO_USAGE.as_ptr(), NO_HELP.on(sh).as_ptr());
-        let slot: Slot = self.slot.on(sh).replace(Slot::Empty);
-        let _ = panic::catch(|| drop(slot));
+        let stage: Stage = self.stage.on(sh).replace(Stage::Unloaded);
+        let _ = panic::catch(|| drop(stage));
     }
 
     fn show_help(&'static self, sh: &Shell, usage: *const c_char, text: *const *const c_char) {
@@ -341,19 +299,17 @@ fn check_platform() -> Result<(), String> {
             symbol.to_str().unwrap_or_default(),
         )),
         Err(_) => Err("it needs bash 4.4 or later".into()),
-        Ok(()) if allocator::misaligns() => {
-            Err("the malloc of this bash misaligns Rust's data; add \
+        Ok(()) if memory::misaligns() => Err("the malloc of this bash misaligns Rust's data; add \
             `#[global_allocator] static ALLOCATOR: bash_builtins::Allocator = \
             bash_builtins::Allocator;` to the library"
-                .into())
-        }
+            .into()),
         Ok(()) => Ok(()),
     }
 }
 
 /// Makes `enable` refuse while `body` runs. The `enable` that called us holds a
 /// pointer into the table of builtins, which another would move.
-fn with_table_fixed<T>(_: &Shell, body: impl FnOnce() -> T) -> T {
+fn with_enable_refused<T>(_: &Shell, body: impl FnOnce() -> T) -> T {
     unsafe extern "C" fn refusing_enable(_: *mut WORD_LIST) -> c_int {
         let mut body = |_: &Shell| refuse("not possible while a builtin is unloaded or replaced");
         // SAFETY: bash is the caller, and `body` owns nothing.

@@ -1,14 +1,14 @@
 //! Keeps the library mapped exactly as long as bash may run its code.
 //!
-//! Bash opens the library once for each `enable -f`, but closes it only once,
-//! with its last builtin. The surplus references are dropped here. Every doubt
-//! is settled by keeping one, which costs memory, never by dropping one.
+//! Bash calls `dlopen` for each `enable -f`, but `dlclose` only once, with the last builtin.
+//! The extra references are closed here. In doubt a reference is kept: that only costs
+//! memory, while closing one too many would crash the shell.
 
-use super::cleanup::{self, Occasion};
-use crate::unsafe_core::call::{guard, handover, libc_hooks, panic};
-use crate::unsafe_core::frame;
+use super::cleanup::{self, When};
+use crate::unsafe_core::call::{fork, guard, handover, panic};
+use crate::unsafe_core::frame::{self, RawIo};
 use crate::unsafe_core::interpose::stdio::output;
-use crate::unsafe_core::interpose::{environment, threads};
+use crate::unsafe_core::interpose::{self, environment, raw_io, threads};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
@@ -18,14 +18,15 @@ use std::{mem, ptr};
 struct Library {
     /// The static entries of the builtins that are loaded.
     live: RefCell<Vec<*mut builtin>>,
-    /// Loaded builtins, and those that are loading.
+    /// How many builtins are loaded or loading.
     users: Cell<usize>,
-    /// A reference of our own, or null.
+    /// A `dlopen` reference of our own that keeps the library mapped, or null.
     pin: Cell<*mut c_void>,
     /// The builtin that was loaded last, if it was not in bash's table yet.
     awaiting_table: Cell<Option<*mut builtin>>,
-    /// Whether every load of the current `enable` has failed so far.
-    reference_unclaimed: Cell<bool>,
+    /// Whether every load of the current `enable` has failed so far, so that the reference
+    /// from its `dlopen` belongs to no builtin yet.
+    has_uncounted_reference: Cell<bool>,
 }
 
 static LIBRARY: ShellLocal<Library> = ShellLocal::new(Library {
@@ -33,15 +34,16 @@ static LIBRARY: ShellLocal<Library> = ShellLocal::new(Library {
     users: Cell::new(0),
     pin: Cell::new(ptr::null_mut()),
     awaiting_table: Cell::new(None),
-    reference_unclaimed: Cell::new(false),
+    has_uncounted_reference: Cell::new(false),
 });
 
-/// What bash's table has under the name of `entry`. It moves at the next `enable`.
+/// The builtin that bash's table has under the name of `entry`. The pointer is valid until
+/// the next `enable`.
 ///
 /// # Safety
 ///
 /// `entry` is the static entry of one of this library's builtins.
-pub(crate) unsafe fn table_entry(_: &Shell, entry: *mut builtin) -> Option<*mut builtin> {
+pub(super) unsafe fn table_entry(_: &Shell, entry: *mut builtin) -> Option<*mut builtin> {
     // SAFETY: the caller's promise.
     let found: *mut builtin = unsafe { bash_sys::builtin_address_internal((*entry).name, 1) };
     (!found.is_null()).then_some(found)
@@ -52,80 +54,81 @@ pub(crate) unsafe fn table_entry(_: &Shell, entry: *mut builtin) -> Option<*mut 
 /// # Safety
 ///
 /// As for [`table_entry`].
-pub(crate) unsafe fn own_table_entry(sh: &Shell, entry: *mut builtin) -> Option<*mut builtin> {
+pub(super) unsafe fn own_table_entry(sh: &Shell, entry: *mut builtin) -> Option<*mut builtin> {
     // SAFETY: the caller's promise.
     unsafe { table_entry(sh, entry).filter(|&found| (*found).name == (*entry).name) }
 }
 
 /// One run of a builtin's load function.
-pub(crate) struct Load {
+pub(super) struct Load {
     entry: *mut builtin,
-    /// Whether the `dlopen` before it has not been counted yet.
-    brings_reference: bool,
+    /// Whether this load accounts for the reference from the `dlopen` of its `enable`.
+    has_new_reference: bool,
 }
 
 impl Load {
     /// # Safety
     ///
     /// As for [`table_entry`], and bash has just called its load function.
-    pub(crate) unsafe fn begin(sh: &Shell, entry: *mut builtin) -> Load {
+    pub(super) unsafe fn begin(sh: &Shell, entry: *mut builtin) -> Load {
         let library: &Library = LIBRARY.on(sh);
         if library.users.replace(library.users.get() + 1) == 0 {
-            output::start(sh);
-            panic::start();
-            libc_hooks::install(sh);
+            panic::install_hook();
+            interpose::install_hooks();
+            fork::install_hooks();
         }
-        handover::cover(sh, frame::Cover::Descriptors);
-        handover::resume(sh);
-        // Each `enable` sets `loptend`, which `end` clears, and fills the table
-        // only after the loads that share a `dlopen`.
+        raw_io::prepare(sh, RawIo::Opens);
+        handover::resume_call(sh);
+        // One `enable -f` can load several builtins with one `dlopen`. Two signs tell that a
+        // new `enable` has begun: it has set `loptend`, which `end` clears; or the builtin
+        // before is in bash's table, which `enable` fills only after all its loads.
         // SAFETY: a plain variable of bash; `end` stored a static entry.
         let opened_again: bool = unsafe {
             let last: Option<*mut builtin> = library.awaiting_table.take();
             !(*bash_sys::loptend()).is_null()
                 || last.is_some_and(|last| own_table_entry(sh, last).is_some())
         };
-        let unclaimed: bool = library.reference_unclaimed.take();
+        let is_uncounted: bool = library.has_uncounted_reference.take();
         Load {
             entry,
-            brings_reference: opened_again || unclaimed,
+            has_new_reference: opened_again || is_uncounted,
         }
     }
 
     /// Whether this `enable` has named the builtin before, so that bash would put
     /// it in its table twice.
-    pub(crate) fn is_repeated(&self, sh: &Shell) -> bool {
-        !self.brings_reference
+    pub(super) fn is_repeated(&self, sh: &Shell) -> bool {
+        !self.has_new_reference
             && LIBRARY.on(sh).live.borrow().contains(&self.entry)
             // SAFETY: the promise made to `begin`.
             && unsafe { own_table_entry(sh, self.entry) }.is_none()
     }
 
-    pub(crate) fn end(self, sh: &Shell, loaded: bool) {
+    pub(super) fn end(self, sh: &Shell, loaded: bool) {
         let library: &Library = LIBRARY.on(sh);
-        // SAFETY: `enable` has read it already.
+        // SAFETY: a plain variable of bash, which `enable` has finished reading.
         unsafe { *bash_sys::loptend() = ptr::null_mut() };
         library
-            .reference_unclaimed
-            .set(self.brings_reference && !loaded);
+            .has_uncounted_reference
+            .set(self.has_new_reference && !loaded);
         library.awaiting_table.set(None);
         if !loaded {
             return release(sh);
         }
 
         let mut live = library.live.borrow_mut();
-        // SAFETY: the entries are static. A builtin of an earlier `enable` that is
-        // still in the table holds a reference, and so does a load that brings one:
-        // each is dropped only while the other remains, and so is the pin.
+        // SAFETY: the entries are static. There are up to three references: that of an earlier
+        // `enable` whose builtin is still in the table, that of this load, and the pin. One
+        // is closed only while another remains.
         unsafe {
             let earlier = live.iter().find_map(|&entry| own_table_entry(sh, entry));
-            if let Some(earlier) = earlier.filter(|_| self.brings_reference) {
+            if let Some(earlier) = earlier.filter(|_| self.has_new_reference) {
                 libc::dlclose((*earlier).handle);
             }
             let pin: *mut c_void = library.pin.replace(ptr::null_mut());
-            // With neither, a constructor has deleted the builtins whose reference this
-            // `enable` relied on, and the pin takes its place.
-            if !pin.is_null() && (earlier.is_some() || self.brings_reference) {
+            // If there is no other reference, a constructor has deleted the builtins that held
+            // it. The pin then stays open, as the reference that bash will close.
+            if !pin.is_null() && (earlier.is_some() || self.has_new_reference) {
                 libc::dlclose(pin);
             }
             if own_table_entry(sh, self.entry).is_none() {
@@ -140,9 +143,9 @@ impl Load {
     }
 }
 
-/// Counts a builtin as gone, and undoes what went with it.
-pub(crate) fn unloaded(sh: &Shell, entry: *mut builtin) {
-    cleanup::run(sh, &[Occasion::Unload(entry)]);
+/// Runs the unload actions of a builtin, and counts it as gone.
+pub(super) fn unloaded(sh: &Shell, entry: *mut builtin) {
+    cleanup::run(sh, &[When::Unload(entry)]);
     let mut live = LIBRARY.on(sh).live.borrow_mut();
     let Some(position) = live.iter().position(|&other| other == entry) else {
         return;
@@ -156,22 +159,23 @@ fn release(sh: &Shell) {
     let library: &Library = LIBRARY.on(sh);
     library.users.update(|users| users - 1);
     if library.users.get() == 0 {
-        cleanup::run(sh, &[Occasion::LastUnload]);
-        output::stop(sh);
-        panic::stop();
+        cleanup::run(sh, &[When::LastUnload]);
+        output::free_buffer(sh);
+        panic::remove_hook();
         library.live.take();
-        if !threads::may_linger() {
-            environment::forget(sh);
+        if !threads::may_outlive_unload() {
+            environment::free_copies(sh);
         }
     }
     // SAFETY: this is the shell's thread.
-    let is_in_a_list: bool = unsafe { bash_sys::guard::is_registered() };
-    if frame::is_nested(sh) || is_in_a_list || threads::may_linger() {
+    let is_in_unwind_list: bool = unsafe { bash_sys::guard::is_registered() };
+    if frame::is_nested(sh) || is_in_unwind_list || threads::may_outlive_unload() {
         pin(library);
     }
 }
 
-/// Survives the `dlclose` that follows, until the library is loaded again.
+/// Keeps the library mapped through the `dlclose` that follows, since its code may still
+/// run. The next load closes this reference.
 fn pin(library: &Library) {
     if !library.pin.get().is_null() {
         return;
@@ -183,7 +187,7 @@ fn pin(library: &Library) {
 }
 
 /// The name under which this library is mapped.
-pub(crate) fn path() -> &'static CStr {
+pub(super) fn path() -> &'static CStr {
     // SAFETY: `dladdr` fills in a name that lasts as long as the library.
     unsafe {
         let mut info: libc::Dl_info = mem::zeroed();
@@ -194,8 +198,8 @@ pub(crate) fn path() -> &'static CStr {
     }
 }
 
-/// Whether any of its builtins is loaded.
-pub(crate) fn is_in_use(sh: &Shell) -> bool {
+/// Whether any builtin of the library is loaded.
+pub(super) fn is_in_use(sh: &Shell) -> bool {
     LIBRARY.on(sh).users.get() > 0
 }
 
@@ -205,7 +209,7 @@ pub(crate) fn is_in_use(sh: &Shell) -> bool {
 /// # Safety
 ///
 /// As for [`table_entry`].
-pub(crate) unsafe fn unload_predecessor(sh: &Shell, entry: *mut builtin) {
+pub(super) unsafe fn unload_replaced_builtin(sh: &Shell, entry: *mut builtin) {
     // SAFETY: the table's entry is read before anything can move it. The symbol
     // is called as `enable -d` would call it, and its library stays mapped.
     unsafe {

@@ -1,8 +1,9 @@
-//! Runs the new code of a rebuilt file, where the old cannot be unmapped.
+//! Loads a rebuilt file while the old library cannot be unmapped.
 //!
 //! A thread, or a thread-local with a destructor, keeps a library mapped, and `dlopen`
-//! then finds it by its name without a look at the file. So the old library opens the
-//! new file under another spelling of that name, and lends bash its builtins.
+//! then finds it by its name without reading the file. So bash calls the old library's load
+//! function. That opens the new file under another spelling of the same path, and gives
+//! bash the new library's builtin in place of its own.
 
 use super::library;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -15,31 +16,33 @@ use std::{fs, mem, path, ptr};
 
 const PATH_SIZE: usize = libc::PATH_MAX as usize;
 
-/// A file that is mapped keeps its inode, so no other gets the same numbers.
+/// A file's device and inode. A mapped file keeps its inode, so no other file can get it.
 type Identity = (u64, u64);
 
-struct Succession {
+struct Reloads {
     /// The library's absolute path, as of its first load, with a NUL after it. Not on
     /// the heap, since nothing would free it.
     path: RefCell<[u8; PATH_SIZE]>,
+    /// The file that this library was loaded from.
     own: Cell<Option<Identity>>,
-    /// The newest successor, which is never closed.
+    /// The rebuilt library that was opened last. It is never closed.
     newest: Cell<Option<(Identity, *mut c_void)>>,
+    /// How many rebuilt libraries have been opened.
     count: Cell<usize>,
-    /// How many of its builtins are loaded.
-    lent: Cell<usize>,
+    /// How many builtins of the newest are loaded.
+    loaded: Cell<usize>,
 }
 
-static SUCCESSION: ShellLocal<Succession> = ShellLocal::new(Succession {
+static RELOADS: ShellLocal<Reloads> = ShellLocal::new(Reloads {
     path: RefCell::new([0; PATH_SIZE]),
     own: Cell::new(None),
     newest: Cell::new(None),
     count: Cell::new(0),
-    lent: Cell::new(0),
+    loaded: Cell::new(0),
 });
 
-impl Succession {
-    /// A relative one would name another file after `cd`.
+impl Reloads {
+    /// It is stored at the first load, since a relative path names another file after `cd`.
     fn absolute_path(&self) -> CString {
         let mut stored = self.path.borrow_mut();
         if stored[0] == 0
@@ -59,30 +62,31 @@ pub(super) enum Code {
     Own,
     /// The file has changed, but some of this library's builtins are still loaded.
     Outdated,
-    Successor(*mut c_void),
+    /// That of the rebuilt file, with this handle.
+    Rebuilt(*mut c_void),
 }
 
 pub(super) fn code_to_load(sh: &Shell) -> Result<Code, String> {
-    let succession: &Succession = SUCCESSION.on(sh);
-    let path: &CStr = &succession.absolute_path();
+    let reloads: &Reloads = RELOADS.on(sh);
+    let path: &CStr = &reloads.absolute_path();
     let on_disk = fs::metadata(OsStr::from_bytes(path.to_bytes())).ok();
     let on_disk: Option<Identity> = on_disk.map(|file| (file.dev(), file.ino()));
-    succession.own.update(|own| own.or(on_disk));
+    reloads.own.update(|own| own.or(on_disk));
 
-    match (succession.newest.get(), on_disk) {
+    match (reloads.newest.get(), on_disk) {
         (Some((newest, handle)), _)
-            if succession.lent.get() > 0 || on_disk.is_none_or(|file| file == newest) =>
+            if reloads.loaded.get() > 0 || on_disk.is_none_or(|file| file == newest) =>
         {
-            Ok(Code::Successor(handle))
+            Ok(Code::Rebuilt(handle))
         }
         (_, None) => Ok(Code::Own),
-        _ if on_disk == succession.own.get() => Ok(Code::Own),
+        _ if on_disk == reloads.own.get() => Ok(Code::Own),
         _ if library::is_in_use(sh) => Ok(Code::Outdated),
         (_, Some(file)) => {
-            succession.count.update(|count| count + 1);
-            let handle: *mut c_void = open(path, succession.count.get())?;
-            succession.newest.set(Some((file, handle)));
-            Ok(Code::Successor(handle))
+            reloads.count.update(|count| count + 1);
+            let handle: *mut c_void = open(path, reloads.count.get())?;
+            reloads.newest.set(Some((file, handle)));
+            Ok(Code::Rebuilt(handle))
         }
     }
 }
@@ -96,8 +100,8 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
             .map_or(0, |at| at + 1),
     );
     let spelling = CString::new([folder, &b".//".repeat(count), file].concat()).unwrap_or_default();
-    // SAFETY: it loads the file that the user has named, as bash would have. This
-    // library must then stay for good, since bash holds only its handle.
+    // SAFETY: this loads the file that the user has named, as bash would have. This
+    // library must then stay mapped, since bash holds only its handle.
     unsafe {
         let own: *mut c_void = libc::dlopen(
             library::path().as_ptr(),
@@ -110,7 +114,7 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
                 .to_string_lossy()
                 .into_owned());
         }
-        // A loader that tidies the name, as that of macOS may, finds the old file again.
+        // A loader that normalises the path, as that of macOS may, finds the old file again.
         if handle == own {
             return Err("the file has been rebuilt; start a new shell to load it".into());
         }
@@ -118,26 +122,26 @@ fn open(path: &CStr, count: usize) -> Result<*mut c_void, String> {
     }
 }
 
-/// A builtin of the successor.
+/// A builtin of the rebuilt library.
 #[derive(Clone, Copy)]
-pub(super) struct Lent {
+pub(super) struct RebuiltBuiltin {
     entry: *const builtin,
     load: Option<unsafe extern "C" fn(*const c_char) -> c_int>,
     unload: Option<unsafe extern "C" fn(*const c_char)>,
 }
 
-impl Lent {
+impl RebuiltBuiltin {
     /// # Safety
     ///
     /// `handle` is from [`code_to_load`].
-    pub(super) unsafe fn find(handle: *mut c_void, name: &CStr) -> Option<Lent> {
+    pub(super) unsafe fn find(handle: *mut c_void, name: &CStr) -> Option<RebuiltBuiltin> {
         // SAFETY: the caller's promise. These are the symbols that bash would use, with
         // the types that it would give them.
         unsafe {
             let symbol = |suffix: &[u8]| {
                 libc::dlsym(handle, [name.to_bytes(), suffix].concat().as_ptr().cast())
             };
-            Some(Lent {
+            Some(RebuiltBuiltin {
                 entry: ptr::NonNull::new(symbol(b"_struct\0"))?.as_ptr().cast(),
                 load: mem::transmute::<
                     *mut c_void,
@@ -150,7 +154,7 @@ impl Lent {
         }
     }
 
-    /// Loads it, and puts it in `entry`, which bash then copies to its table.
+    /// Loads the builtin, and copies it over `entry`, which bash then copies to its table.
     ///
     /// # Safety
     ///
@@ -164,10 +168,10 @@ impl Lent {
             }
             entry.write(self.entry.read());
         }
-        SUCCESSION
+        RELOADS
             .on(sh)
-            .lent
-            .update(|lent| lent + usize::from(!is_again));
+            .loaded
+            .update(|loaded| loaded + usize::from(!is_again));
         true
     }
 
@@ -175,7 +179,7 @@ impl Lent {
     ///
     /// As for [`load`](Self::load), from the unload function.
     pub(super) unsafe fn unload(self, sh: &Shell) {
-        SUCCESSION.on(sh).lent.update(|lent| lent - 1);
+        RELOADS.on(sh).loaded.update(|loaded| loaded - 1);
         // SAFETY: the caller's promise.
         self.unload
             .inspect(|unload| unsafe { unload((*self.entry).name) });

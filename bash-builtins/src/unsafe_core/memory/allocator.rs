@@ -1,10 +1,9 @@
 //! Makes bash's own `malloc` fit for Rust.
 
+use crate::unsafe_core::spin_lock::SpinLock;
 use bash_sys::compat::has_own_malloc;
 use std::alloc::{self, GlobalAlloc, Layout, System};
 use std::hint::black_box;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
 
 /// A global allocator that is right in every bash.
 ///
@@ -20,25 +19,18 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Allocator;
 
-/// Bash's `malloc`, with the start of each of its blocks stored before ours.
+/// Takes a larger block from bash's `malloc`, and gives out an aligned part of it. The
+/// address of the whole block is stored just before that part.
 ///
 /// Going to glibc's allocator instead would corrupt the heap: both move the
 /// program break, and bash shrinks it as if it were alone.
 struct Realigned;
 
-/// That `malloc` is not thread-safe. This at least keeps Rust's calls apart.
-fn alone<T>(call: impl FnOnce() -> T) -> T {
-    static IN_USE: AtomicBool = AtomicBool::new(false);
-    while IN_USE.swap(true, Acquire) {
-        std::thread::yield_now();
-    }
-    let result: T = call();
-    IN_USE.store(false, Release);
-    result
-}
+/// Bash's `malloc` is not thread-safe. This lock at least keeps Rust's calls of it apart.
+static MALLOC_LOCK: SpinLock = SpinLock::new();
 
-// SAFETY: bash's block is aligned for a pointer, and is one alignment longer than
-// ours, which so has room for its size, and for that pointer before it.
+// SAFETY: bash's block is aligned for a pointer, and is longer than the layout by one
+// alignment. So it has room for the aligned part, and for the pointer before that.
 unsafe impl GlobalAlloc for Realigned {
     #[cold]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
@@ -47,7 +39,7 @@ unsafe impl GlobalAlloc for Realigned {
         unsafe {
             // The compiler would assume that `malloc` aligns to 16.
             let start: *mut u8 =
-                black_box(alone(|| libc::malloc(layout.size() + alignment))).cast();
+                black_box(MALLOC_LOCK.with(|| libc::malloc(layout.size() + alignment))).cast();
             if start.is_null() {
                 return start;
             }
@@ -60,7 +52,7 @@ unsafe impl GlobalAlloc for Realigned {
     #[cold]
     unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
         // SAFETY: the caller passes a block from `alloc`.
-        alone(|| unsafe { libc::free(block.cast::<*mut u8>().sub(1).read().cast()) });
+        MALLOC_LOCK.with(|| unsafe { libc::free(block.cast::<*mut u8>().sub(1).read().cast()) });
     }
 }
 

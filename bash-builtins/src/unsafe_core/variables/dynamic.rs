@@ -9,10 +9,11 @@ use super::{deferred_free, remove, reshape, scopes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::call::entry::{enter, report};
+use crate::unsafe_core::call::events::{Event, Listener};
 use crate::unsafe_core::call::panic::{self, Panic};
 use crate::unsafe_core::frame::Role;
 use crate::unsafe_core::interpose::stdio::message;
-use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::loader::{self, cleanup};
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::{Getter, SHELL_VAR, Setter, att_invisible, compat};
@@ -50,6 +51,11 @@ struct Binding {
 
 /// `None` while nothing is registered to remove them.
 static BINDINGS: ShellLocal<RefCell<Option<Vec<Binding>>>> = ShellLocal::new(RefCell::new(None));
+static REMOVE_VARIABLES: Listener = Listener::new(Event::Unmap, |sh| {
+    // This event is also the shell's exit, at which the accessors' destructors do not run.
+    mem::forget(BINDINGS.on(sh).take());
+    remove_variables(sh, |_| true);
+});
 
 impl Behaviour {
     fn kind(&self) -> Kind {
@@ -137,11 +143,7 @@ fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
     let mut bindings = BINDINGS.on(sh).borrow_mut();
     let bindings: &mut Vec<Binding> = bindings.get_or_insert_with(|| {
         cleanup::at_last_unload(sh, unbind_all);
-        cleanup::at_unmap(sh, |sh| {
-            // This is also the shell's exit, at which no destructor runs.
-            mem::forget(BINDINGS.on(sh).take());
-            remove_variables(sh, |_| true);
-        });
+        loader::listen(sh, &REMOVE_VARIABLES);
         Vec::new()
     });
     let is_live = |address: *mut SHELL_VAR| {

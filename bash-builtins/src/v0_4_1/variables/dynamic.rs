@@ -2,7 +2,7 @@
 
 use super::functions::{VariableError, change};
 use crate::error::Result as ShellResult;
-use crate::unsafe_core::call::handover;
+use crate::unsafe_core::interpose::raw_io;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Key, Kind};
 use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
@@ -49,12 +49,12 @@ struct Adapter<V>(V);
 
 impl<V: DynamicVariable> Accessors for Adapter<V> {
     fn get(&mut self, sh: &Shell) -> ShellResult<Fresh> {
-        handover::cover_owner(sh, &self.0);
+        raw_io::prepare_for_value(sh, &self.0);
         Ok(Fresh::Text(self.0.get().unwrap_or_default()))
     }
 
     fn set(&mut self, sh: &Shell, _: Key<'_>, value: &CStr) -> ShellResult<()> {
-        handover::cover_owner(sh, &self.0);
+        raw_io::prepare_for_value(sh, &self.0);
         self.0.set(value);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::{Kind, LARGEST_BLOCK, Reader, Source};
 use crate::api::io::lookahead::line_in;
 use crate::api::io::ready::{Deadline, timed_out};
-use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio::read_ahead;
 use std::io::{self, BufRead};
 use std::mem;
@@ -47,8 +47,8 @@ impl Reader {
             if self.buffered().is_empty() {
                 self.refill(Some(delimiter), deadline)?;
             } else {
-                // The refill may have been spared it.
-                signals::catch_sigint(self.sh);
+                // The refill may have skipped this.
+                sigint::catch(self.sh);
             }
             let part: &[u8] = line_in(&self.buffer[self.handed_out..], delimiter);
             if let Some(line) = &mut line {
@@ -83,11 +83,11 @@ impl BufRead for Reader {
         self.handed_out += amount;
         if let Source::Shared {
             fd,
-            last: Some((ticket, Kind::File)),
+            last: Some((block_id, Kind::File)),
         } = self.source
             && amount > 0
         {
-            read_ahead::consume(self.sh, ticket, fd, amount);
+            read_ahead::consume(self.sh, block_id, fd, amount);
         }
     }
 
@@ -101,16 +101,23 @@ impl BufRead for Reader {
 
     // The default would not call `read_until`.
     fn read_line(&mut self, line: &mut String) -> io::Result<usize> {
-        let mut bytes: Vec<u8> = mem::take(line).into_bytes();
-        let start: usize = bytes.len();
-        let mut outcome: io::Result<usize> = self.read_until(b'\n', &mut bytes);
-        if str::from_utf8(&bytes[start..]).is_err() {
-            bytes.truncate(start);
-            let message: &str = "stream did not contain valid UTF-8";
-            outcome = outcome.and(Err(io::Error::new(io::ErrorKind::InvalidData, message)));
+        // An empty string lends its buffer, so that a loop over lines allocates only once.
+        let mut bytes: Vec<u8> = match line.is_empty() {
+            true => mem::take(line).into_bytes(),
+            false => Vec::new(),
+        };
+        let outcome: io::Result<usize> = self.read_until(b'\n', &mut bytes);
+        match String::from_utf8(bytes) {
+            Ok(text) if line.is_empty() => *line = text,
+            Ok(text) => {
+                line.try_reserve(text.len())?;
+                line.push_str(&text);
+            }
+            Err(_) => {
+                let message: &str = "stream did not contain valid UTF-8";
+                return outcome.and(Err(io::Error::new(io::ErrorKind::InvalidData, message)));
+            }
         }
-        // SAFETY: the start was a string, and the rest has been checked.
-        *line = unsafe { String::from_utf8_unchecked(bytes) };
         outcome
     }
 }

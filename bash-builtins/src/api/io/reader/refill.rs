@@ -1,12 +1,11 @@
 //! Fills a reader's buffer, with no more than can be handed out or given back.
 
 use super::{FIRST_BLOCK, Kind, LARGEST_BLOCK, Reader, Source};
-use crate::api::io::descriptor;
 use crate::api::io::lookahead::{self, Stream};
 use crate::api::io::ready::Deadline;
-use crate::unsafe_core::interpose::signals;
-use crate::unsafe_core::interpose::signals::waits;
-use crate::unsafe_core::interpose::stdio::read_ahead::{self, Ticket};
+use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::signals::{blocking_calls, sigint};
+use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
 use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::fd::RawFd;
@@ -17,7 +16,7 @@ impl Reader {
     pub(super) fn refill(&mut self, delimiter: Option<u8>, deadline: Deadline) -> io::Result<()> {
         let is_shared: bool = matches!(self.source, Source::Shared { .. });
         let sh: &Shell = self.sh;
-        if is_shared && signals::spare_once(sh) {
+        if is_shared && sigint::may_skip_catch(sh) {
             match self.refill_at_once(delimiter) {
                 Ok(true) => return Ok(()),
                 Err(error) if error.kind() != io::ErrorKind::Interrupted => {
@@ -37,16 +36,16 @@ impl Reader {
             } else {
                 reader.next_block_size()
             };
-            reader.fill_with(size, |block| waits::read(sh, fd, block))
+            reader.fill_with(size, |block| blocking_calls::read(sh, fd, block))
         })
     }
 
     /// Refills from one of the script's descriptors, if that is known to need no wait.
     fn refill_at_once(&mut self, delimiter: Option<u8>) -> io::Result<bool> {
         let sh: &Shell = self.sh;
-        let is_current = |&(ticket, _): &(Ticket, Kind)| read_ahead::is_held(sh, ticket);
-        let known: Option<(Ticket, Kind)> = self.last_found().filter(is_current);
-        let fd: RawFd = self.take_over()?;
+        let is_current = |&(block_id, _): &(BlockId, Kind)| read_ahead::is_current(sh, block_id);
+        let known: Option<(BlockId, Kind)> = self.last_found().filter(is_current);
+        let fd: RawFd = self.sync_position()?;
         let mut kind: Kind = match known {
             Some((_, kind)) => kind,
             None if lookahead::is_file(fd)? => Kind::File,
@@ -57,7 +56,7 @@ impl Reader {
         let mut unread: usize = 0;
         match (&mut kind, delimiter) {
             (Kind::File, _) => {
-                self.fill_with(size, |block| descriptor::read(fd, block))?;
+                self.fill_with(size, |block| syscalls::read(fd, block))?;
                 unread = self.buffer.len();
             }
             (Kind::Stream(Stream::Opaque), _) | (_, None) => {}
@@ -65,7 +64,7 @@ impl Reader {
                 self.fill_with(size, |block| stream.read_line(sh, fd, delimiter, block))?;
             }
         }
-        let last = Some((read_ahead::borrow(sh, fd, unread), kind));
+        let last = Some((read_ahead::record(sh, fd, unread), kind));
         self.source = Source::Shared { fd, last };
         Ok(matches!(kind, Kind::File) || self.handed_out < self.buffer.len())
     }

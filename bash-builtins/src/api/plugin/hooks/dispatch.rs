@@ -6,9 +6,9 @@ use super::subscribers::{Code, HOOKS, Subscription, send};
 use super::subshell::NewSubshell;
 use crate::api::handler::Handler;
 use crate::error::Result;
-use crate::unsafe_core::call::handover;
+use crate::unsafe_core::call::events::{self, Listener};
 use crate::unsafe_core::frame;
-use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::Shell;
 use std::any::{TypeId, type_name};
 
@@ -72,13 +72,17 @@ pub(in crate::api::plugin) fn add<E: Event>(
     subscribe(sh, TypeId::of::<E>(), label, code)
 }
 
+static SEND_EXIT: Listener = Listener::new(events::Event::Exit, |sh| send(sh, &Exit));
+static SEND_NEW_SUBSHELL: Listener =
+    Listener::new(events::Event::NewSubshell, |sh| send(sh, &NewSubshell));
+
 fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()> {
     frame::ensure_usable(sh)?;
     if event == TypeId::of::<Exit>() {
-        cleanup::at_exit(sh, |sh| send(sh, &Exit));
+        loader::listen(sh, &SEND_EXIT);
     }
     if event == TypeId::of::<NewSubshell>() {
-        handover::in_new_process(sh, |sh| send(sh, &NewSubshell));
+        loader::listen(sh, &SEND_NEW_SUBSHELL);
     }
     let subscription = Subscription {
         event,

@@ -1,11 +1,11 @@
 //! The process behind a [`Child`](super::Child). It is apart from the pipes, because
 //! those could not be moved out of a type with a destructor.
 
-use super::terminal::Modes;
-use crate::api::process::monitor::Monitor;
-use crate::unsafe_core::call::guard;
+use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::process::monitor::Monitor;
+use crate::unsafe_core::process::terminal::Modes;
 use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::unix::process::ExitStatusExt;
@@ -38,7 +38,7 @@ impl Process {
         if let Some(status) = self.status {
             return Ok(status);
         }
-        let status: ExitStatus = guard::interruptible(self.sh, || self.monitor.take_status())
+        let status: ExitStatus = interrupt::retry(self.sh, || self.monitor.take_status())
             .inspect_err(|_| self.restore_terminal())?;
         match self.modes.take() {
             Some(modes) if status.signal().is_some() => modes.restore(self.sh),

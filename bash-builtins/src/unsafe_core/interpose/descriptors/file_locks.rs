@@ -1,7 +1,8 @@
-//! Tells the files on which this process may hold a POSIX lock. Closing any descriptor
-//! of such a file drops the lock.
+//! Knows the files on which this process may hold a POSIX lock. Closing any descriptor of
+//! such a file releases the lock.
 
-use crate::unsafe_core::presence::Need;
+use crate::unsafe_core::interpose::usage;
+use bash_sys::private_libc::HOOKS;
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
@@ -11,9 +12,14 @@ const UNUSED: RawFd = -1;
 
 /// The numbers through which a lock has been set. They may be other files by now.
 static NUMBERS: [AtomicI32; 64] = [const { AtomicI32::new(UNUSED) }; 64];
+/// Once the numbers do not fit, every file counts as locked.
 static HAS_OVERFLOWED: AtomicBool = AtomicBool::new(false);
 
-pub(crate) extern "C" fn before_lock(fd: RawFd) {
+pub(super) fn install_hooks() {
+    HOOKS.before_lock.set(before_lock);
+}
+
+extern "C" fn before_lock(fd: RawFd) {
     let takes = |place: &AtomicI32| match place.compare_exchange(UNUSED, fd, Relaxed, Relaxed) {
         Ok(_) => true,
         Err(other) => other == fd,
@@ -32,7 +38,7 @@ fn identity(stat: impl FnOnce(*mut libc::stat) -> i32) -> Option<(libc::dev_t, l
 }
 
 fn identity_of(fd: RawFd) -> Option<(libc::dev_t, libc::ino_t)> {
-    // SAFETY: it only writes to the buffer.
+    // SAFETY: `fstat` only writes to the buffer.
     identity(|status| unsafe { libc::fstat(fd, status) })
 }
 
@@ -55,15 +61,17 @@ fn is_among_locked(
 /// # Safety
 ///
 /// `path` is a C string, or null.
-pub(crate) unsafe fn may_cover_path(folder: RawFd, path: *const c_char) -> bool {
-    // SAFETY: the caller's promise, and it only writes to the buffer.
-    let file = || identity(|status| unsafe { libc::fstatat(folder, path, status, 0) });
+pub(super) unsafe fn may_be_locked_at(dirfd: RawFd, path: *const c_char) -> bool {
+    // SAFETY: the caller's promise, and `fstatat` only writes to the buffer.
+    let file = || identity(|status| unsafe { libc::fstatat(dirfd, path, status, 0) });
     !path.is_null() && is_among_locked(file, UNUSED)
 }
 
-/// For a descriptor that has just been opened.
-pub(crate) fn may_cover(fd: RawFd) -> bool {
-    is_among_locked(|| identity_of(fd), fd) || (Need::OtherLibraries.is_set() && !has_no_lock(fd))
+/// Whether the file behind a new descriptor may be locked. Other libraries set their locks
+/// without the hook, so with those the kernel is asked.
+pub(super) fn may_be_locked(fd: RawFd) -> bool {
+    is_among_locked(|| identity_of(fd), fd)
+        || (usage::OTHER_LIBRARIES.is_used() && !has_no_lock(fd))
 }
 
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]

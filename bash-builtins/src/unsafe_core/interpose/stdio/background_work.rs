@@ -1,19 +1,27 @@
-//! Work that runs on a thread while bash may run too: that of `Shell::blocking`.
+//! The work of `Shell::blocking`, which runs on a thread while bash may run too.
 //!
-//! It may hold the lock of the standard library's output for as long as it likes, and
-//! once it is abandoned, descriptors 1 and 2 belong to other commands.
+//! The work may hold the lock of the standard library's stdout for as long as it likes, so
+//! the shell's thread must not wait for that lock. After Ctrl-C the work is abandoned and
+//! runs on. It must then stop printing, since descriptors 1 and 2 belong to other commands.
 
 use crate::unsafe_core::shell::Shell;
+use bash_sys::private_libc::HOOKS;
 use std::cell::Cell;
 use std::ptr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+/// How many pieces of work the shell's thread is waiting for.
 static AWAITED: AtomicUsize = AtomicUsize::new(0);
+/// How many abandoned ones may still hold the lock of stdout.
 static MAY_HOLD_STDOUT: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
-    /// It has no destructor, and so does not keep the library mapped.
+    /// This has no destructor, and so does not keep the library mapped.
     static IS_ABANDONED: Cell<*const AtomicBool> = const { Cell::new(ptr::null()) };
+}
+
+pub(super) fn install_hooks() {
+    HOOKS.is_abandoned.set(is_abandoned);
 }
 
 /// Lives as long as the shell's thread waits for the work.
@@ -48,13 +56,14 @@ pub(crate) fn run(is_abandoned: &AtomicBool, work: impl FnOnce()) {
     IS_ABANDONED.set(ptr::null());
 }
 
-pub(crate) extern "C" fn is_abandoned() -> bool {
-    // SAFETY: it is null, or borrowed by `run` further up this stack.
+extern "C" fn is_abandoned() -> bool {
+    // SAFETY: the pointer is null, or is borrowed by `run` further up this stack.
     unsafe { IS_ABANDONED.get().as_ref() }.is_some_and(|flag| flag.load(Relaxed))
 }
 
-/// Keeps the shell's thread off the lock, which has no `try_lock`, until the function
-/// that this gives has run on another and has got it.
+/// Makes the shell's thread avoid the lock of stdout, which abandoned work may hold. That
+/// lock has no `try_lock`. So the caller runs the returned function on a new thread, where
+/// it waits until the lock is free, and then lets the shell's thread use it again.
 pub(crate) fn avoid_stdout(_: &Shell) -> impl FnOnce() + Send + 'static {
     MAY_HOLD_STDOUT.fetch_add(1, Relaxed);
     || {

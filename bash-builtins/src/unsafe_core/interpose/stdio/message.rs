@@ -29,16 +29,15 @@ fn print(text: &[u8], label: &[u8], present: bool, printer: unsafe fn(*const c_c
     if present && as_builtin(&|| unsafe { printer(line.as_ptr().cast()) }) {
         return;
     }
-    // SAFETY: the entry is a static, whose name never changes.
-    match unsafe { running_name() } {
+    match running_name() {
         Some(name) => to_stderr(&[name.to_bytes(), b": ", label, &text, b"\n"].concat()),
         None => to_stderr(&[label, &text, b"\n"].concat()),
     }
 }
 
-unsafe fn running_name() -> Option<&'static CStr> {
+fn running_name() -> Option<&'static CStr> {
     let entry: *mut builtin = frame::builtin();
-    // SAFETY: it is null, or a static with a static name.
+    // SAFETY: the entry is null, or a static with a static name.
     (!entry.is_null()).then(|| unsafe { CStr::from_ptr((*entry).name) })
 }
 
@@ -47,8 +46,9 @@ pub(crate) fn to_stderr(text: &[u8]) {
     let _ = std::io::stderr().write_all(text);
 }
 
-/// Lets one of bash's printing functions speak for the running builtin. It gives
-/// `false`, and does nothing, on another thread of a bash.
+/// Runs `print`, which calls one of bash's printing functions, with bash's globals set so
+/// that it names the running builtin. On any thread but the shell's it does nothing, and
+/// gives `false`.
 pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
     let Some(sh) = Shell::current() else {
         // In a test binary, the function is one that the test has defined.
@@ -62,7 +62,7 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
 
     let entry: *mut builtin = frame::builtin();
     // SAFETY: these are plain variables of bash, on its thread, and are restored.
-    // What they held may dangle: after a nested command, a jump, or `enable`.
+    // They are set because they may dangle after a nested command, a jump or `enable`.
     unsafe {
         let (name, current, executing) = (
             bash_sys::this_command_name(),
@@ -82,7 +82,7 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
         } else {
             *current = bash_sys::builtin_address_internal(*name, 1);
         }
-        // Otherwise the line number is read from a command that may be freed.
+        // Otherwise bash reads the line number from a command that may have been freed.
         *executing = 0;
         print();
         (*name, *current, *executing) = saved;

@@ -1,16 +1,15 @@
 //! Standard output: our buffer, the standard library's, and their order.
 //!
-//! Whatever is in our buffer is older than what is in the standard library's.
-//! Ours is written before theirs because `bash_sys::write` shows us their writes.
+//! Whatever is in our buffer is older than what is in the standard library's. The order
+//! is kept because the hook before each `write` flushes ours first.
 
 use super::background_work;
 use crate::error::io_error_about;
-use crate::unsafe_core::frame::{self, Cover, Role};
-use crate::unsafe_core::interpose::signals;
-use crate::unsafe_core::interpose::signals::{quiet_signals, waits};
-use crate::unsafe_core::presence;
+use crate::unsafe_core::frame::{self, RawIo, Role};
+use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::signals::{self, blocking_calls, suppressed};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
-use bash_sys::write::Observer;
+use bash_sys::private_libc::HOOKS;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
 use std::io::{self, Write};
@@ -19,20 +18,21 @@ use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 const CAPACITY: usize = 32 * 1024;
 
 static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
+/// While this is set, a write to descriptor 1 succeeds without writing anything.
 static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 /// The `errno` of a failed write to standard output on another thread, or 0.
 static ERROR_ON_THREAD: AtomicI32 = AtomicI32::new(0);
 
-pub(crate) fn start(_: &Shell) {
-    static OBSERVER: Observer = Observer {
-        before: before_write,
-        failed: write_failed,
-    };
-    // SAFETY: this is the shell's thread.
-    unsafe { bash_sys::write::observe(&OBSERVER) }
+pub(super) fn install_hooks() {
+    HOOKS.before_write.set(before_write);
+    HOOKS.write_failed.set(write_failed);
+    HOOKS.before_other_write.set(before_other_write);
+    HOOKS.before_stream_write.set(before_stream_write);
+    HOOKS.write_failed_on_thread.set(write_failed_on_thread);
 }
 
-pub(crate) fn stop(sh: &Shell) {
+/// Frees the buffer, when the last builtin is unloaded.
+pub(crate) fn free_buffer(sh: &Shell) {
     flush_all(sh);
     BUFFER.on(sh).take();
 }
@@ -42,23 +42,28 @@ extern "C" fn before_write(fd: c_int) -> bool {
         return true;
     };
     // A failure is noted in the frame.
-    let _ = drain(sh);
-    quiet_signals::survive_file_limit(sh);
+    let _ = flush_buffer(sh);
+    suppressed::catch_sigxfsz(sh);
     fd != 1 || !DISCARDING.on(sh).get()
 }
 
 /// Any descriptor may be another way to standard output, as `/dev/stdout` is.
-pub(crate) extern "C" fn before_other_write() {
+extern "C" fn before_other_write() {
     before_write(-1);
 }
 
-pub(crate) extern "C" fn failed_on_thread(errno: c_int) {
-    if presence::is_visiting() {
+extern "C" fn before_stream_write() {
+    frame::shell_in_call().inspect(|sh| suppressed::catch_sigpipe(sh));
+}
+
+extern "C" fn write_failed_on_thread(errno: c_int) {
+    if frame::is_in_call() {
         ERROR_ON_THREAD.store(errno, Relaxed);
     }
 }
 
-pub(crate) fn adopt_failure_of_threads(sh: &Shell) {
+/// Counts another thread's failed write as a failure of the running call.
+pub(crate) fn note_failure_of_threads(sh: &Shell) {
     match ERROR_ON_THREAD.swap(0, Relaxed) {
         0 => {}
         errno => note_failure(sh, errno, true),
@@ -82,10 +87,10 @@ extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
 
 fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
     if errno == libc::EPIPE {
-        quiet_signals::pass_on_sigpipe(sh, was_on_thread);
+        suppressed::pass_sigpipe_to_bash(sh, was_on_thread);
     }
     if signals::is_terminating(sh) {
-        // SIGPIPE: the shell dies in silence, as after `echo`.
+        // The shell is dying of SIGPIPE. As after `echo`, no error is printed then.
         signals::interrupted(sh);
     }
     frame::update(sh, |frame| {
@@ -95,7 +100,7 @@ fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
     });
 }
 
-/// Adds to the buffer if there is room, and a call from bash to flush it.
+/// Adds to the buffer, if there is room, and if a call is running that will flush it.
 #[inline]
 pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
     let frame = frame::current(sh);
@@ -108,19 +113,19 @@ pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
     appends
 }
 
-/// Writes the buffer if a write that cannot be seen could overtake it.
+/// Writes the buffer now, if a write that bypasses the private libc could overtake it.
 #[inline]
-pub(crate) fn drain_if_exposed(sh: &Shell) -> io::Result<()> {
-    match frame::current(sh).cover {
-        Cover::Everything => drain(sh),
+pub(crate) fn flush_if_raw_writes(sh: &Shell) -> io::Result<()> {
+    match frame::current(sh).raw_io {
+        RawIo::OpensAndWrites => flush_buffer(sh),
         _ => Ok(()),
     }
 }
 
 /// Writes our buffer. What cannot be written is dropped.
 #[inline]
-pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
-    // It is borrowed only if a signal handler writes.
+pub(crate) fn flush_buffer(sh: &Shell) -> io::Result<()> {
+    // The buffer is already borrowed only if a signal handler is writing.
     match BUFFER.on(sh).try_borrow_mut() {
         Ok(mut buffer) if !buffer.is_empty() => {
             let result: io::Result<()> = write_through(sh, &buffer);
@@ -131,13 +136,14 @@ pub(crate) fn drain(sh: &Shell) -> io::Result<()> {
     }
 }
 
-/// Writes past the buffer. After one failure it refuses, so as to leave no holes.
+/// Writes without the buffer. Once a write has failed, all later ones in the call fail too,
+/// so that the output has no gap.
 pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
-    quiet_signals::survive_file_limit(sh);
+    suppressed::catch_sigxfsz(sh);
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
         let outcome: io::Result<usize> = if !signals::stop_requested(sh) {
-            waits::write_unobserved(sh, 1, data)
+            blocking_calls::write_unobserved(sh, 1, data)
         } else if would_block() {
             return Err(signals::interrupted(sh).into());
         } else {
@@ -162,13 +168,12 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
 }
 
 fn would_block() -> bool {
-    let mut request = libc::pollfd {
+    let request = libc::pollfd {
         fd: 1,
         events: libc::POLLOUT,
         revents: 0,
     };
-    // SAFETY: one request, and a count of one.
-    unsafe { libc::poll(&mut request, 1, 0) <= 0 }
+    !syscalls::poll(&mut [request], 0).is_ok_and(|ready| ready > 0)
 }
 
 /// Writes the partial line that `print!` keeps, or drops it: it must not turn up
@@ -193,7 +198,7 @@ fn discard_std(sh: &Shell) {
 /// Writes both buffers. A failure is noted in the frame.
 #[inline]
 pub(crate) fn flush_all(sh: &Shell) {
-    let _ = drain(sh);
+    let _ = flush_buffer(sh);
     flush_std(sh);
 }
 

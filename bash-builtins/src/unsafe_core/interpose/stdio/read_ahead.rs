@@ -1,73 +1,70 @@
 //! Input that a reader has taken from a file, but not handed out.
 //!
-//! It goes back before bash runs, whatever has become of the reader.
+//! Before bash runs, it is given back by seeking, so that the script reads it next. That
+//! happens here, and not in the reader, which may have been leaked or be in use.
 
+use crate::unsafe_core::interpose::descriptors::syscalls::seek;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::os::fd::RawFd;
 
 /// Tells one block of read-ahead from the next.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) struct Ticket(u64);
+pub(crate) struct BlockId(u64);
 
 #[derive(Clone, Copy)]
-struct Loan {
-    ticket: Ticket,
-    /// Negative once the loan has ended.
+struct Block {
+    id: BlockId,
+    /// Negative once the block has been given back.
     fd: RawFd,
     unread: usize,
 }
 
-static LOAN: ShellLocal<Cell<Loan>> = ShellLocal::new(Cell::new(Loan {
-    ticket: Ticket(0),
+static BLOCK: ShellLocal<Cell<Block>> = ShellLocal::new(Cell::new(Block {
+    id: BlockId(0),
     fd: -1,
     unread: 0,
 }));
 
-/// Records a block that was just read. Call [`give_back`] before reading it.
-pub(crate) fn borrow(sh: &Shell, fd: RawFd, unread: usize) -> Ticket {
-    let ticket = Ticket(LOAN.on(sh).get().ticket.0 + 1);
-    LOAN.on(sh).set(Loan { ticket, fd, unread });
-    ticket
+/// Records a block that was just read. [`give_back`] must have been called before that read.
+pub(crate) fn record(sh: &Shell, fd: RawFd, unread: usize) -> BlockId {
+    let id = BlockId(BLOCK.on(sh).get().id.0 + 1);
+    BLOCK.on(sh).set(Block { id, fd, unread });
+    id
 }
 
 /// Whether the rest of that block is still the reader's to hand out. If so, bash has
 /// not run since, and descriptors are what they were.
 #[inline]
-pub(crate) fn is_held(sh: &Shell, ticket: Ticket) -> bool {
-    let loan: Loan = LOAN.on(sh).get();
-    loan.ticket == ticket && loan.fd >= 0
+pub(crate) fn is_current(sh: &Shell, id: BlockId) -> bool {
+    let block: Block = BLOCK.on(sh).get();
+    block.id == id && block.fd >= 0
 }
 
-/// Counts bytes of the block as handed out, even if it has gone back since.
+/// Counts bytes of the block as handed out, even if the block has been given back since.
 #[inline]
-pub(crate) fn consume(sh: &Shell, ticket: Ticket, fd: RawFd, count: usize) {
-    if is_held(sh, ticket) {
-        LOAN.on(sh).update(|loan| Loan {
-            unread: loan.unread.saturating_sub(count),
-            ..loan
+pub(crate) fn consume(sh: &Shell, id: BlockId, fd: RawFd, count: usize) {
+    if is_current(sh, id) {
+        BLOCK.on(sh).update(|block| Block {
+            unread: block.unread.saturating_sub(count),
+            ..block
         });
     } else {
-        seek(fd, count as libc::off_t);
+        let _ = seek(fd, count as libc::off_t);
     }
 }
 
 #[inline]
 pub(crate) fn give_back(sh: &Shell) {
-    if LOAN.on(sh).get().fd >= 0 {
-        end_loan(sh);
+    if BLOCK.on(sh).get().fd >= 0 {
+        seek_back(sh);
     }
 }
 
-fn end_loan(sh: &Shell) {
-    let loan: Loan = LOAN.on(sh).get();
-    if loan.unread > 0 {
-        seek(loan.fd, -(loan.unread as libc::off_t));
+fn seek_back(sh: &Shell) {
+    let block: Block = BLOCK.on(sh).get();
+    if block.unread > 0 {
+        let _ = seek(block.fd, -(block.unread as libc::off_t));
     }
-    LOAN.on(sh).set(Loan { fd: -1, ..loan });
-}
-
-fn seek(fd: RawFd, distance: libc::off_t) {
-    // SAFETY: `lseek` touches no memory.
-    unsafe { libc::lseek(fd, distance, libc::SEEK_CUR) };
+    BLOCK.on(sh).set(Block { fd: -1, ..block });
 }

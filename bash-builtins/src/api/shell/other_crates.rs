@@ -1,10 +1,7 @@
 //! What the SDK cannot do for other people's code without being told.
 
-#![forbid(unsafe_code)]
-
-use crate::unsafe_core::call::handover;
-use crate::unsafe_core::frame::Cover;
-use crate::unsafe_core::interpose::environment;
+use crate::unsafe_core::frame::RawIo;
+use crate::unsafe_core::interpose::{environment, raw_io};
 use crate::unsafe_core::shell::Shell;
 
 impl Shell {
@@ -22,7 +19,7 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn cover_raw_io(&self) {
-        handover::cover(self, Cover::Everything);
+        raw_io::prepare(self, RawIo::OpensAndWrites);
     }
 
     /// Shows `std::env::vars`, and other threads, the exports that this very call has

@@ -1,10 +1,11 @@
-//! System calls that may wait for ever. Each fails as interrupted if Ctrl-C comes
-//! at any time after the caller's last check.
+//! System calls that may block for ever. Each fails as interrupted if Ctrl-C comes at any
+//! time after the caller's last check.
 //!
-//! A signal interrupts only a call that has begun. So these take their length or their
-//! path from memory, which the handler of SIGINT empties: a later call does nothing.
+//! A signal interrupts only a system call that has already begun. So each of these passes
+//! its length or its path in memory, which the handler of SIGINT sets to zero. A call
+//! that begins after the signal then returns at once.
 
-use crate::unsafe_core::interpose::signals;
+use super::{pending, sigint};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::{CStr, c_int, c_uint, c_void};
@@ -23,16 +24,16 @@ pub(crate) fn write(sh: &Shell, fd: RawFd, data: &[u8]) -> io::Result<usize> {
     transfer(sh, data.as_ptr().cast_mut().cast(), data.len(), call)
 }
 
-/// [`write`], unseen by the observer of the library's writes.
+/// [`write`], without the hooks of the private libc.
 pub(crate) fn write_unobserved(sh: &Shell, fd: RawFd, data: &[u8]) -> io::Result<usize> {
-    // SAFETY: as above.
+    // SAFETY: the part is the data, or empty, and is only read.
     let call = |part: *const libc::iovec| unsafe {
         bash_sys::write::unobserved_vectored(fd, part.cast(), 1)
     };
     transfer(sh, data.as_ptr().cast_mut().cast(), data.len(), call)
 }
 
-/// It waits if the path is a FIFO's.
+/// Opening a FIFO blocks until its other end is open.
 pub(crate) fn open(sh: &Shell, path: &CStr, flags: c_int) -> io::Result<OwnedFd> {
     const MODE: c_uint = 0o666;
 
@@ -74,28 +75,29 @@ fn transfer(
 
 /// # Safety
 ///
-/// As for [`signals::zeroing_on_sigint`].
+/// As for [`sigint::zeroing_on_sigint`].
 unsafe fn unless_signalled(
     sh: &Shell,
     argument: *mut usize,
     call: impl FnOnce() -> isize,
 ) -> io::Result<usize> {
     let attempt = || -> io::Result<usize> {
-        if signals::stop_requested(sh) || gives_way_to_trap(sh) {
+        if pending::stop_requested(sh) || gives_way_to_trap(sh) {
             return Err(ErrorKind::Interrupted.into());
         }
         usize::try_from(call()).map_err(|_| io::Error::last_os_error())
     };
     // SAFETY: the caller's promise.
-    unsafe { signals::zeroing_on_sigint(sh, argument, attempt) }
+    unsafe { sigint::zeroing_on_sigint(sh, argument, attempt) }
 }
 
-/// Not twice in a row, since a trap that cannot run now stays due.
+/// Whether to return without blocking, so that the caller can run a trap that is due. It
+/// never says so twice in a row: a trap that cannot run now stays due, and we would spin.
 fn gives_way_to_trap(sh: &Shell) -> bool {
     static GAVE_WAY: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
     GAVE_WAY
         .on(sh)
-        .update(|gave_way| !gave_way && signals::is_trap_due(sh));
+        .update(|gave_way| !gave_way && pending::is_trap_due(sh));
     GAVE_WAY.on(sh).get()
 }

@@ -1,13 +1,15 @@
-//! Stands in for a function of bash, where the shell has no hook.
+//! Replaces a function of bash, where the shell has no hook: the builtins `fc` and `wait`,
+//! and the function that readline calls before a completion.
 //!
-//! Bash then holds a pointer into this library. Two libraries must never chain such
-//! pointers, because either may be unloaded first: one holds it, and tells the rest.
+//! Bash then holds a pointer into this library. Two libraries must never chain such pointers,
+//! because either may be unloaded first. So one library intercepts, and tells the others.
 
 use crate::error::{Error, Result};
 use crate::status::Status;
 use crate::unsafe_core::call::entry::{enter, report};
+use crate::unsafe_core::call::events::{Event, Listener};
 use crate::unsafe_core::frame::Role;
-use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::loader::{self, cleanup};
 use crate::unsafe_core::memory::{Text, Words};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::{BuiltinFunction, WORD_LIST};
@@ -15,11 +17,10 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::ptr;
 
-/// Gets the arguments of a builtin. Meanwhile its name runs the real one again.
-type StandIn = fn(&Shell, Vec<CString>) -> Result<Status>;
-/// Bash's function, and what stands in for it.
-type Interception = Cell<Option<(BuiltinFunction, StandIn)>>;
-type Listener = fn(&Shell);
+/// Gets the arguments of a builtin. While it runs, the builtin's name means the real one again.
+type Replacement = fn(&Shell, Vec<CString>) -> Result<Status>;
+/// Bash's own function, and its replacement.
+type Interception = Cell<Option<(BuiltinFunction, Replacement)>>;
 type TabHook = unsafe extern "C" fn() -> *mut c_char;
 
 const BUILTINS: [(&CStr, BuiltinFunction); 2] =
@@ -27,40 +28,47 @@ const BUILTINS: [(&CStr, BuiltinFunction); 2] =
 
 /// For each of [`BUILTINS`].
 static INTERCEPTED: ShellLocal<[Interception; 2]> = ShellLocal::new([const { Cell::new(None) }; 2]);
-static BEFORE_TAB: ShellLocal<Cell<Option<Listener>>> = ShellLocal::new(Cell::new(None));
+static BEFORE_TAB: ShellLocal<Cell<Option<fn(&Shell)>>> = ShellLocal::new(Cell::new(None));
+
+/// A library of hand-written builtins runs no clean-up when it is unloaded.
+static RESTORE_ALL: Listener = Listener::new(Event::Unmap, |sh| {
+    (0..BUILTINS.len()).for_each(|index| restore(sh, index));
+    sh.release_tab();
+});
 
 impl Shell {
-    /// Has `stand_in` run in the place of `fc`, until the library is unloaded.
-    pub(crate) fn intercept_fc(&self, stand_in: StandIn) {
-        intercept(self, 0, stand_in);
+    /// Has `replacement` run in the place of `fc`, until the library is unloaded.
+    pub(crate) fn intercept_fc(&self, replacement: Replacement) {
+        intercept(self, 0, replacement);
     }
 
     /// The same for `wait`.
-    pub(super) fn intercept_wait(&self, stand_in: StandIn) {
-        intercept(self, 1, stand_in);
+    pub(super) fn intercept_wait(&self, replacement: Replacement) {
+        intercept(self, 1, replacement);
     }
 
-    /// Has `hook` run before bash looks for a completion, unless some library's does.
+    /// Has `hook` run before bash looks for a completion, unless some library has done this.
     /// It must not run shell code, since bash is in the middle of parsing.
-    pub(crate) fn intercept_tab(&self, hook: Listener) {
-        // SAFETY: a plain variable, which bash leaves alone, or lacks.
-        if let Some(slot @ None) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() } {
-            *slot = Some(on_tab);
+    pub(crate) fn intercept_tab(&self, hook: fn(&Shell)) {
+        // SAFETY: a plain variable of readline, which bash never sets, and a minimal bash lacks.
+        if let Some(variable @ None) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() }
+        {
+            *variable = Some(on_tab);
             BEFORE_TAB.on(self).set(Some(hook));
-            restore_at_unmap(self);
+            loader::listen(self, &RESTORE_ALL);
         }
     }
 
     /// Takes back [`intercept_tab`](Self::intercept_tab).
     pub(crate) fn release_tab(&self) {
         // SAFETY: as above.
-        if let Some(slot) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() } {
-            slot.take_if(|hook| ptr::fn_addr_eq(*hook, on_tab as TabHook));
+        if let Some(variable) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() } {
+            variable.take_if(|hook| ptr::fn_addr_eq(*hook, on_tab as TabHook));
         }
     }
 }
 
-/// Shows `access` the function of a builtin in bash's table, unless it is a loaded one.
+/// Calls `access` with a builtin's function in bash's table, unless the builtin is a loaded one.
 fn with_function<T>(
     _: &Shell,
     index: usize,
@@ -84,15 +92,15 @@ fn swap(sh: &Shell, index: usize, from: BuiltinFunction, to: BuiltinFunction) {
     });
 }
 
-fn intercept(sh: &Shell, index: usize, stand_in: StandIn) {
+fn intercept(sh: &Shell, index: usize, replacement: Replacement) {
     if INTERCEPTED.on(sh)[index].get().is_none()
         && let Some(real) = with_function(sh, index, |function| {
             std::mem::replace(function, BUILTINS[index].1)
         })
     {
-        INTERCEPTED.on(sh)[index].set(Some((real, stand_in)));
+        INTERCEPTED.on(sh)[index].set(Some((real, replacement)));
         cleanup::at_last_unload(sh, move |sh| restore(sh, index));
-        restore_at_unmap(sh);
+        loader::listen(sh, &RESTORE_ALL);
     }
 }
 
@@ -102,31 +110,15 @@ fn restore(sh: &Shell, index: usize) {
     }
 }
 
-/// A library of hand-written builtins gets no other word of its unloading.
-fn restore_at_unmap(sh: &Shell) {
-    static IS_ARRANGED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
-    extern "C" fn restore_all() {
-        if let Some(sh) = Shell::current() {
-            (0..BUILTINS.len()).for_each(|index| restore(sh, index));
-            sh.release_tab();
-            super::job_watch::disarm(sh);
-        }
-    }
-    if !IS_ARRANGED.on(sh).replace(true) {
-        // SAFETY: libc runs the handler before it unmaps this library.
-        unsafe { libc::atexit(restore_all) };
-    }
-}
-
 unsafe extern "C" fn on_builtin<const INDEX: usize>(list: *mut WORD_LIST) -> c_int {
     let mut body = |sh: &Shell| -> c_int {
-        let Some((real, stand_in)) = INTERCEPTED.on(sh)[INDEX].get() else {
+        let Some((real, replacement)) = INTERCEPTED.on(sh)[INDEX].get() else {
             return Status::FAILURE.into();
         };
         // SAFETY: bash's list of arguments, which is copied at once.
         let args: Vec<CString> = unsafe { Words::new(list) }.map(Text::to_c_string).collect();
         swap(sh, INDEX, BUILTINS[INDEX].1, real);
-        let result: Result<Status> = stand_in(sh, args);
+        let result: Result<Status> = replacement(sh, args);
         if INTERCEPTED.on(sh)[INDEX].get().is_some() {
             swap(sh, INDEX, real, BUILTINS[INDEX].1);
         }
@@ -143,6 +135,6 @@ unsafe extern "C" fn on_tab() -> *mut c_char {
     };
     // SAFETY: bash is the caller, through readline, and `body` owns nothing.
     unsafe { enter(Role::Callback, ptr::null_mut(), &mut body) };
-    // The usual characters break words.
+    // Null makes readline use its usual characters to break words.
     ptr::null_mut()
 }

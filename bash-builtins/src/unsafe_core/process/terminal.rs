@@ -8,23 +8,24 @@ use std::ffi::c_int;
 use std::os::fd::RawFd;
 use std::{fmt, mem};
 
-/// The modes that a program has found.
-pub(super) struct Modes {
+/// The modes from just before a program started.
+pub(crate) struct Modes {
     saved: libc::termios,
-    moment: Moment,
+    context: Context,
 }
 
-/// A program that outlasts its moment is like a background job: the modes are not its.
+/// The command line, or the editing of one, during which a program has started. Once that
+/// is over, the program is like a background job, and the modes are no longer restored.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-struct Moment {
+struct Context {
     terminal: RawFd,
     command_number: c_int,
     is_editing: bool,
 }
 
-impl Moment {
+impl Context {
     /// `None` unless an interactive shell has the terminal to itself.
-    fn now(_: &Shell) -> Option<Moment> {
+    fn now(_: &Shell) -> Option<Context> {
         // SAFETY: plain variables of bash, and calls that touch no memory.
         unsafe {
             // In a pipeline, another command may have set modes of its own.
@@ -33,7 +34,7 @@ impl Moment {
             (*bash_sys::interactive_shell() != 0
                 && is_alone
                 && libc::tcgetpgrp(terminal) == libc::getpgrp())
-            .then(|| Moment {
+            .then(|| Context {
                 terminal,
                 command_number: *bash_sys::current_command_number(),
                 is_editing: bash_sys::compat::readline_has_terminal(),
@@ -43,29 +44,30 @@ impl Moment {
 }
 
 impl Modes {
-    pub(super) fn save(sh: &Shell) -> Option<Modes> {
-        let moment: Moment = Moment::now(sh)?;
+    pub(crate) fn save(sh: &Shell) -> Option<Modes> {
+        let context: Context = Context::now(sh)?;
         // SAFETY: zeros are valid modes, which `tcgetattr` overwrites.
         unsafe {
             let mut saved: libc::termios = mem::zeroed();
-            (libc::tcgetattr(moment.terminal, &mut saved) == 0).then_some(Modes { saved, moment })
+            (libc::tcgetattr(context.terminal, &mut saved) == 0).then_some(Modes { saved, context })
         }
     }
 
-    pub(super) fn restore(&self, sh: &Shell) {
-        if Moment::now(sh) == Some(self.moment) {
-            // SAFETY: it only reads the modes.
-            unsafe { libc::tcsetattr(self.moment.terminal, libc::TCSANOW, &self.saved) };
+    pub(crate) fn restore(&self, sh: &Shell) {
+        if Context::now(sh) == Some(self.context) {
+            // SAFETY: `tcsetattr` only reads the modes.
+            unsafe { libc::tcsetattr(self.context.terminal, libc::TCSANOW, &self.saved) };
         }
     }
 
-    /// Makes what a program such as `stty` has left the modes that bash returns to.
-    pub(super) fn accept_changes(&self, sh: &Shell) {
-        if Moment::now(sh) == Some(self.moment)
-            && !self.moment.is_editing
+    /// Makes bash adopt the current modes, so that the change of a program such as `stty` lasts.
+    pub(crate) fn accept_changes(&self, sh: &Shell) {
+        if Context::now(sh) == Some(self.context)
+            && !self.context.is_editing
             && frame::ensure_code_may_run(sh).is_ok()
         {
-            // SAFETY: it may assign to `LINES`, hence the guard. A jump stays pending.
+            // SAFETY: the closure owns nothing. It is guarded because bash may assign to `LINES`.
+            // A jump stays pending, so the error can be ignored.
             let _ = unsafe { guard::complete(sh, || _ = bash_sys::get_tty_state()) };
         }
     }
@@ -73,6 +75,6 @@ impl Modes {
 
 impl fmt::Debug for Modes {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.moment.fmt(formatter)
+        self.context.fmt(formatter)
     }
 }

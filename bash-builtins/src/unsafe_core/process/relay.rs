@@ -1,16 +1,16 @@
 //! Holds any amount of output without a file, which `ulimit -f` would cut short.
 //!
-//! The shell cannot read a pipe while it writes to it, so another process does, and
-//! sends all of it back when it is asked to. That one is a grandchild, so that the
+//! The shell cannot read a pipe while it writes to it, so another process, the relay,
+//! does. It sends all of it back, followed by its length, when the shell asks for it by
+//! shutting down a socket. The relay is a grandchild, so that the
 //! script's `wait` never waits for it.
 
-use super::descriptor::{self, Spare, checked};
-use super::reader::Reader;
-use crate::unsafe_core::interpose::descriptors::close_range;
-use crate::unsafe_core::interpose::signals::AllBlocked;
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked, close_range};
+use crate::unsafe_core::interpose::descriptors::{PrivateFd, move_high};
+use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
-use std::io::{self, Read};
+use std::io;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
 
@@ -23,19 +23,19 @@ const BLOCK: usize = 1 << 20;
 
 pub(crate) struct Relay {
     /// Where the output goes.
-    pub(crate) sink: Spare,
-    control: Spare,
+    pub(crate) sink: PrivateFd,
+    control: PrivateFd,
 }
 
 impl Relay {
     pub(crate) fn start(_: &Shell) -> io::Result<Relay> {
         let (source, sink) = io::pipe()?;
         let (ours, theirs) = UnixStream::pair()?;
-        let source: OwnedFd = descriptor::move_aside(source.into());
-        let theirs: OwnedFd = descriptor::move_aside(theirs.into());
+        let source: OwnedFd = move_high(source.into());
+        let theirs: OwnedFd = move_high(theirs.into());
         let relay = Relay {
-            sink: Spare::new(sink)?,
-            control: Spare::new(ours)?,
+            sink: PrivateFd::new(sink)?,
+            control: PrivateFd::new(ours)?,
         };
 
         // Bash's handlers must run in neither child, nor reap the first.
@@ -59,13 +59,17 @@ impl Relay {
         }
     }
 
-    /// All that has been written so far.
-    pub(crate) fn finish(self, sh: &Shell, name: &str) -> io::Result<Vec<u8>> {
+    /// All that has been written so far. `read_to_end` fetches it from the relay's socket.
+    pub(crate) fn finish(
+        self,
+        name: &str,
+        read_to_end: impl FnOnce(PrivateFd, &mut Vec<u8>) -> io::Result<usize>,
+    ) -> io::Result<Vec<u8>> {
         // SAFETY: `shutdown` touches no memory. Unlike `close`, it is noticed although
         // a background job has a copy.
         checked(unsafe { libc::shutdown(self.control.get()?, libc::SHUT_WR) })?;
         let mut output: Vec<u8> = Vec::new();
-        Reader::owning(sh, self.control, name.into()).read_to_end(&mut output)?;
+        read_to_end(self.control, &mut output)?;
         match output.split_last_chunk() {
             Some((text, &length)) if usize::from_ne_bytes(length) == text.len() => {
                 output.truncate(text.len());
@@ -88,7 +92,7 @@ unsafe fn serve(source: RawFd, control: RawFd) -> ! {
         close_range(CONTROL + 1, RawFd::MAX);
     }
     let mut block: Vec<u8> = vec![0; BLOCK];
-    // A failure shows in that the length is missing at the end.
+    // After a failure the length is missing at the end, which the shell notices.
     let _ = collect(&mut block).and_then(|output| {
         send(&output)?;
         send(&output.len().to_ne_bytes())
@@ -96,7 +100,7 @@ unsafe fn serve(source: RawFd, control: RawFd) -> ! {
     // SAFETY: as above.
     unsafe { libc::close(CONTROL) };
     // A background job that still writes must not die of SIGPIPE.
-    while descriptor::read(SOURCE, &mut block).is_ok_and(|count| count > 0) {}
+    while syscalls::read(SOURCE, &mut block).is_ok_and(|count| count > 0) {}
     // SAFETY: nothing of the shell's is to be cleaned up here.
     unsafe { libc::_exit(0) }
 }
@@ -105,10 +109,11 @@ fn collect(block: &mut [u8]) -> io::Result<Vec<u8>> {
     let mut output: Vec<u8> = Vec::new();
     let mut source: RawFd = SOURCE;
     loop {
-        // The pipe is looked at last, so that all which came before the request is seen.
-        let [is_asked, _] = descriptor::readable([CONTROL, source], -1)?;
-        if descriptor::readable([source], 0)? == [true] {
-            let count: usize = descriptor::read(source, block)?;
+        // The pipe is polled again after the socket, so that no output from before the
+        // request is missed.
+        let [is_asked, _] = syscalls::readable([CONTROL, source], -1)?;
+        if syscalls::readable([source], 0)? == [true] {
+            let count: usize = syscalls::read(source, block)?;
             output.try_reserve(count)?;
             output.extend_from_slice(&block[..count]);
             source = if count == 0 { -1 } else { source };

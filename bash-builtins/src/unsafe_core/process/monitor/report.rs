@@ -1,20 +1,20 @@
 //! What the monitor tells the shell, over a socket: first how the start went, with
 //! the ends of the program's pipes, and then how the program has ended.
 
-use crate::api::io::descriptor::{self, checked};
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked};
 use std::ffi::{c_int, c_uint};
 use std::io::{self, ErrorKind};
 use std::os::fd::{FromRawFd, OwnedFd, RawFd};
 use std::{mem, ptr};
 
-/// Sent whole, and so read whole.
+/// A message is sent with one system call, and so arrives in one piece.
 type Message = [c_int; 2];
 
 /// Room for the header of a control message and three descriptors, aligned for it.
 type Control = [usize; 8];
 
 /// The shell's ends of standard input, output and error, where those are piped.
-pub(in crate::api::process) type Pipes = [Option<OwnedFd>; 3];
+pub(crate) type Pipes = [Option<OwnedFd>; 3];
 
 pub(super) enum Start {
     /// The pipes are missing if the shell has no descriptor left for them.
@@ -24,8 +24,8 @@ pub(super) enum Start {
 
 pub(super) struct End {
     pub(super) status: c_int,
-    /// Whether the monitor has sent it just now.
-    pub(super) is_fresh: bool,
+    /// Whether the monitor has sent the status within the last second or two.
+    pub(super) is_recent: bool,
 }
 
 pub(super) fn send_running(socket: RawFd, program: libc::pid_t, pipes: [Option<RawFd>; 3]) {
@@ -65,11 +65,12 @@ pub(super) fn receive_start(socket: RawFd) -> io::Result<Start> {
 
 pub(super) fn receive_end(socket: RawFd) -> io::Result<End> {
     let ([status, sent], _) = receive(socket, 0)?;
-    let is_fresh: bool = (0..=1).contains(&seconds().wrapping_sub(sent));
-    Ok(End { status, is_fresh })
+    let is_recent: bool = (0..=1).contains(&seconds().wrapping_sub(sent));
+    Ok(End { status, is_recent })
 }
 
-/// For a wait that is short, and would leave a process behind if it were given up.
+/// Retries after any signal. This is for a short wait, which would leave a process behind
+/// if it were given up.
 pub(super) fn despite_signals<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
         match attempt() {
@@ -86,11 +87,11 @@ fn seconds() -> c_int {
 
 fn receive_text(socket: RawFd) -> io::Result<String> {
     let mut text: [u8; 256] = [0; 256];
-    let length: usize = despite_signals(|| descriptor::read(socket, &mut text))?;
+    let length: usize = despite_signals(|| syscalls::read(socket, &mut text))?;
     Ok(String::from_utf8_lossy(&text[..length]).into_owned())
 }
 
-/// Lends the header for one message, with room for `count` descriptors.
+/// Runs `call` with the header for one message, with room for `count` descriptors.
 fn with_header<T>(
     message: &mut Message,
     count: usize,
@@ -113,7 +114,7 @@ fn with_header<T>(
     call(&mut header)
 }
 
-/// It only fails if the shell no longer listens.
+/// A failure is ignored: it only means that the shell no longer listens.
 fn send(socket: RawFd, mut message: Message, fds: &[RawFd]) {
     // SAFETY: the header has room for these descriptors, and a control message only
     // if there are any.

@@ -1,18 +1,21 @@
 //! Notes which background jobs end, and how.
 //!
-//! Bash forgets a job as soon as it has reported it, often before the prompt. So
-//! each job is given a function that bash calls when it ends. New jobs are looked
-//! for at the prompt, and before what lets bash forget them: a fork, and `wait`.
-//! A CHLD trap would be simpler, but that one is the user's.
+//! Bash forgets a job as soon as it has reported it, often before the prompt. So each job is
+//! given a function, its `j_cleanup`, that bash calls when it ends. We look for new jobs at the
+//! prompt, and before anything that lets bash forget them: a fork, and `wait`.
+//! A CHLD trap would be simpler, but that trap belongs to the user.
 
+use super::execute::{self, Lookup};
+use super::globals;
 use crate::status::Status;
-use crate::unsafe_core::interpose::signals::AllBlocked;
-use crate::unsafe_core::loader::cleanup;
+use crate::unsafe_core::call::events::{Event, Listener};
+use crate::unsafe_core::interpose::signals::mask::AllBlocked;
+use crate::unsafe_core::loader::{self, cleanup};
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::compat_interactive::job_table;
 use bash_sys::present;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{c_int, c_void};
 use std::ptr;
 use std::rc::Rc;
@@ -35,40 +38,37 @@ struct Watched {
 
 #[derive(Default)]
 struct Watch {
-    /// Each job's `cleanarg` points to its element.
+    /// In bash's table, the `cleanarg` of each watched job points to its element here.
     jobs: Vec<Rc<Watched>>,
-    /// `$!` when we have last looked.
+    /// `$!` as of the last search for new jobs.
     newest: c_int,
-    /// The pipeline that bash has forked for last; nothing after a substitution.
+    /// The text of the pipeline that bash has forked for last. It is empty after a substitution.
     forked: Vec<u8>,
 }
 
 static WATCH: ShellLocal<RefCell<Option<Watch>>> = ShellLocal::new(RefCell::new(None));
 
+static BEFORE_FORK: Listener = Listener::new(Event::BeforeFork, |sh| {
+    watch_new_jobs(sh);
+    note_fork(sh);
+});
+/// A library of hand-written builtins runs no clean-up when it is unloaded.
+static AT_UNMAP: Listener = Listener::new(Event::Unmap, stop_watching);
+
 impl Shell {
     /// Starts to watch, until the library is unloaded. Only one library may.
     pub(crate) fn watch_jobs(&self) {
-        static HEARS_OF_FORKS: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
-        unsafe extern "C" fn before_fork() {
-            if let Some(sh) = Shell::current() {
-                adopt_new_jobs(sh);
-                note_fork(sh);
-            }
-        }
-
         *WATCH.on(self).borrow_mut() = Some(Watch {
-            newest: newest_pid(self),
+            newest: globals::last_background_pid(self),
             ..Watch::default()
         });
-        cleanup::at_last_unload(self, disarm);
+        cleanup::at_last_unload(self, stop_watching);
         self.intercept_wait(|sh, args| {
-            adopt_new_jobs(sh);
-            sh.run_builtin("wait", args)
+            watch_new_jobs(sh);
+            execute::run_builtin(sh, "wait", &args, Lookup::Enabled, None)
         });
-        if !HEARS_OF_FORKS.on(self).replace(true) {
-            // SAFETY: libc drops the handler before it unmaps this library.
-            unsafe { libc::pthread_atfork(Some(before_fork), None, None) };
-        }
+        loader::listen(self, &BEFORE_FORK);
+        loader::listen(self, &AT_UNMAP);
     }
 
     pub(crate) fn is_watching_jobs(&self) -> bool {
@@ -77,7 +77,7 @@ impl Shell {
 
     /// The jobs that have ended since the last call, in the order of their start.
     pub(crate) fn take_ended_jobs(&self) -> Vec<EndedJob> {
-        adopt_new_jobs(self);
+        watch_new_jobs(self);
         let mut watch = WATCH.on(self).borrow_mut();
         let Some(watch) = watch.as_mut() else {
             return Vec::new();
@@ -86,7 +86,7 @@ impl Shell {
         watch.jobs.retain(|job| {
             let status: c_int = job.status.load(Relaxed);
             if status == RUNNING {
-                // Not after `disown`, nor once it has ended in the foreground.
+                // A job leaves the table unreported if it is disowned, or ends in the foreground.
                 return is_in_table(self, job);
             }
             ended.push(EndedJob {
@@ -100,11 +100,7 @@ impl Shell {
     }
 }
 
-fn newest_pid(_: &Shell) -> c_int {
-    // SAFETY: a plain variable of bash.
-    unsafe { bash_sys::last_asynchronous_pid().as_ref() }.map_or(0, |&pid| pid)
-}
-
+/// Records the command that bash is forking for, in case [`forgotten_job`] needs it.
 fn note_fork(sh: &Shell) {
     let Ok(mut watch) = WATCH.on(sh).try_borrow_mut() else {
         return;
@@ -128,8 +124,8 @@ fn note_fork(sh: &Shell) {
     }
 }
 
-/// 5.3 also reports jobs at a `;` and just before the prompt, so the newest may be
-/// gone before we look. It still has the status.
+/// Bash 5.3 also reports jobs at a `;` and just before the prompt, so the newest job may leave
+/// the table before we have seen it. Bash still remembers its status.
 fn forgotten_job(pid: c_int, command: &[u8]) -> Option<Watched> {
     // SAFETY: signal 0 only asks for the process, which may be alive but disowned. The
     // function exists, and only looks it up.
@@ -150,11 +146,11 @@ fn is_in_table(_: &Shell, watched: &Watched) -> bool {
     unsafe { job_table().any(|(_, job)| ptr::eq((*job).cleanarg.cast(), watched)) }
 }
 
-fn adopt_new_jobs(sh: &Shell) {
+fn watch_new_jobs(sh: &Shell) {
     let Ok(mut watch) = WATCH.on(sh).try_borrow_mut() else {
         return;
     };
-    let Some(watch) = watch.as_mut().filter(|_| !sh.is_subshell()) else {
+    let Some(watch) = watch.as_mut().filter(|_| !globals::is_subshell(sh)) else {
         return;
     };
     // SAFETY: the entries are live. While one is changed, no handler of a signal
@@ -185,7 +181,7 @@ fn adopt_new_jobs(sh: &Shell) {
             watch.jobs.push(watched);
         }
     }
-    let newest: c_int = newest_pid(sh);
+    let newest: c_int = globals::last_background_pid(sh);
     if std::mem::replace(&mut watch.newest, newest) != newest
         && watch.jobs.iter().all(|job| job.pid != newest)
     {
@@ -195,7 +191,8 @@ fn adopt_new_jobs(sh: &Shell) {
     }
 }
 
-/// This may be the handler of SIGCHLD, so it allocates nothing.
+/// Bash may call this from its handler of SIGCHLD, in the middle of any code, ours included.
+/// So it cannot pass through `enter`, and only stores a number.
 unsafe extern "C" fn on_end(watched: *mut c_void) {
     // SAFETY: bash calls this for a job of its table, whose element is in the list.
     // A job that has ended earlier may still point to the same address.
@@ -209,8 +206,9 @@ unsafe extern "C" fn on_end(watched: *mut c_void) {
     }
 }
 
-/// Takes our pointers out of the table. Another library can then adopt the jobs.
-pub(super) fn disarm(sh: &Shell) {
+/// Takes our pointers out of bash's table. Another library can then watch the jobs.
+fn stop_watching(sh: &Shell) {
+    BEFORE_FORK.turn_off(sh);
     let Some(watch) = WATCH
         .on(sh)
         .try_borrow_mut()

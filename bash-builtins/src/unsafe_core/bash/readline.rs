@@ -18,14 +18,6 @@ unsafe fn copy_of(variable: *const *const c_char) -> Option<Vec<u8>> {
 }
 
 impl Shell {
-    /// Whether readline reads the commands.
-    pub(crate) fn is_editing_lines(&self) -> bool {
-        self.is_interactive()
-            && ["emacs", "vi"]
-                .iter()
-                .any(|mode| self.option(mode).unwrap_or(false))
-    }
-
     /// Whether readline is acting on a key.
     pub(crate) fn is_handling_key(&self) -> bool {
         // SAFETY: a plain variable, which a minimal bash lacks.
@@ -34,11 +26,11 @@ impl Shell {
 
     /// Whether the prompt is `PS2`.
     pub(crate) fn is_continuing_command(&self) -> bool {
-        // SAFETY: it compares two pointers.
+        // SAFETY: the function only compares two pointers.
         unsafe { bash_sys::get_current_prompt_level() == 2 }
     }
 
-    /// What readline has of the line, or had of the last one.
+    /// The line in readline's buffer. After Enter, that is still the line that was accepted.
     pub(crate) fn edited_line(&self) -> Vec<u8> {
         // SAFETY: readline's variable is null or a string.
         unsafe { copy_of(bash_sys::rl_line_buffer().cast()) }.unwrap_or_default()
@@ -46,7 +38,7 @@ impl Shell {
 
     /// While bash runs a completion function: the text that a candidate replaces.
     pub(crate) fn completed_text(&self) -> Option<Vec<u8>> {
-        // SAFETY: it is null or a string. A jump leaves it set, but not freed.
+        // SAFETY: the variable is null or a string. A jump leaves it set, but not freed.
         unsafe { copy_of(bash_sys::pcomp_curtxt()) }
     }
 
@@ -76,19 +68,14 @@ impl Shell {
         Ok(())
     }
 
-    /// In the command of a key: has bash go back to the first prompt, as after Ctrl-C.
-    /// A real signal would wait in readline for another key, before 5.1.
-    pub(crate) fn interrupt_editing(&self) -> Result<()> {
-        // Bash jumps past its own removal of these.
-        for name in ["READLINE_LINE", "READLINE_POINT", "READLINE_MARK"] {
-            self.var(name).unset()?;
-        }
+    /// Makes bash act as after Ctrl-C. A real signal would not do: before 5.1, readline
+    /// would wait for another key before it acted on it.
+    pub(crate) fn simulate_ctrl_c(&self) {
         // SAFETY: a plain variable of bash, set as its handler of SIGINT sets it.
         unsafe { *bash_sys::interrupt_state() = 1 };
-        Ok(())
     }
 
-    /// Comes first in the trigger of a key, whose handler may unbind it.
+    /// Lets a key's handler unbind that key. It must come first in the key's trigger.
     pub(crate) fn let_go_of_key_command(&self) {
         // SAFETY: the code that has called the trigger is still being run.
         unsafe { bash_sys::compat::let_go_of_key_command() }

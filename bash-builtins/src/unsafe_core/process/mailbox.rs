@@ -1,5 +1,5 @@
 //! Memory through which forked children leave messages for the shell. Unlike a
-//! pipe, it takes none of the script's descriptors, and looking costs no system call.
+//! pipe, it takes no descriptor, and checking it for messages costs no system call.
 
 use std::io;
 use std::ptr::{self, NonNull};
@@ -42,7 +42,7 @@ impl Mailbox {
         unsafe { self.0.as_ref() }
     }
 
-    /// Leaves the start of a message, up to [`Self::LONGEST`], if a slot is free.
+    /// Stores a message, cut off at [`Self::LONGEST`] bytes. If no slot is free, it is dropped.
     pub(crate) fn post(&self, message: &[u8]) {
         let Shared { states, messages } = self.shared();
         let claim = |state: &AtomicU32| {

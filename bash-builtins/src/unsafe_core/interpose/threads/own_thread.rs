@@ -1,65 +1,52 @@
-//! The SDK's threads. They are made by hand because `std::thread` leaves a
-//! thread-local with a destructor behind, which keeps the library mapped.
+//! The threads that the SDK itself starts. They are not from `std::thread`, which leaves a
+//! thread-local with a destructor on the shell's thread, and so keeps the library mapped.
 
-use crate::unsafe_core::interpose::threads;
+use super::tracking;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_void;
 use std::mem::MaybeUninit;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 use std::{io, ptr};
 
-/// How long a stop may go unnoticed.
-pub(super) const POLL: Duration = Duration::from_millis(10);
 const STACK_SIZE: usize = 8 << 20;
 
 type Main<'a> = Box<dyn FnOnce() + Send + 'a>;
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// Runs `main` on up to `count` threads, each with its index, and joins them all. `main`
+/// must catch its panics. Meanwhile `supervise` runs here, with how many have started.
+pub(crate) fn scope<T>(
+    sh: &Shell,
+    count: usize,
+    main: &(dyn Fn(usize) + Sync),
+    supervise: impl FnOnce(usize) -> T,
+) -> T {
+    // SAFETY: the threads borrow only `main`, and are joined before this returns or unwinds.
+    let start = |index: usize| {
+        unsafe { OwnThread::start_borrowing(sh, Box::new(move || main(index))) }.ok()
+    };
+    let threads: Vec<OwnThread> = (0..count).map_while(start).collect();
+    supervise(threads.len())
 }
 
-/// A value that one thread hands to another.
-pub(super) struct Mailbox<T>(Mutex<Option<T>>, Condvar);
-
-impl<T> Mailbox<T> {
-    pub(super) fn new() -> Mailbox<T> {
-        Mailbox(Mutex::new(None), Condvar::new())
-    }
-
-    pub(super) fn put(&self, value: T) {
-        *lock(&self.0) = Some(value);
-        self.1.notify_one();
-    }
-
-    /// Waits no longer than [`POLL`].
-    pub(super) fn take_soon(&self) -> Option<T> {
-        let waited = self
-            .1
-            .wait_timeout_while(lock(&self.0), POLL, |value| value.is_none());
-        waited.unwrap_or_else(PoisonError::into_inner).0.take()
-    }
-}
-
-/// Dropping it joins the thread.
-pub(super) struct OwnThread {
+/// A thread that is joined when this is dropped.
+pub(crate) struct OwnThread {
     id: libc::pthread_t,
+    /// The fork generation, since a subshell has this value but not the thread.
     started_in: u32,
 }
 
 impl OwnThread {
     /// `main` must catch its panics.
-    pub(super) fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> io::Result<OwnThread> {
-        // SAFETY: it borrows nothing.
+    pub(crate) fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> io::Result<OwnThread> {
+        // SAFETY: `main` borrows nothing.
         unsafe { OwnThread::start_borrowing(sh, Box::new(main)) }
     }
 
     /// # Safety
     ///
     /// The result must be dropped before anything that `main` borrows.
-    pub(super) unsafe fn start_borrowing(sh: &Shell, main: Main<'_>) -> io::Result<OwnThread> {
+    unsafe fn start_borrowing(sh: &Shell, main: Main<'_>) -> io::Result<OwnThread> {
         extern "C" fn run(main: *mut c_void) -> *mut c_void {
-            // SAFETY: it is the box from below, which only this thread has.
+            // SAFETY: this is the box from below, which only this thread has.
             let main: Box<Main<'_>> = unsafe { Box::from_raw(main.cast()) };
             main();
             ptr::null_mut()
@@ -68,13 +55,13 @@ impl OwnThread {
         let main: *mut Main<'_> = Box::into_raw(Box::new(main));
         let mut attributes: MaybeUninit<libc::pthread_attr_t> = MaybeUninit::uninit();
         let mut id: MaybeUninit<libc::pthread_t> = MaybeUninit::uninit();
-        // SAFETY: libc fills in each before it is read. The box is the thread's if
-        // that starts, and otherwise still ours.
+        // SAFETY: libc fills in the attributes and the id before they are read. The box
+        // belongs to the thread if that starts, and is otherwise still ours.
         unsafe {
             let mut error: i32 = libc::pthread_attr_init(attributes.as_mut_ptr());
             if error == 0 {
                 libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_SIZE);
-                error = threads::starting_own(sh, || {
+                error = tracking::starting_own(sh, || {
                     libc::pthread_create(id.as_mut_ptr(), attributes.as_ptr(), run, main.cast())
                 });
                 libc::pthread_attr_destroy(attributes.as_mut_ptr());
@@ -90,10 +77,10 @@ impl OwnThread {
         }
     }
 
-    /// Lets a thread from [`start`](Self::start) run on.
-    pub(super) fn abandon(self) {
-        threads::abandon();
-        // SAFETY: it has not been joined, and now never is.
+    /// Lets the thread run on, and never joins it.
+    pub(crate) fn abandon(self) {
+        tracking::note_unjoined();
+        // SAFETY: the thread has not been joined, and now never is.
         unsafe { libc::pthread_detach(self.id) };
         std::mem::forget(self);
     }

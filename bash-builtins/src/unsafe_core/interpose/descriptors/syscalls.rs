@@ -1,0 +1,151 @@
+//! Plain system calls, as safe functions. None retries after a signal.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::time::Duration;
+use std::{io, ptr};
+
+/// The longest time limit of one wait. A signal that comes just before the wait does not
+/// interrupt it, and is noticed after this long at the latest.
+pub(crate) const LONGEST_WAIT: Duration = Duration::from_millis(50);
+
+/// Turns a negative result into the error in `errno`.
+pub(in crate::unsafe_core) fn checked<T: PartialOrd + Default>(result: T) -> io::Result<T> {
+    if result < T::default() {
+        Err(io::Error::last_os_error())
+    } else {
+        Ok(result)
+    }
+}
+
+pub(crate) fn not_open() -> io::Error {
+    io::Error::from_raw_os_error(libc::EBADF)
+}
+
+pub(crate) fn read(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
+    // SAFETY: the pointer and the length describe one slice.
+    let count: isize = unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) };
+    checked(count).map(|count| count as usize)
+}
+
+pub(crate) fn write(fd: RawFd, data: &[u8]) -> io::Result<usize> {
+    // SAFETY: the pointer and the length describe one slice.
+    let count: isize = unsafe { libc::write(fd, data.as_ptr().cast(), data.len()) };
+    checked(count).map(|count| count as usize)
+}
+
+/// Copies what has arrived on a socket, without taking it and without waiting.
+pub(crate) fn peek_at_socket(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
+    let flags: c_int = libc::MSG_PEEK | libc::MSG_DONTWAIT;
+    // SAFETY: the pointer and the length describe one slice.
+    let count: isize = unsafe { libc::recv(fd, buffer.as_mut_ptr().cast(), buffer.len(), flags) };
+    checked(count).map(|count| count as usize)
+}
+
+/// Copies what has arrived in one pipe to another, without taking it and without waiting.
+#[cfg(target_os = "linux")]
+pub(crate) fn tee(from: RawFd, to: RawFd, length: usize) -> io::Result<usize> {
+    // SAFETY: `tee` touches no memory.
+    let count: isize = unsafe { libc::tee(from, to, length, libc::SPLICE_F_NONBLOCK) };
+    checked(count).map(|count| count as usize)
+}
+
+/// Moves the position by `distance`, and gives the new one.
+pub(crate) fn seek(fd: RawFd, distance: libc::off_t) -> io::Result<libc::off_t> {
+    // SAFETY: `lseek` touches no memory.
+    checked(unsafe { libc::lseek(fd, distance, libc::SEEK_CUR) })
+}
+
+/// Gives how many of the requests are ready.
+pub(crate) fn poll(requests: &mut [libc::pollfd], timeout_ms: c_int) -> io::Result<c_int> {
+    let count = requests.len() as libc::nfds_t;
+    // SAFETY: the pointer and the count describe one slice.
+    checked(unsafe { libc::poll(requests.as_mut_ptr(), count, timeout_ms) })
+}
+
+/// Which of the descriptors can be read without blocking. A negative one is skipped.
+pub(crate) fn readable<const N: usize>(fds: [RawFd; N], timeout_ms: i32) -> io::Result<[bool; N]> {
+    let mut requests = fds.map(|fd| libc::pollfd {
+        fd,
+        events: libc::POLLIN,
+        revents: 0,
+    });
+    poll(&mut requests, timeout_ms)?;
+    Ok(requests.map(|request| request.revents != 0))
+}
+
+/// Waits until any is [`readable`]. After [`LONGEST_WAIT`] it fails as interrupted, so that
+/// `interrupt::retry` checks the signals and calls it again.
+pub(crate) fn wait_to_read<const N: usize>(fds: [RawFd; N]) -> io::Result<[bool; N]> {
+    let ready: [bool; N] = readable(fds, LONGEST_WAIT.as_millis() as i32)?;
+    match ready.contains(&true) {
+        true => Ok(ready),
+        false => Err(io::ErrorKind::Interrupted.into()),
+    }
+}
+
+/// Sleeps for `duration`, but no longer than [`LONGEST_WAIT`].
+pub(crate) fn sleep(duration: Duration) -> io::Result<()> {
+    let time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: duration.min(LONGEST_WAIT).subsec_nanos() as _,
+    };
+    // SAFETY: `nanosleep` only reads the time.
+    checked(unsafe { libc::nanosleep(&time, ptr::null_mut()) }).map(drop)
+}
+
+pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {
+    let mut status: MaybeUninit<libc::stat> = MaybeUninit::uninit();
+    // SAFETY: `fstat` fills the buffer when it succeeds.
+    unsafe { checked(libc::fstat(fd, status.as_mut_ptr())).map(|_| status.assume_init()) }
+}
+
+/// Copies `fd` to the first free number from `minimum`. The private libc raises a minimum
+/// that is among the script's numbers.
+pub(crate) fn duplicate(fd: RawFd, minimum: RawFd, close_on_exec: bool) -> io::Result<OwnedFd> {
+    let command: c_int = match close_on_exec {
+        true => libc::F_DUPFD_CLOEXEC,
+        false => libc::F_DUPFD,
+    };
+    // SAFETY: neither command touches memory, and the copy has no other owner.
+    unsafe { checked(libc::fcntl(fd, command, minimum)).map(|copy| OwnedFd::from_raw_fd(copy)) }
+}
+
+/// It is false for a number that is not open.
+pub(crate) fn is_close_on_exec(fd: RawFd) -> bool {
+    // SAFETY: this command touches no memory.
+    checked(unsafe { libc::fcntl(fd, libc::F_GETFD) })
+        .is_ok_and(|flags| flags & libc::FD_CLOEXEC != 0)
+}
+
+/// Lets programs inherit the descriptor.
+pub(crate) fn keep_on_exec(fd: OwnedFd) -> io::Result<OwnedFd> {
+    // SAFETY: this command touches no memory.
+    checked(unsafe { libc::fcntl(fd.as_raw_fd(), libc::F_SETFD, 0) }).map(|_| fd)
+}
+
+pub(crate) fn is_writable(fd: RawFd) -> io::Result<bool> {
+    // SAFETY: this command touches no memory.
+    let flags: c_int = checked(unsafe { libc::fcntl(fd, libc::F_GETFL) })?;
+    Ok(flags & libc::O_ACCMODE != libc::O_RDONLY)
+}
+
+/// Closes the descriptors from `first` to `last`.
+///
+/// # Safety
+///
+/// No owner of one of them runs again.
+pub(in crate::unsafe_core) unsafe fn close_range(first: RawFd, last: RawFd) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        #[cfg(target_os = "linux")]
+        if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
+            return;
+        }
+        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
+        for fd in first..=last.min(limit) {
+            libc::close(fd);
+        }
+    }
+}

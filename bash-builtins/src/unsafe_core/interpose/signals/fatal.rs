@@ -1,0 +1,66 @@
+//! Lets the shell die of a fatal signal that has come during a call.
+
+use super::pending::SIGINT_DEFERRED;
+use crate::unsafe_core::shell::Shell;
+use std::ffi::c_int;
+use std::sync::atomic::Ordering::Relaxed;
+use std::{mem, ptr};
+
+/// Lets bash die of a SIGINT that was deferred.
+#[cold]
+pub(crate) fn pass_sigint_to_bash(_: &Shell) {
+    if SIGINT_DEFERRED.swap(false, Relaxed) {
+        // SAFETY: a store to the flag that bash's own handler sets.
+        unsafe { bash_sys::terminating_signal().write_volatile(libc::SIGINT) }
+    }
+}
+
+/// Dies of the pending signal now, if bash might exit normally before it checks for one.
+///
+/// That happens in a subshell that has no further command, and before 5.2 under `set -e`.
+/// The parent would then take the signal as handled, and the EXIT trap would be cut short.
+///
+/// # Safety
+///
+/// Bash has called a builtin, and no frame between has a destructor.
+#[cold]
+pub(crate) unsafe fn die_if_bash_would_exit_first(_: &Shell) {
+    // SAFETY: the caller's promise. Bash's `read` ends in the same way.
+    unsafe {
+        let signal: c_int = bash_sys::terminating_signal().read_volatile();
+        let is_subshell: bool = *bash_sys::subshell_environment() != 0;
+        let exits_first: bool = bash_sys::compat::errexit_precedes_fatal_signals()
+            && bash_sys::minus_o_option_value(c"errexit".as_ptr()) == 1;
+        if signal != 0 && (is_subshell || exits_first) {
+            bash_sys::termsig_handler(signal);
+        }
+    }
+}
+
+/// Starts a timer that kills the process with the pending fatal signal, whatever is
+/// running by then. Zero stops the timer.
+pub(crate) fn die_after(microseconds: libc::suseconds_t) {
+    extern "C" fn die(_: c_int) {
+        // SAFETY: this reads a flag of bash, and makes two async-signal-safe calls.
+        unsafe {
+            let signal: c_int = match bash_sys::terminating_signal().read_volatile() {
+                0 => libc::SIGINT,
+                noted_by_bash => noted_by_bash,
+            };
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+    }
+
+    // SAFETY: zeros are a timer that is off. The process ends before the library can
+    // be unmapped.
+    unsafe {
+        let mut timer: libc::itimerval = mem::zeroed();
+        timer.it_value.tv_usec = microseconds;
+        libc::signal(
+            libc::SIGALRM,
+            die as extern "C" fn(c_int) as libc::sighandler_t,
+        );
+        libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut());
+    }
+}

@@ -1,0 +1,22 @@
+//! Prepares for a program that library code starts itself, as with `Command::spawn`.
+
+use super::environment;
+use super::signals::suppressed;
+use super::stdio::output;
+use crate::unsafe_core::frame;
+use bash_sys::private_libc::HOOKS;
+
+pub(super) fn install_hooks() {
+    HOOKS.before_spawn.set(before_spawn);
+}
+
+/// The program prints after what is buffered, gets the current exports, and is not reaped
+/// by bash.
+pub(crate) extern "C" fn before_spawn() {
+    if let Some(sh) = frame::shell_in_call() {
+        // A failure is noted in the frame.
+        let _ = output::flush_buffer(sh);
+        environment::update(sh);
+        suppressed::block_sigchld(sh);
+    }
+}

@@ -1,0 +1,127 @@
+//! Counts the library's threads as they start and end, and notes who owns each.
+
+use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::signals::suppressed;
+use crate::unsafe_core::interpose::stdio::{message, output};
+use crate::unsafe_core::interpose::{environment, usage};
+use crate::unsafe_core::shell::Shell;
+use bash_sys::private_libc::HOOKS;
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+/// Who is responsible for a thread. C keeps this number for each thread, as its kind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Owner {
+    /// Nobody. A subshell that needs the thread will wait for it in vain.
+    Nobody = 1,
+    /// A `PerProcess` value, which a subshell builds anew, with threads of its own.
+    PerProcess = 2,
+    /// The SDK, which joins the thread.
+    Sdk = 3,
+    /// The SDK, in a call that uses a `PerProcess` value. The threads that this one
+    /// starts belong to that value.
+    SdkForPerProcess = 4,
+}
+
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
+static UNOWNED: AtomicUsize = AtomicUsize::new(0);
+/// Whether there has been a thread that the SDK does not join. Even after it has been
+/// counted as ended, it runs a little more of the library's code.
+static HAS_UNJOINED: AtomicBool = AtomicBool::new(false);
+/// Set while the SDK starts a thread of its own.
+static IS_SDK_STARTING: AtomicBool = AtomicBool::new(false);
+
+/// Whether a fork that led to this process has left threads behind.
+pub(super) static LOST_ANY: AtomicBool = AtomicBool::new(false);
+/// Whether some of those had no owner.
+pub(super) static LOST_UNOWNED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn install_hooks() {
+    HOOKS.after_thread.set(after_thread);
+    HOOKS.before_thread.set(before_thread);
+}
+
+/// Makes the threads that this call starts from now on belong to a `PerProcess` value.
+pub(crate) fn note_per_process_use(sh: &Shell) {
+    frame::update(sh, |frame| frame.uses_per_process = true);
+}
+
+/// Runs `start`, whose threads the SDK will join.
+pub(super) fn starting_own<T>(_: &Shell, start: impl FnOnce() -> T) -> T {
+    IS_SDK_STARTING.store(true, Relaxed);
+    let result: T = start();
+    IS_SDK_STARTING.store(false, Relaxed);
+    result
+}
+
+/// Notes that a thread of the SDK will not be joined after all.
+pub(super) fn note_unjoined() {
+    HAS_UNJOINED.store(true, Relaxed);
+}
+
+/// Whether there may be a thread besides the shell's. Other libraries start theirs uncounted.
+pub(crate) fn may_be_running() -> bool {
+    RUNNING.load(Relaxed) > 0 || usage::OTHER_LIBRARIES.is_used()
+}
+
+/// Whether a thread may still run the library's code, which must then stay mapped.
+pub(crate) fn may_outlive_unload() -> bool {
+    HAS_UNJOINED.load(Relaxed) || RUNNING.load(Relaxed) > 0
+}
+
+fn owner_of_new_thread(kind_of_parent: c_int) -> Owner {
+    let Some(sh) = Shell::current() else {
+        let inherits: bool = kind_of_parent == Owner::PerProcess as c_int
+            || kind_of_parent == Owner::SdkForPerProcess as c_int;
+        return if inherits {
+            Owner::PerProcess
+        } else {
+            Owner::Nobody
+        };
+    };
+    match (
+        IS_SDK_STARTING.load(Relaxed),
+        frame::current(sh).uses_per_process,
+    ) {
+        (true, true) => Owner::SdkForPerProcess,
+        (true, false) => Owner::Sdk,
+        (false, true) => Owner::PerProcess,
+        (false, false) => Owner::Nobody,
+    }
+}
+
+extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
+    let owner: Owner = owner_of_new_thread(kind_of_parent);
+    // A thread with no owner is just as unsafe in such a bash, but released programs
+    // rely on being able to start one.
+    if owner != Owner::Nobody && bash_sys::compat::has_own_malloc() {
+        message::error(
+            b"cannot start a thread: the malloc of this bash is not thread-safe; \
+              use a bash that is built --without-bash-malloc",
+        );
+        return -1;
+    }
+    RUNNING.fetch_add(1, Relaxed);
+    UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
+    HAS_UNJOINED.fetch_or(matches!(owner, Owner::Nobody | Owner::PerProcess), Relaxed);
+    usage::THREADS.note();
+    if let Some(sh) = Shell::current() {
+        // The thread may print, so older output goes first. A failure is noted in the frame.
+        let _ = output::flush_buffer(sh);
+        environment::update(sh);
+        suppressed::block_sigchld(sh);
+        frame::show_call_to_threads(sh);
+    }
+    owner as c_int
+}
+
+extern "C" fn after_thread(kind: c_int) {
+    UNOWNED.fetch_sub((kind == Owner::Nobody as c_int).into(), Relaxed);
+    RUNNING.fetch_sub(1, Relaxed);
+}
+
+/// This process is a new fork, and so has only one thread.
+pub(crate) fn forked(_: &Shell) {
+    LOST_ANY.fetch_or(RUNNING.swap(0, Relaxed) > 0, Relaxed);
+    LOST_UNOWNED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
+}

@@ -1,0 +1,24 @@
+//! Turns on a listener of `call::events`, and whatever makes its event happen. A library
+//! pays nothing for an event that has no listener.
+
+use super::exit;
+use crate::unsafe_core::call::events::{Event, Listener};
+use crate::unsafe_core::call::fork;
+use crate::unsafe_core::frame;
+use crate::unsafe_core::shell::Shell;
+
+/// From now on `listener` runs at its event. Calling this again does no harm.
+pub(crate) fn listen(sh: &Shell, listener: &'static Listener) {
+    listener.turn_on(sh);
+    match listener.event {
+        Event::Call => frame::mark_needs_setup(),
+        // Loading a builtin has set these hooks, unless it is a hand-written one.
+        Event::BeforeFork => fork::install_hooks(),
+        Event::NewSubshell => {}
+        Event::Exit | Event::DropState => {
+            exit::register_handler(sh);
+            exit::prevent_exec_of_last_command(sh);
+        }
+        Event::Unmap => exit::register_handler(sh),
+    }
+}

@@ -1,0 +1,15 @@
+//! The processes that the SDK forks, and what it shares with them.
+//!
+//! Bash reaps every child of the shell, so each process that outlasts a call is a grandchild.
+//!
+//! | File | Job |
+//! |---|---|
+//! | [`monitor`] | Starts a program for `Shell::spawn`, and reports its status |
+//! | [`terminal`] | Saves and restores the terminal's modes around that program |
+//! | [`relay`] | Collects output for `Shell::capture` while `ulimit -f` is set |
+//! | [`mailbox`] | Shared memory in which a subshell leaves messages for the shell |
+
+pub(crate) mod mailbox;
+pub(crate) mod monitor;
+pub(crate) mod relay;
+pub(crate) mod terminal;
