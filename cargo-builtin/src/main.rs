@@ -3,9 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod bashes;
+mod binary;
 mod build_options;
 mod check;
 mod files;
+mod glibc;
 mod install;
 mod loader;
 mod new;

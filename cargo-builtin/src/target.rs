@@ -9,7 +9,8 @@ use bash_builtins_test::Build;
 use cargo_config2::{Config, Flags};
 use clap::Args;
 
-use crate::platform::{Glibc, Platform, System};
+use crate::glibc::Glibc;
+use crate::platform::{Platform, System};
 use crate::process::{cargo, output_of};
 
 /// `--target` and `--glibc`, for the commands that build one library.

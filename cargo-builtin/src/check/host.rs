@@ -10,7 +10,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, bail};
 use bash_builtins_test::__private::parse_version;
 
-use super::binary::Binary;
+use crate::binary::Binary;
 
 /// Prints the version, then Linux's list of what is mapped. Asking the running
 /// shell sees through launcher scripts, and finds a libc that is not the system's.

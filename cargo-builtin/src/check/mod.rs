@@ -1,6 +1,5 @@
 //! `cargo builtin check`.
 
-mod binary;
 mod host;
 mod portable;
 
@@ -12,12 +11,12 @@ use bash_builtins_test::__private::find_program;
 use bash_builtins_test::Library;
 use clap::Args;
 
+use crate::binary::{Binary, Import};
 use crate::build_options::BuildOptions;
+use crate::glibc::Glibc;
 use crate::output::print;
-use crate::platform::{Glibc, System};
+use crate::platform::System;
 use crate::target::{Target, TargetOptions};
-pub use binary::Binary;
-use binary::Import;
 use host::Host;
 pub use portable::extra_libraries;
 

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::binary::Binary;
 use super::host::Host;
+use crate::binary::Binary;
 use crate::platform::System;
 use crate::target::Target;
 

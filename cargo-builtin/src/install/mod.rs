@@ -9,8 +9,8 @@ use anyhow::{Context, Result, bail, ensure};
 use bash_builtins_test::__private::quote;
 use clap::Args;
 
+use crate::binary::Binary;
 use crate::build_options::{BuildOptions, Selection, name_in};
-use crate::check::Binary;
 use crate::loader::{self, Choice};
 use crate::output::{note, print, status};
 use crate::platform::Platform;

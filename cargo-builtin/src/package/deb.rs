@@ -7,8 +7,10 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::archive::{Tree, gzip};
-use super::{Built, Contents, manual};
-use crate::check::{Binary, extra_libraries};
+use super::contents::{Built, Contents};
+use super::manual;
+use crate::binary::Binary;
+use crate::check::extra_libraries;
 use crate::loader::{self, Choice};
 use crate::process::output_of;
 

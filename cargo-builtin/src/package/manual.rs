@@ -5,7 +5,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use humantime::format_rfc3339;
 use roff::{Roff, bold, roman};
 
-use super::Contents;
+use super::contents::Contents;
 use super::help::Help;
 
 /// Sections whose lines are labels with descriptions.

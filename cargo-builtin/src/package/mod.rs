@@ -1,6 +1,7 @@
 //! `cargo builtin package`.
 
 mod archive;
+mod contents;
 mod deb;
 mod help;
 mod licences;
@@ -15,16 +16,18 @@ use bash_builtins_test::Library;
 use clap::Args;
 use tempfile::TempDir;
 
+use crate::binary::Binary;
 use crate::build_options::{BuildOptions, name_in};
-use crate::check::{Binary, ensure_shippable, extra_libraries};
+use crate::check::{ensure_shippable, extra_libraries};
 use crate::files::{lock_folder, sha256, write_synced};
+use crate::glibc::Glibc;
 use crate::loader::{self, Choice};
 use crate::output::{note, print, status};
-use crate::platform::{Glibc, System};
+use crate::platform::System;
 use crate::process::finish_before_interrupt;
 use crate::target::Target;
 use archive::{Tree, timestamp};
-use help::Help;
+use contents::{Built, Contents};
 
 /// Build for release, and write an archive for people who have no cargo
 ///
@@ -49,25 +52,6 @@ pub struct Package {
     bash: PathBuf,
     #[command(flatten)]
     options: BuildOptions,
-}
-
-/// A library that has passed the checks.
-struct Built {
-    target: Target,
-    library: Library,
-    binary: Binary,
-}
-
-/// What every kind of package holds besides libraries.
-struct Contents {
-    name: String,
-    package: cargo_metadata::Package,
-    builtins: Vec<String>,
-    /// One for each builtin.
-    help: Vec<Help>,
-    licences: Vec<(String, Vec<u8>)>,
-    /// The time of every file, in seconds since 1970.
-    time: u64,
 }
 
 impl Package {

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use object::read::elf::{ElfFile, FileHeader};
 use object::{Architecture, BinaryFormat, ExportFlags, File, ImportFlags, Object, elf};
 
-use crate::platform::Glibc;
+use crate::glibc::Glibc;
 
 pub struct Binary {
     pub path: PathBuf,
