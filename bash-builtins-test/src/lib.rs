@@ -36,7 +36,8 @@ mod transcript;
 
 pub use bash::{Bash, Mode};
 pub use error::Error;
-pub use library::{Build, Library};
+pub use library::Library;
+pub use library::build::Build;
 pub use runs::{Run, Runs};
 pub use terminal::Terminal;
 
