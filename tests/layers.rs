@@ -1,4 +1,5 @@
-//! The imports within `bash-builtins` point one way.
+//! The imports within `bash-builtins` point one way, and the files of the tools form
+//! no cycle either.
 //!
 //! Only paths count: a call of a method names no file.
 
@@ -7,7 +8,7 @@ mod layers {
 }
 mod sources;
 
-use layers::imports::{Graph, SOURCES, graph};
+use layers::imports::{Graph, SOURCES, graph, graph_of};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Each paragraph of `mod` lines in the file is a layer, from the lowest up.
@@ -97,8 +98,17 @@ fn no_import_points_to_a_higher_layer() {
 
 #[test]
 fn files_form_no_cycle() {
-    let found = circular(&edges(&graph()).collect());
-    assert!(found.is_empty(), "{found:#?}");
+    for folder in [
+        "bash-builtins/src",
+        "bash-builtins-macro/src",
+        "bash-builtins-test/src",
+        "cargo-builtin/src",
+    ] {
+        let graph = graph_of(folder);
+        assert!(edges(&graph).count() >= 20, "too few imports in {folder}");
+        let found = circular(&edges(&graph).collect());
+        assert!(found.is_empty(), "in {folder}: {found:#?}");
+    }
 }
 
 #[test]

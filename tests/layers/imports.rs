@@ -1,4 +1,4 @@
-//! Finds the files of `bash-builtins` that each of its files names a path into.
+//! Finds the files of a crate that each of its files names a path into.
 
 use crate::sources;
 use proc_macro2::{TokenStream, TokenTree};
@@ -20,12 +20,18 @@ struct File {
 }
 
 pub fn graph() -> Graph {
-    let names = sources::files("bash-builtins/src", ".rs");
-    let names = names.iter().map(|name| &name["bash-builtins/src/".len()..]);
+    graph_of("bash-builtins/src")
+}
+
+/// `folder` is a path from the repository's root.
+pub fn graph_of(folder: &str) -> Graph {
+    let root: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+    let names = sources::files(folder, ".rs");
+    let names = names.iter().map(|name| &name[folder.len() + 1..]);
     let modules: BTreeMap<Path, &str> = names.map(|name| (module_of(name), name)).collect();
     let mut files: BTreeMap<Path, File> = BTreeMap::new();
     for (module, name) in &modules {
-        let text = std::fs::read_to_string(format!("{SOURCES}/{name}")).unwrap();
+        let text = std::fs::read_to_string(format!("{root}/{folder}/{name}")).unwrap();
         let file = files.entry(module.clone()).or_default();
         file.scan(text.parse().unwrap(), module, &|path| {
             modules.contains_key(path)
@@ -46,7 +52,7 @@ pub fn graph() -> Graph {
 fn module_of(file: &str) -> Path {
     let segments = file.trim_end_matches(".rs").split('/');
     segments
-        .filter(|name| !["mod", "lib"].contains(name))
+        .filter(|name| !["mod", "lib", "main"].contains(name))
         .map(String::from)
         .collect()
 }
@@ -76,7 +82,10 @@ impl File {
                 // The rest of a path that has been read.
                 _ if before(1) == ":" && before(2) == ":" => {}
                 TokenTree::Group(body) if before(2) == "mod" => {
+                    // What an inner module imports, as tests do from `super`, is not re-exported.
+                    let outer: BTreeMap<String, Path> = self.bindings.clone();
                     self.scan(body.stream(), &with(before(1)), is_module);
+                    self.bindings = outer;
                 }
                 TokenTree::Group(group) => self.scan(group.stream(), module, is_module),
                 // `$crate` is expanded in the user's code.
