@@ -4,22 +4,39 @@
 pub fn explain(text: &str, error: &serde_json::Error) -> (usize, String) {
     let message: String = error.to_string();
     let (reason, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
-    if error.is_eof() {
-        return (text.trim_ascii_end().len(), reason.into());
-    }
-
-    // serde_json counts columns in bytes. It stops before a control character, and
-    // after any other mistake.
+    // serde_json counts columns in bytes.
     let earlier_lines = text
         .split_inclusive('\n')
         .take(error.line().saturating_sub(1));
     let read: usize = earlier_lines.map(str::len).sum::<usize>() + error.column();
+    if let Some(offset) = bad_hex_digit(text.bytes().take(read)) {
+        return (offset, "invalid escape".into());
+    }
+    if error.is_eof() {
+        return (text.trim_ascii_end().len(), reason.into());
+    }
+
+    // It stops before a control character, and after any other mistake.
     let overshoot: usize = usize::from(!reason.starts_with("control character"));
     let offset: usize = read.saturating_sub(overshoot).min(text.len());
 
     let is_in_string: bool = reason.contains("escape");
     let habit: Option<&str> = foreign_habit(text.as_bytes(), offset).filter(|_| !is_in_string);
     (offset, habit.unwrap_or(reason).into())
+}
+
+/// serde_json takes four bytes after `\u` before it looks at them, so it can stop
+/// beyond the mistake: within a character, on a later line, or at the end.
+fn bad_hex_digit(read: impl Iterator<Item = u8>) -> Option<usize> {
+    let mut bytes = read.enumerate();
+    loop {
+        bytes.find(|&(_, byte)| byte == b'\\')?;
+        let length: usize = if bytes.next()?.1 == b'u' { 4 } else { 0 };
+        let mut digits = bytes.by_ref().take(length);
+        if let Some((offset, _)) = digits.find(|(_, byte)| !byte.is_ascii_hexdigit()) {
+            return Some(offset);
+        }
+    }
 }
 
 /// Names what other formats allow, where serde_json only says what it expected.
@@ -37,4 +54,26 @@ fn foreign_habit(text: &[u8], offset: usize) -> Option<&'static str> {
         }
         _ => return None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::explain;
+    use serde::de::IgnoredAny;
+
+    #[test]
+    fn a_unicode_escape_is_wrong_at_its_first_bad_digit() {
+        for (text, offset, reason) in [
+            (r#"["C:\users"]"#, 6, "invalid escape"),
+            (r#"["\u00aé"]"#, 7, "invalid escape"),
+            (r#"["\u0😀"]"#, 5, "invalid escape"),
+            ("[\"\\u\"\n\n]", 4, "invalid escape"),
+            (r#""\u1""#, 4, "invalid escape"),
+            (r#""\u1"#, 4, "EOF while parsing a string"),
+            (r#"["\\u", x, "\u"]"#, 8, "expected value"),
+        ] {
+            let error = serde_json::from_str::<IgnoredAny>(text).unwrap_err();
+            assert_eq!(explain(text, &error), (offset, reason.into()), "{text}");
+        }
+    }
 }
