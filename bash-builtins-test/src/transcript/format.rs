@@ -111,3 +111,57 @@ pub(super) fn escape(line: &str) -> String {
         line.to_owned()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Case, escape, parse, versions};
+
+    fn cases(text: &str) -> Vec<Case<'_>> {
+        parse(&text.split_terminator('\n').collect::<Vec<_>>()).unwrap()
+    }
+
+    #[test]
+    fn a_case_knows_its_parts_and_their_places() {
+        let cases = cases("# note\n\n==  one \n$ a\n$\n$  b\nx\n\ny\n\n\n== two\n$ c\n");
+        let [one, two] = &cases[..] else {
+            panic!("{} cases", cases.len());
+        };
+        assert_eq!((one.name, one.line, &*one.script), ("one", 3, "a\n\n b"));
+        assert_eq!(one.expected, ["x", "", "y"]);
+        assert_eq!(one.expected_at, 6..9);
+        assert_eq!((two.name, two.line, &*two.script), ("two", 12, "c"));
+        assert_eq!(two.expected_at, 13..13);
+    }
+
+    #[test]
+    fn what_only_resembles_syntax_is_output() {
+        for line in ["==", "==a", " == a", "$a", "$\ta", " $ a", "# a", " ", "\r"] {
+            assert_eq!(cases(&format!("== a\n$ :\n{line}\n"))[0].expected, [line]);
+            assert_eq!(escape(line), line);
+        }
+    }
+
+    #[test]
+    fn limits_are_read_from_the_end_of_a_name() {
+        const NONE: (u32, u32) = (u32::MAX, 0);
+        for (name, expected) in [
+            ("", (0, 0)..NONE),
+            ("a [1]", (0, 0)..NONE),
+            ("[bash >= 5.1] is not at the end", (0, 0)..NONE),
+            ("a[bash>=5.10]", (5, 10)..NONE),
+            ("a [bash  <  5.1 ]", (0, 0)..(5, 1)),
+            ("a [bash < 5.3] [bash >= 5.1]", (5, 1)..(5, 3)),
+            // Of two of a kind the first counts, and released transcripts may rely on it.
+            ("a [bash >= 5.0] [bash >= 5.2]", (5, 0)..NONE),
+        ] {
+            assert_eq!(versions(name).unwrap(), expected, "{name}");
+        }
+    }
+
+    #[test]
+    fn other_limits_are_refused() {
+        for limit in ["", " 5.1", " <= 5.1", " >= 5", " >= 5.1.2", " < 0.0"] {
+            assert!(versions(&format!("a [bash{limit}]")).is_err(), "{limit}");
+        }
+    }
+}

@@ -2,6 +2,8 @@
 
 mod format;
 mod pattern;
+#[cfg(test)]
+mod properties;
 
 use std::fs;
 use std::io::{self, Write};
@@ -108,15 +110,12 @@ fn run_case(bash: &Bash, shells: &'static [Shell], case: &Case) -> Result<Output
             .collect();
         let lines = format::without_trailing_blanks(&lines);
         // Neither a wildcard nor the script's own output may stand in for an exit.
-        let expects_exit = case
-            .expected
-            .last()
-            .is_some_and(|l| l.starts_with("[exit "));
+        let expects_exit = case.expected.last().is_some_and(|l| pattern::is_exit(l));
         let mut lines: Vec<_> = lines.iter().map(|&line| line.to_owned()).collect();
         if exit_line.is_some() && !expects_exit && pattern::all_match(&case.expected, &lines) {
             bail!("{shell} ended early; expect that with a last line `[exit N]`\n");
         }
-        if exit_line.is_none() && lines.last().is_some_and(|l| l.starts_with("[exit ")) {
+        if exit_line.is_none() && lines.last().is_some_and(|l| pattern::is_exit(l)) {
             lines.push("[end of script]".to_owned());
         }
         outputs.push((shell, lines));
