@@ -50,3 +50,32 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> 
     }
     Ok(text)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn a_refusal_says_what_is_wrong_and_where() {
+        for (bytes, start) in [
+            (&b"\xFF\xFE\0\0[\0\0\0"[..], "UTF-32"),
+            (b"\0\0\xFE\xFF\0\0\0[", "UTF-32"),
+            (b"[\0\0\0", "UTF-32"),
+            (b"\0\0\0[", "UTF-32"),
+            (b"[\0]\0", "it looks like UTF-16"),
+            (b"\0[\0]", "it looks like UTF-16"),
+            (b"\xEF\xBB\xBF\xC3\xA9\xC3", "line 1, column 2: byte 0xC3"),
+            (
+                b"\xFF\xFE\n\0\0\xD8",
+                "line 2, column 1: invalid UTF-16: half",
+            ),
+            (
+                b"\xFE\xFF\0[\0",
+                "line 1, column 2: invalid UTF-16: it ends",
+            ),
+        ] {
+            let message = decode(bytes.into()).unwrap_err();
+            assert!(message.starts_with(start), "{bytes:?}: {message}");
+        }
+    }
+}

@@ -7,6 +7,8 @@ mod load;
 mod mistake;
 mod pointer;
 mod position;
+#[cfg(test)]
+mod properties;
 mod scan;
 
 use bash_builtins::io::Reader;

@@ -62,3 +62,38 @@ fn index(token: &str) -> Option<usize> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Pointer, index};
+    use crate::document::Document;
+
+    #[test]
+    fn an_escape_is_undone_only_once() {
+        let document = Document {
+            name: "in",
+            text: r#"{"~1": 1, "/": 2}"#,
+        };
+        let pointer: Pointer = "/~01".parse().unwrap();
+        let found = pointer.follow(document.parse().unwrap()).unwrap();
+        assert_eq!(found.text().unwrap(), "1");
+    }
+
+    #[test]
+    fn a_pointer_starts_with_a_slash_and_has_two_escapes() {
+        for text in ["", "/", "//", "/~0~1", "/~01", "/é"] {
+            assert!(text.parse::<Pointer>().is_ok(), "{text}");
+        }
+        for text in ["a", "#/a", "~0", "/~", "/~2", "/~~0", "/~/0"] {
+            assert!(text.parse::<Pointer>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn an_index_is_plain_digits() {
+        assert_eq!(["0", "10"].map(index), [Some(0), Some(10)]);
+        for token in ["", "-", "-1", "+1", "01", "1 ", "99999999999999999999"] {
+            assert_eq!(index(token), None, "{token}");
+        }
+    }
+}

@@ -26,3 +26,19 @@ impl fmt::Display for Position {
         write!(formatter, "line {}, column {}", self.line, self.column)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Position;
+
+    #[test]
+    fn only_a_newline_ends_a_line() {
+        for (text, expected) in [
+            ("", "line 1, column 1"),
+            ("é😀\r", "line 1, column 4"),
+            ("a\r\n\n", "line 3, column 1"),
+        ] {
+            assert_eq!(Position::after(text.as_bytes()).to_string(), expected);
+        }
+    }
+}

@@ -44,3 +44,30 @@ fn push_string(compact: &mut String, quoted: &str) {
     let rewritten: Option<String> = quoted.contains('\\').then(rewrite).flatten();
     compact.push_str(rewritten.as_deref().unwrap_or(quoted));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{compact, outside_strings};
+
+    #[test]
+    fn a_string_ends_at_the_first_quote_that_is_not_escaped() {
+        let found: Vec<_> = outside_strings(r#"["\",","\\",""]"#).collect();
+        assert_eq!(found, [(0, b'['), (6, b','), (11, b','), (14, b']')]);
+    }
+
+    #[test]
+    fn what_serde_json_would_change_or_refuse_stays() {
+        for (json, expected) in [
+            (
+                r#"{ "b": 1.0, "a": 1e999, "b": -0 }"#,
+                r#"{"b":1.0,"a":1e999,"b":-0}"#,
+            ),
+            (
+                r#"[ "\u0041\ud800", "\u0041\/" ]"#,
+                r#"["\u0041\ud800","A/"]"#,
+            ),
+        ] {
+            assert_eq!(compact(json), expected);
+        }
+    }
+}
