@@ -8,6 +8,7 @@ mod keys;
 mod loading;
 mod looking;
 mod net;
+mod options;
 mod properties;
 mod reading;
 mod running;

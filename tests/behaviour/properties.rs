@@ -7,7 +7,9 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 
-fn config(cases: u32) -> Config {
+/// `proptest!` lets `PROPTEST_CASES` and `PROPTEST_RNG_SEED` override these fields, which
+/// a `TestRunner` that is made by hand does not.
+pub fn config(cases: u32) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(5),
