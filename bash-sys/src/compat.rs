@@ -1,6 +1,6 @@
 //! One behaviour over the differences between versions and configurations.
 
-mod holding;
+mod in_use;
 mod tables;
 
 pub use tables::{assoc_create, assoc_guess, assoc_reserve};
@@ -8,7 +8,7 @@ pub use tables::{assoc_create, assoc_guess, assoc_reserve};
 // For `bash-builtins` alone. These change without notice.
 #[doc(hidden)]
 pub use {
-    holding::{array_exchange, array_move, is_in_nested_code, visit_stack},
+    in_use::{array_exchange, array_move, is_in_nested_code, visit_stack},
     tables::variable_lookup,
 };
 

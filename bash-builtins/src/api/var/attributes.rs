@@ -15,7 +15,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn has_attribute(&self, attribute: Attribute) -> Result<bool> {
-        self.at(|place| attributes::has(self.sh, place, attribute))
+        self.with_place(|place| attributes::has(self.sh, place, attribute))
     }
 
     /// Gives it the attribute. A missing variable is declared.
@@ -27,7 +27,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn add_attribute(&self, attribute: Attribute) -> Result<()> {
-        self.at(|place| attributes::add(self.sh, place, attribute))
+        self.with_place(|place| attributes::add(self.sh, place, attribute))
     }
 
     /// Takes the attribute away.
@@ -40,7 +40,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn remove_attribute(&self, attribute: Attribute) -> Result<()> {
-        self.at(|place| attributes::remove(self.sh, place, attribute))
+        self.with_place(|place| attributes::remove(self.sh, place, attribute))
     }
 
     /// The name that it refers to, if it is a reference.
@@ -52,7 +52,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn reference(&self) -> Result<Option<String>> {
-        let name = self.at(|place| Ok(attributes::reference(self.sh, place)))?;
+        let name = self.with_place(|place| Ok(attributes::reference(self.sh, place)))?;
         Ok(name.map(|name| name.to_string_lossy().into_owned()))
     }
 
@@ -66,7 +66,9 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn set_reference(&self, target: &str) -> Result<()> {
-        self.at(|place| attributes::set_reference(self.sh, place, Text::new(target.as_bytes())?))
+        self.with_place(|place| {
+            attributes::set_reference(self.sh, place, Text::new(target.as_bytes())?)
+        })
     }
 
     /// As `unset -n`: removes a reference, and leaves its target.
@@ -79,7 +81,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn unset_reference(&self) -> Result<()> {
-        self.at(|place| remove::unset_reference(self.sh, place))
+        self.with_place(|place| remove::unset_reference(self.sh, place))
             .map(drop)
     }
 }

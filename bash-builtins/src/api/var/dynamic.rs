@@ -8,7 +8,7 @@ use crate::fault::Fault;
 use crate::unsafe_core::interpose::raw_io;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Key, Kind};
-use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
+use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, GetterValue};
 use std::cell::RefCell;
 use std::ffi::CStr;
 use std::fmt;
@@ -31,7 +31,7 @@ impl Var<'_> {
     /// # Ok(()) }
     /// ```
     pub fn bind(&self, dynamic: Dynamic) -> Result<()> {
-        self.at(|place| dynamic::bind(self.sh, place, dynamic.into_behaviour()))
+        self.with_place(|place| dynamic::bind(self.sh, place, dynamic.into_behaviour()))
     }
 }
 
@@ -73,7 +73,7 @@ impl Dynamic {
     pub fn scalar<T: ToValue>(mut get: impl FnMut(&Shell) -> Result<T> + 'static) -> Dynamic {
         Dynamic::new(
             Kind::Scalar,
-            Box::new(move |sh, out| covered(sh, &mut get)(sh)?.to_value(out)),
+            Box::new(move |sh, out| reserving_descriptors(sh, &mut get)(sh)?.to_value(out)),
         )
     }
 
@@ -92,7 +92,7 @@ impl Dynamic {
     {
         Dynamic::new(
             Kind::Indexed,
-            Box::new(move |sh, out| out.list(covered(sh, &mut get)(sh)?)),
+            Box::new(move |sh, out| out.list(reserving_descriptors(sh, &mut get)(sh)?)),
         )
     }
 
@@ -113,7 +113,7 @@ impl Dynamic {
     {
         Dynamic::new(
             Kind::Associative,
-            Box::new(move |sh, out| out.map(covered(sh, &mut get)(sh)?)),
+            Box::new(move |sh, out| out.map(reserving_descriptors(sh, &mut get)(sh)?)),
         )
     }
 
@@ -148,7 +148,7 @@ impl Dynamic {
     ) -> Dynamic {
         Dynamic {
             setter: Some(Box::new(move |sh, assignment| {
-                covered(sh, &mut set)(sh, assignment)
+                reserving_descriptors(sh, &mut set)(sh, assignment)
             })),
             ..self
         }
@@ -159,25 +159,25 @@ impl Dynamic {
     }
 }
 
-fn covered<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
+fn reserving_descriptors<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
     raw_io::prepare_for_value(sh, closure);
     closure
 }
 
 impl Accessors for Dynamic {
-    fn get(&mut self, sh: &Shell) -> Result<Fresh> {
-        let mut fresh: Option<Fresh> = None;
+    fn get(&mut self, sh: &Shell) -> Result<GetterValue> {
+        let mut computed: Option<GetterValue> = None;
         let kind: Kind = self.kind;
         let mut accept = |produced: Produced<'_>| -> Result<()> {
-            fresh = Some(match produced {
-                Produced::Text(text) => Fresh::Text(text.to_c_string()),
+            computed = Some(match produced {
+                Produced::Text(text) => GetterValue::Text(text.to_c_string()),
                 Produced::Array(_) if kind == Kind::Scalar => return Err(Fault::NotScalar.into()),
-                Produced::Array(array) => Fresh::Array(array),
+                Produced::Array(array) => GetterValue::Array(array),
             });
             Ok(())
         };
         (self.getter)(sh, ValueWriter::new(sh, &mut accept))?;
-        Ok(fresh.ok_or(Fault::Rejected)?)
+        Ok(computed.ok_or(Fault::Rejected)?)
     }
 
     fn set(&mut self, sh: &Shell, key: Key<'_>, value: &CStr) -> Result<()> {

@@ -1,6 +1,6 @@
 //! One element of an array.
 
-use super::from_value::{FromValue, Subscript, about, convert_quoting};
+use super::from_value::{FromValue, Subscript, about, convert_showing_value};
 use super::to_value::{ToValue, with_text};
 use super::variable::Var;
 use crate::error::{ErrorKind, Result};
@@ -8,7 +8,7 @@ use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::Key;
 use crate::unsafe_core::variables::lookup::{self, Place};
-use crate::unsafe_core::variables::write::{self, Code};
+use crate::unsafe_core::variables::write::{self, Evaluation};
 use crate::unsafe_core::variables::{read, remove};
 use std::ffi::CString;
 
@@ -88,7 +88,7 @@ impl<K: ToValue> Element<'_, K> {
         .map_err(|error| about(name, error))?
     }
 
-    fn at<T>(&self, operation: impl FnOnce(&Shell, Place<'_>) -> Fallible<T>) -> Result<T> {
+    fn with_place<T>(&self, operation: impl FnOnce(&Shell, Place<'_>) -> Fallible<T>) -> Result<T> {
         let Var { sh, name, scope } = &self.array;
         let operation = |place: Place<'_>| operation(sh, place);
         Ok(lookup::with_place(sh, name.as_bytes(), *scope, operation)?)
@@ -105,8 +105,9 @@ impl<K: ToValue> Element<'_, K> {
     /// ```
     pub fn get<T: FromValue>(&self) -> Result<Option<T>> {
         self.with_key(|key| {
-            let text: Option<CString> = self.at(|sh, place| read::element(sh, place, key))?;
-            text.map(|text| convert_quoting(text.as_bytes()))
+            let text: Option<CString> =
+                self.with_place(|sh, place| read::element(sh, place, key))?;
+            text.map(|text| convert_showing_value(text.as_bytes()))
                 .transpose()
         })
     }
@@ -122,7 +123,7 @@ impl<K: ToValue> Element<'_, K> {
     pub fn set(&self, value: impl ToValue) -> Result<()> {
         self.with_key(|key| {
             with_text(self.array.sh, &value, |text| {
-                self.at(|sh, place| write::assign(sh, place, key, text, Code::Refuse))
+                self.with_place(|sh, place| write::assign(sh, place, key, text, Evaluation::Refuse))
             })
         })
     }
@@ -137,6 +138,6 @@ impl<K: ToValue> Element<'_, K> {
     /// # Ok(()) }
     /// ```
     pub fn unset(&self) -> Result<()> {
-        self.with_key(|key| self.at(|sh, place| remove::unset(sh, place, key).map(drop)))
+        self.with_key(|key| self.with_place(|sh, place| remove::unset(sh, place, key).map(drop)))
     }
 }

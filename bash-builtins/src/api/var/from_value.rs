@@ -5,7 +5,7 @@ use crate::fault::Fallible;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Contents, Key, Kind};
 use crate::unsafe_core::variables::lookup::{self, Scope};
-use crate::unsafe_core::variables::read::{self, Freshness, Snapshot};
+use crate::unsafe_core::variables::read::{self, GetterPolicy, Snapshot};
 use std::cell::Cell;
 use std::fmt;
 use std::str::FromStr;
@@ -76,7 +76,7 @@ struct Array<'a> {
     name: &'a str,
     scope: Scope,
     /// Whether an error has named an element already.
-    explained: Cell<bool>,
+    error_names_element: Cell<bool>,
     was_copied: Cell<bool>,
 }
 
@@ -182,14 +182,14 @@ impl<'a> Value<'a> {
         let copy = |contents: Contents<'_>| Some(Snapshot::of(contents));
         let snapshot: Snapshot =
             lookup::with_place(array.sh, array.name.as_bytes(), array.scope, |place| {
-                read::inspect(array.sh, place, Freshness::Stored, copy)
+                read::inspect(array.sh, place, GetterPolicy::Skip, copy)
             })?
             .unwrap_or_default();
 
         for (key, text) in snapshot.iter() {
             visit(snapshot.len, key, &Value::word(text.bytes())).map_err(|error| {
-                array.explained.set(true);
-                quoting(error, text.bytes()).about(
+                array.error_names_element.set(true);
+                show_value(error, text.bytes()).about(
                     format_args!("{}{}", array.name, Subscript(key)),
                     ErrorKind::Conversion,
                 )
@@ -225,7 +225,8 @@ pub(super) fn read_variable<T>(
     scope: Scope,
     convert: impl FnOnce(&Value<'_>) -> Result<T>,
 ) -> Result<Option<T>> {
-    let Some((kind, text)) = first_look(sh, name, scope).map_err(|fault| about(name, fault))?
+    let Some((kind, text)) =
+        read_kind_and_text(sh, name, scope).map_err(|fault| about(name, fault))?
     else {
         return Ok(None);
     };
@@ -233,7 +234,7 @@ pub(super) fn read_variable<T>(
         sh,
         name,
         scope,
-        explained: Cell::new(false),
+        error_names_element: Cell::new(false),
         was_copied: Cell::new(false),
     };
     let value = Value {
@@ -243,19 +244,23 @@ pub(super) fn read_variable<T>(
     };
     match (convert(&value), value.text) {
         (Ok(converted), _) => Ok(Some(converted)),
-        (Err(error), _) if array.explained.get() => Err(error),
+        (Err(error), _) if array.error_names_element.get() => Err(error),
         // As `$name` is not set for an array without element 0.
         (Err(error), None) if error.kind() == Some(ErrorKind::NotFound) => Ok(None),
         (Err(error), Some(text)) if !array.was_copied.get() => {
-            Err(about(name, quoting(error, text)))
+            Err(about(name, show_value(error, text)))
         }
         (Err(error), _) => Err(error.about(format_args!("{name}"), ErrorKind::Conversion)),
     }
 }
 
-fn first_look(sh: &Shell, name: &str, scope: Scope) -> Fallible<Option<(Kind, Option<Vec<u8>>)>> {
+fn read_kind_and_text(
+    sh: &Shell,
+    name: &str,
+    scope: Scope,
+) -> Fallible<Option<(Kind, Option<Vec<u8>>)>> {
     lookup::with_place(sh, name.as_bytes(), scope, |place| {
-        read::inspect(sh, place, Freshness::RunGetter, |contents| {
+        read::inspect(sh, place, GetterPolicy::Run, |contents| {
             let text = contents.get(Key::Whole).ok().flatten();
             Some((contents.kind(), text.map(|text| text.bytes().to_vec())))
         })
@@ -264,16 +269,16 @@ fn first_look(sh: &Shell, name: &str, scope: Scope) -> Fallible<Option<(Kind, Op
 
 /// Converts a word that `subject` describes.
 pub(crate) fn convert_word<T: FromValue>(subject: fmt::Arguments<'_>, word: &[u8]) -> Result<T> {
-    convert_quoting(word).map_err(|error| error.about(subject, ErrorKind::Conversion))
+    convert_showing_value(word).map_err(|error| error.about(subject, ErrorKind::Conversion))
 }
 
 /// Converts a word, and shows it in the error.
-pub(super) fn convert_quoting<T: FromValue>(word: &[u8]) -> Result<T> {
-    T::from_value(&Value::word(word)).map_err(|error| quoting(error, word))
+pub(super) fn convert_showing_value<T: FromValue>(word: &[u8]) -> Result<T> {
+    T::from_value(&Value::word(word)).map_err(|error| show_value(error, word))
 }
 
 #[cold]
-fn quoting(error: Error, text: &[u8]) -> Error {
+fn show_value(error: Error, text: &[u8]) -> Error {
     const SHOWN: usize = 60;
     let start = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
     let more: &str = if text.len() > SHOWN { "..." } else { "" };

@@ -6,7 +6,7 @@ use crate::fault::Fault;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::Key;
-use crate::unsafe_core::variables::staged::Staged;
+use crate::unsafe_core::variables::staged::StagedArray;
 use std::ffi::CString;
 use std::fmt::{self, Display};
 use std::io::Write;
@@ -46,7 +46,7 @@ pub trait ToValue {
 
 pub(super) enum Produced<'a> {
     Text(Text<'a>),
-    Array(Staged),
+    Array(StagedArray),
 }
 
 /// Takes the value of a [`ToValue`], in one of the shell's shapes.
@@ -153,7 +153,7 @@ impl<'a> ValueWriter<'a> {
     }
 
     fn indexed<T: ToValue>(self, items: impl Iterator<Item = (i64, T)>) -> Result<Written> {
-        let mut staged: Staged = Staged::indexed(self.sh);
+        let mut staged: StagedArray = StagedArray::indexed(self.sh);
         for (index, item) in items {
             stage(self.sh, &mut staged, Key::Index(index), &item)?;
         }
@@ -173,7 +173,7 @@ impl<'a> ValueWriter<'a> {
         entries: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Written> {
         let sh: &Shell = self.sh;
-        let mut staged: Staged = Staged::associative(sh);
+        let mut staged: StagedArray = StagedArray::associative(sh);
         for (key, value) in entries {
             with_text(sh, &key, |key| {
                 stage(sh, &mut staged, Key::Name(key), &value)
@@ -190,7 +190,7 @@ impl fmt::Debug for ValueWriter<'_> {
 }
 
 #[inline]
-fn stage(sh: &Shell, staged: &mut Staged, key: Key<'_>, value: &impl ToValue) -> Result<()> {
+fn stage(sh: &Shell, staged: &mut StagedArray, key: Key<'_>, value: &impl ToValue) -> Result<()> {
     with_text(sh, value, |text| Ok(staged.insert(sh, key, text)?)).map_err(|error| {
         error.about(
             format_args!("element {}", Subscript(key)),
@@ -204,12 +204,12 @@ fn stage(sh: &Shell, staged: &mut Staged, key: Key<'_>, value: &impl ToValue) ->
 pub(crate) fn with_text<T>(
     sh: &Shell,
     value: &(impl ToValue + ?Sized),
-    borrower: impl FnOnce(Text<'_>) -> Result<T>,
+    body: impl FnOnce(Text<'_>) -> Result<T>,
 ) -> Result<T> {
-    let (mut borrower, mut outcome) = (Some(borrower), None);
+    let (mut body, mut outcome) = (Some(body), None);
     let mut accept = |produced: Produced<'_>| match produced {
         Produced::Text(text) => {
-            outcome = borrower.take().map(|borrower| borrower(text)).transpose()?;
+            outcome = body.take().map(|body| body(text)).transpose()?;
             Ok(())
         }
         Produced::Array(_) => {

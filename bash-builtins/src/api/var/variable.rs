@@ -9,8 +9,8 @@ use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Key, Kind};
 use crate::unsafe_core::variables::bulk::{self, Mode};
 use crate::unsafe_core::variables::lookup::{self, Place, Scope};
-use crate::unsafe_core::variables::read::{self, Freshness};
-use crate::unsafe_core::variables::write::{self, Code};
+use crate::unsafe_core::variables::read::{self, GetterPolicy};
+use crate::unsafe_core::variables::write::{self, Evaluation};
 use crate::unsafe_core::variables::{attributes, remove, scopes};
 use std::borrow::Cow;
 
@@ -68,7 +68,10 @@ pub struct Var<'a> {
 }
 
 impl<'a> Var<'a> {
-    pub(super) fn at<T>(&self, operation: impl FnOnce(Place<'_>) -> Fallible<T>) -> Result<T> {
+    pub(super) fn with_place<T>(
+        &self,
+        operation: impl FnOnce(Place<'_>) -> Fallible<T>,
+    ) -> Result<T> {
         lookup::with_place(self.sh, self.name.as_bytes(), self.scope, operation)
             .map_err(|fault| about(&self.name, fault))
     }
@@ -238,7 +241,7 @@ impl<'a> Var<'a> {
         lookup::with_place(sh, self.name.as_bytes(), self.scope, |place| {
             match (produced, mode) {
                 (Produced::Text(text), Mode::Replace) => {
-                    write::assign(sh, place, Key::Whole, text, Code::Refuse)
+                    write::assign(sh, place, Key::Whole, text, Evaluation::Refuse)
                 }
                 (Produced::Text(text), Mode::Append) => bulk::append_text(sh, place, text),
                 (Produced::Array(array), _) => bulk::assign(sh, place, array, mode),
@@ -256,7 +259,7 @@ impl<'a> Var<'a> {
     /// # Ok(()) }
     /// ```
     pub fn clear(&self) -> Result<()> {
-        self.at(|place| bulk::clear(self.sh, place))
+        self.with_place(|place| bulk::clear(self.sh, place))
     }
 
     /// As `unset -v`. That it does not exist is no error.
@@ -269,7 +272,7 @@ impl<'a> Var<'a> {
     /// # Ok(()) }
     /// ```
     pub fn unset(&self) -> Result<()> {
-        self.at(|place| remove::unset(self.sh, place, Key::Whole))
+        self.with_place(|place| remove::unset(self.sh, place, Key::Whole))
             .map(drop)
     }
 
@@ -308,10 +311,8 @@ impl<'a> Var<'a> {
     }
 
     fn count(&self) -> Result<Option<usize>> {
-        self.at(|place| {
-            read::inspect(self.sh, place, Freshness::RunGetter, |found| {
-                Some(found.len())
-            })
+        self.with_place(|place| {
+            read::inspect(self.sh, place, GetterPolicy::Run, |found| Some(found.len()))
         })
     }
 
@@ -324,6 +325,6 @@ impl<'a> Var<'a> {
     /// # Ok(()) }
     /// ```
     pub fn kind(&self) -> Result<Option<Kind>> {
-        self.at(|place| attributes::kind(self.sh, place))
+        self.with_place(|place| attributes::kind(self.sh, place))
     }
 }

@@ -25,7 +25,7 @@ pub(crate) enum Key<'a> {
 }
 
 /// Counts a negative index from the end. `last` is -1 for an empty array.
-pub(crate) fn absolute(index: i64, last: i64) -> Option<i64> {
+pub(crate) fn absolute_index(index: i64, last: i64) -> Option<i64> {
     if index >= 0 {
         Some(index)
     } else {
@@ -34,7 +34,7 @@ pub(crate) fn absolute(index: i64, last: i64) -> Option<i64> {
 }
 
 /// Whether an array that ends at `last` can take an element at `index`.
-pub(crate) fn check_reach(index: i64, last: i64) -> Fallible<()> {
+pub(crate) fn check_dense_gap(index: i64, last: i64) -> Fallible<()> {
     if index - MAX_DENSE_GAP > last && compat::has_dense_arrays() {
         return Err(Fault::BadIndex);
     }
@@ -46,9 +46,9 @@ pub(crate) fn check_reach(index: i64, last: i64) -> Fallible<()> {
 /// # Safety
 ///
 /// `value` is the field of a live element, which is removed or refilled next.
-unsafe fn take_out<T>(value: *mut *mut T) {
+unsafe fn free_value<T>(value: *mut *mut T) {
     // SAFETY: the element owned it, and bash accepts null in its place.
-    unsafe { deferred_free::release(value.replace(ptr::null_mut()).cast()) }
+    unsafe { deferred_free::free_string(value.replace(ptr::null_mut()).cast()) }
 }
 
 /// An indexed array that lives for `'a`.
@@ -77,7 +77,7 @@ impl<'a> Indexed<'a> {
     #[inline]
     pub(crate) fn get(self, index: i64) -> Option<Text<'a>> {
         let index: i64 = if index < 0 {
-            absolute(index, self.last_index())?
+            absolute_index(index, self.last_index())?
         } else {
             index
         };
@@ -91,29 +91,29 @@ impl<'a> Indexed<'a> {
     /// `index` has passed [`check_reach`].
     #[inline]
     pub(crate) fn insert(self, index: i64, value: Text<'_>) {
-        if deferred_free::bash_may_hold() {
-            self.insert_keeping_old(index, value);
+        if deferred_free::bash_may_hold_pointers() {
+            self.insert_deferring_free(index, value);
         } else {
-            self.insert_unseen(index, value);
+            self.insert_freeing_old(index, value);
         }
     }
 
     #[cold]
-    fn insert_keeping_old(self, index: i64, value: Text<'_>) {
+    fn insert_deferring_free(self, index: i64, value: Text<'_>) {
         if self.len() > 1 && self.get(index).is_some() {
             // SAFETY: the array is live and has the index, and gives up the old value.
             value.with_c(|value| unsafe {
-                deferred_free::release(compat::array_exchange(self.0.as_ptr(), index, value));
+                deferred_free::free_string(compat::array_exchange(self.0.as_ptr(), index, value));
             });
         } else {
             self.remove(index);
-            self.insert_unseen(index, value);
+            self.insert_freeing_old(index, value);
         }
     }
 
     /// [`insert`](Self::insert), into an array that bash has never seen.
     #[inline]
-    pub(super) fn insert_unseen(self, index: i64, value: Text<'_>) {
+    pub(super) fn insert_freeing_old(self, index: i64, value: Text<'_>) {
         // SAFETY: the array is live, and bash copies the value.
         value.with_c(|value| unsafe {
             bash_sys::array_insert(self.0.as_ptr(), index, value.as_ptr().cast_mut());
@@ -131,7 +131,7 @@ impl<'a> Indexed<'a> {
             // SAFETY: the array is live, and the removed element is ours to free.
             unsafe {
                 let element: *mut ARRAY_ELEMENT = bash_sys::array_remove(self.0.as_ptr(), index);
-                take_out(&raw mut (*element).value);
+                free_value(&raw mut (*element).value);
                 bash_sys::array_dispose_element(element);
             }
         }
@@ -139,22 +139,25 @@ impl<'a> Indexed<'a> {
     }
 
     pub(crate) fn clear(self) {
-        unsafe extern "C" fn empty(element: *mut ARRAY_ELEMENT, _: *mut c_void) -> c_int {
+        unsafe extern "C" fn free_element_value(
+            element: *mut ARRAY_ELEMENT,
+            _: *mut c_void,
+        ) -> c_int {
             // SAFETY: bash passes a live element, and the array is flushed next.
-            unsafe { take_out(&raw mut (*element).value) };
+            unsafe { free_value(&raw mut (*element).value) };
             0
         }
         // SAFETY: the array is live.
         unsafe {
-            if deferred_free::bash_may_hold() {
-                bash_sys::array_walk(self.0.as_ptr(), empty, ptr::null_mut());
+            if deferred_free::bash_may_hold_pointers() {
+                bash_sys::array_walk(self.0.as_ptr(), free_element_value, ptr::null_mut());
             }
             bash_sys::array_flush(self.0.as_ptr());
         }
     }
 
     /// Takes the elements of an array that is disposed of next.
-    pub(super) fn replace_by(self, new: Indexed<'_>) {
+    pub(super) fn take_elements_from(self, new: Indexed<'_>) {
         self.clear();
         // SAFETY: both are live, and this one has just been flushed.
         if !unsafe { compat::array_move(new.0.as_ptr(), self.0.as_ptr()) } {
@@ -211,11 +214,11 @@ impl<'a> Table<'a> {
     /// Each key with its data, in bash's order. The table must not change meanwhile.
     pub(crate) fn buckets(self) -> impl Iterator<Item = (Text<'a>, *mut c_void)> {
         // SAFETY: each entry is live, and owns its key.
-        self.links()
+        self.bucket_pointers()
             .map(|entry| unsafe { (Text::from_ptr(entry.as_ref().key), entry.as_ref().data) })
     }
 
-    fn links(self) -> impl Iterator<Item = NonNull<BUCKET_CONTENTS>> + use<'a> {
+    fn bucket_pointers(self) -> impl Iterator<Item = NonNull<BUCKET_CONTENTS>> + use<'a> {
         // SAFETY: the table is live, and has that many chains.
         let chains: &'a [*mut BUCKET_CONTENTS] = unsafe {
             let table: &HASH_TABLE = self.0.as_ref();
@@ -273,7 +276,7 @@ impl<'a> Associative<'a> {
                 entry.key = key.to_bash(sh);
             }
             let old: *mut c_void = mem::replace(&mut entry.data, value.to_bash(sh).cast());
-            deferred_free::release(old.cast());
+            deferred_free::free_string(old.cast());
         });
     }
 
@@ -283,7 +286,7 @@ impl<'a> Associative<'a> {
         };
         // SAFETY: the table and the entry are live.
         key.with_c(|key| unsafe {
-            take_out(&raw mut (*entry.as_ptr()).data);
+            free_value(&raw mut (*entry.as_ptr()).data);
             bash_sys::assoc_remove(self.0.0.as_ptr(), key.as_ptr());
         });
         true
@@ -292,18 +295,18 @@ impl<'a> Associative<'a> {
     pub(crate) fn clear(self) {
         // SAFETY: the table and its entries are live.
         unsafe {
-            if deferred_free::bash_may_hold() {
+            if deferred_free::bash_may_hold_pointers() {
                 self.0
-                    .links()
-                    .for_each(|entry| take_out(&raw mut (*entry.as_ptr()).data));
+                    .bucket_pointers()
+                    .for_each(|entry| free_value(&raw mut (*entry.as_ptr()).data));
             }
             bash_sys::assoc_flush(self.0.0.as_ptr());
         }
     }
 
     /// Takes the entries of a table that is disposed of next.
-    pub(super) fn replace_by(self, new: Associative<'_>) {
-        if deferred_free::bash_may_hold() {
+    pub(super) fn take_elements_from(self, new: Associative<'_>) {
+        if deferred_free::bash_may_hold_pointers() {
             self.clear();
         }
         // SAFETY: both are live, and no entry points to its table.

@@ -3,7 +3,7 @@
 use super::arrays::{Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose, Scope, Target};
 use super::shell_var::ShellVar;
-use super::write::{self, Code};
+use super::write::{self, Evaluation};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
@@ -49,13 +49,13 @@ impl Attribute {
 
 fn existing(sh: &Shell, place: Place<'_>) -> Fallible<Option<ShellVar>> {
     Ok(match lookup::resolve(sh, place, Purpose::Read)? {
-        Target::Variable(slot) => Some(slot),
+        Target::Variable(var) => Some(var),
         _ => None,
     })
 }
 
 pub(crate) fn has(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<bool> {
-    Ok(existing(sh, place)?.is_some_and(|slot| slot.has(attribute.bit())))
+    Ok(existing(sh, place)?.is_some_and(|var| var.has(attribute.bit())))
 }
 
 /// The kind of a variable that is set or declared.
@@ -66,47 +66,53 @@ pub(crate) fn kind(sh: &Shell, place: Place<'_>) -> Fallible<Option<Kind>> {
 pub(crate) fn add(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
     // As with `X=1 export X`, the temporary value lasts.
     let temporary: Option<ShellVar> =
-        lookup::temporary(sh, place.name).filter(|_| place.scope == Scope::Visible);
+        lookup::find_temporary(sh, place.name).filter(|_| place.scope == Scope::Visible);
     if let (Some(Contents::Scalar(value)), Attribute::Exported | Attribute::Readonly) =
         (temporary.as_ref().and_then(ShellVar::contents), attribute)
     {
         let value: CString = value.to_c_string();
-        write::assign(sh, place, Key::Whole, value.as_c_str().into(), Code::Refuse)?;
+        write::assign(
+            sh,
+            place,
+            Key::Whole,
+            value.as_c_str().into(),
+            Evaluation::Refuse,
+        )?;
     }
-    let slot: ShellVar = lookup::whole(sh, place)?.or_else(|missing| missing.create(sh))?;
+    let var: ShellVar = lookup::resolve_whole(sh, place)?.or_else(|missing| missing.create(sh))?;
     let excluded: c_int = match attribute {
         Attribute::Lowercase | Attribute::Uppercase => att_lowercase | att_uppercase | att_capcase,
         _ => 0,
     };
-    change(slot, attribute, excluded, attribute.bit())
+    change(var, attribute, excluded, attribute.bit())
 }
 
 pub(crate) fn remove(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
-    match lookup::whole(sh, place)? {
-        Ok(slot) if slot.has(attribute.bit()) && attribute == Attribute::Readonly => {
+    match lookup::resolve_whole(sh, place)? {
+        Ok(var) if var.has(attribute.bit()) && attribute == Attribute::Readonly => {
             Err(Fault::Readonly)
         }
-        Ok(slot) if slot.has(attribute.bit()) => change(slot, attribute, attribute.bit(), 0),
+        Ok(var) if var.has(attribute.bit()) => change(var, attribute, attribute.bit(), 0),
         _ => Ok(()),
     }
 }
 
-fn change(slot: ShellVar, attribute: Attribute, remove: c_int, add: c_int) -> Fallible<()> {
+fn change(var: ShellVar, attribute: Attribute, remove: c_int, add: c_int) -> Fallible<()> {
     if attribute.bit() & write::TRANSFORMING != 0 {
-        slot.check_writable()?;
+        var.check_writable()?;
     }
     // Before and after, for a variable that leaves or enters the environment.
-    slot.outdate_export();
-    slot.change_attributes(remove, add);
-    slot.outdate_export();
+    var.invalidate_exportstr();
+    var.change_attributes(remove, add);
+    var.invalidate_exportstr();
     Ok(())
 }
 
 /// The name in a reference.
 pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
-    let slot: ShellVar = lookup::find(sh, place, Purpose::Read)?;
-    match slot.contents() {
-        Some(Contents::Scalar(name)) if slot.has(bash_sys::att_nameref) => Some(name.to_c_string()),
+    let var: ShellVar = lookup::find(sh, place, Purpose::Read)?;
+    match var.contents() {
+        Some(Contents::Scalar(name)) if var.has(bash_sys::att_nameref) => Some(name.to_c_string()),
         _ => None,
     }
 }
@@ -114,12 +120,12 @@ pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
 /// As `declare -n`.
 pub(crate) fn set_reference(sh: &Shell, place: Place<'_>, target: Text<'_>) -> Fallible<()> {
     write::check_target(sh, place.name, target)?;
-    let slot: ShellVar = match lookup::find(sh, place, Purpose::Write) {
-        Some(slot) => slot,
+    let var: ShellVar = match lookup::find(sh, place, Purpose::Write) {
+        Some(var) => var,
         None => lookup::create(sh, place)?,
     };
-    if slot.kind() != Kind::Scalar {
+    if var.kind() != Kind::Scalar {
         return Err(Fault::NotScalar);
     }
-    write::announce(sh, place, write::point(sh, slot, target)?)
+    write::after_assignment(sh, place, write::make_nameref(sh, var, target)?)
 }

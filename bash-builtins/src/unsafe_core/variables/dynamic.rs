@@ -3,9 +3,9 @@
 use super::arrays::{Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose};
 use super::shell_var::ShellVar;
-use super::staged::Staged;
+use super::staged::StagedArray;
 use super::write::{self, SETTER_FAILED};
-use super::{deferred_free, remove, reshape, scopes};
+use super::{change_kind, deferred_free, remove, scopes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::call::entry::{enter, report};
@@ -23,13 +23,13 @@ use std::rc::Rc;
 use std::{mem, ptr};
 
 /// What a getter has computed.
-pub(crate) enum Fresh {
+pub(crate) enum GetterValue {
     Text(CString),
-    Array(Staged),
+    Array(StagedArray),
 }
 
 pub(crate) trait Accessors {
-    fn get(&mut self, sh: &Shell) -> Result<Fresh>;
+    fn get(&mut self, sh: &Shell) -> Result<GetterValue>;
     fn set(&mut self, sh: &Shell, key: Key<'_>, value: &CStr) -> Result<()>;
 }
 
@@ -46,7 +46,7 @@ struct Binding {
     /// Only compared: bash frees a variable without telling.
     address: *mut SHELL_VAR,
     name: CString,
-    handler: Rc<Behaviour>,
+    behaviour: Rc<Behaviour>,
 }
 
 /// `None` while nothing is registered to remove them.
@@ -66,18 +66,18 @@ impl Behaviour {
     }
 }
 
-fn is_ours(slot: ShellVar) -> bool {
-    let getter: Option<Getter> = slot.with(|variable| variable.dynamic_value);
+fn has_our_getter(var: ShellVar) -> bool {
+    let getter: Option<Getter> = var.with(|variable| variable.dynamic_value);
     getter.is_some_and(|getter| ptr::fn_addr_eq(getter, on_read as Getter))
 }
 
 /// Whether the variable is a trigger, of this library or another.
 pub(crate) fn is_trigger(sh: &Shell, place: Place<'_>) -> bool {
-    lookup::find(sh, place, Purpose::Write).is_some_and(|slot| slot.has(bash_sys::att_nounset))
+    lookup::find(sh, place, Purpose::Write).is_some_and(|var| var.has(bash_sys::att_nounset))
 }
 
 pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallible<()> {
-    let found = lookup::whole(sh, place)?;
+    let found = lookup::resolve_whole(sh, place)?;
     let name: CString = found
         .as_ref()
         .map_or_else(|missing| missing.name(), ShellVar::name)
@@ -86,50 +86,50 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
     if compat::is_known_special_variable(name.to_bytes()) {
         return Err(Fault::Reserved);
     }
-    reshape::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
-    let slot: ShellVar = found.or_else(|missing| missing.create(sh))?;
-    slot.check_writable()?;
+    change_kind::check_may_become(sh, found.as_ref().ok().copied(), behaviour.kind())?;
+    let var: ShellVar = found.or_else(|missing| missing.create(sh))?;
+    var.check_writable()?;
     let is_trigger: bool = matches!(behaviour, Behaviour::Trigger(_));
-    if slot.has(bash_sys::att_nounset) {
+    if var.has(bash_sys::att_nounset) {
         return Err(Fault::Reserved);
     }
     let kind: Kind = behaviour.kind();
-    let slot: ShellVar = if slot.kind() == kind {
-        slot
+    let var: ShellVar = if var.kind() == kind {
+        var
     } else {
-        reshape::loosen(sh, slot)
+        change_kind::make_replaceable(sh, var)
     };
-    if slot.is_array_of(kind) {
-        slot.clear(sh);
+    if var.is_array_of(kind) {
+        var.clear(sh);
     } else {
-        slot.install_empty(sh, kind);
+        var.set_empty(sh, kind);
     }
-    slot.change_attributes(
+    var.change_attributes(
         write::TRANSFORMING,
         if is_trigger { bash_sys::att_nounset } else { 0 },
     );
-    slot.with(|found| {
+    var.with(|found| {
         (found.dynamic_value, found.assign_func) =
             (Some(on_read as Getter), Some(on_write as Setter))
     });
-    slot.touch();
+    var.mark_assigned();
 
-    let handler = Rc::new(behaviour);
-    let ours = Rc::downgrade(&handler);
+    let behaviour = Rc::new(behaviour);
+    let ours = Rc::downgrade(&behaviour);
     let replaced: Vec<Binding> = register(
         sh,
         Binding {
-            address: slot.as_ptr(),
+            address: var.as_ptr(),
             name,
-            handler,
+            behaviour,
         },
     );
     cleanup::at_failed_load(sh, move |sh| {
         unbind_where(sh, |binding| {
-            ptr::eq(Rc::as_ptr(&binding.handler), ours.as_ptr())
+            ptr::eq(Rc::as_ptr(&binding.behaviour), ours.as_ptr())
         });
     });
-    let outcome: Fallible<()> = match lookup::temporary(sh, slot.name()) {
+    let outcome: Fallible<()> = match lookup::find_temporary(sh, var.name()) {
         Some(temporary) => remove::unbind(sh, temporary),
         None => Ok(()),
     };
@@ -147,7 +147,8 @@ fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
         Vec::new()
     });
     let is_live = |address: *mut SHELL_VAR| {
-        scopes::namesakes(sh, &new.name).any(|slot| slot.as_ptr() == address && is_ours(slot))
+        scopes::variables_named(sh, &new.name)
+            .any(|var| var.as_ptr() == address && has_our_getter(var))
     };
     let is_stale = |old: &mut Binding| {
         old.name == new.name && (old.address == new.address || !is_live(old.address))
@@ -169,10 +170,10 @@ fn unbind_where(sh: &Shell, selected: impl Fn(&Binding) -> bool) {
             .collect(),
         None => return,
     };
-    remove_variables(sh, |slot| {
+    remove_variables(sh, |var| {
         removed
             .iter()
-            .any(|binding| binding.address == slot.as_ptr())
+            .any(|binding| binding.address == var.as_ptr())
     });
     drop_each(removed);
 }
@@ -186,44 +187,44 @@ fn drop_each(bindings: Vec<Binding>) {
 
 /// In every scope, whether hidden, copied or readonly.
 fn remove_variables(sh: &Shell, selected: impl Fn(ShellVar) -> bool) {
-    let doomed: Vec<ShellVar> = scopes::every_variable(sh)
-        .filter(|&slot| is_ours(slot) && selected(slot))
+    let to_remove: Vec<ShellVar> = scopes::every_variable(sh)
+        .filter(|&var| has_our_getter(var) && selected(var))
         .collect();
-    for slot in doomed {
+    for var in to_remove {
         // None is special, so removing one runs no code, and leaves the rest alive.
-        slot.change_attributes(bash_sys::att_readonly | bash_sys::att_nounset, 0);
-        slot.detach();
-        let _ = remove::unbind(sh, slot);
+        var.change_attributes(bash_sys::att_readonly | bash_sys::att_nounset, 0);
+        var.remove_accessors();
+        let _ = remove::unbind(sh, var);
     }
 }
 
 /// `None` turns the variable into a plain one: it was unset while local, or has
 /// been declared as another kind, and bash has kept its getter.
-fn handler_of(sh: &Shell, slot: ShellVar) -> Option<Rc<Behaviour>> {
+fn behaviour_of(sh: &Shell, var: ShellVar) -> Option<Rc<Behaviour>> {
     let bindings = BINDINGS.on(sh).borrow();
-    let bound = |slot: ShellVar| -> Option<&Binding> {
+    let bound = |var: ShellVar| -> Option<&Binding> {
         let mut all = bindings.as_ref()?.iter();
-        all.find(|binding| binding.address == slot.as_ptr() && *binding.name == *slot.name())
+        all.find(|binding| binding.address == var.as_ptr() && *binding.name == *var.name())
     };
     // Under `localvar_inherit`, a local copies the getter of the one that it hides.
-    let handler: Option<Rc<Behaviour>> = bound(slot)
+    let behaviour: Option<Rc<Behaviour>> = bound(var)
         .or_else(|| {
-            scopes::namesakes(sh, slot.name())
-                .filter(|&slot| is_ours(slot))
+            scopes::variables_named(sh, var.name())
+                .filter(|&var| has_our_getter(var))
                 .find_map(bound)
         })
-        .map(|binding| binding.handler.clone())
-        .filter(|handler| handler.kind() == slot.kind() && !slot.has(att_invisible));
-    if handler.is_none() {
-        slot.detach();
+        .map(|binding| binding.behaviour.clone())
+        .filter(|behaviour| behaviour.kind() == var.kind() && !var.has(att_invisible));
+    if behaviour.is_none() {
+        var.remove_accessors();
     }
-    handler
+    behaviour
 }
 
 enum Outcome<T> {
     Done(T),
     /// The handler itself is using its variable.
-    Busy,
+    Skipped,
     Failed,
 }
 
@@ -235,10 +236,10 @@ impl Behaviour {
         access: impl FnOnce(&mut dyn Accessors) -> Result<T>,
     ) -> Outcome<T> {
         let Behaviour::Accessors(_, accessors) = self else {
-            return Outcome::Busy;
+            return Outcome::Skipped;
         };
         let Ok(mut accessors) = accessors.try_borrow_mut() else {
-            return Outcome::Busy;
+            return Outcome::Skipped;
         };
         let name: String = name.to_string_lossy().into_owned();
         let attempt = || match access(&mut **accessors) {
@@ -270,8 +271,8 @@ unsafe fn enter_accessor(
 ) {
     let mut body = move |sh: &Shell| {
         // SAFETY: it is live now, and stays so while a frame points to it.
-        if let Some(slot) = unsafe { ShellVar::new(variable) } {
-            deferred_free::as_accessor(sh, || _ = panic::catch(|| body(sh, slot)));
+        if let Some(var) = unsafe { ShellVar::new(variable) } {
+            deferred_free::as_accessor(sh, || _ = panic::catch(|| body(sh, var)));
         }
         0
     };
@@ -280,16 +281,16 @@ unsafe fn enter_accessor(
 }
 
 unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
-    let read = |sh: &Shell, slot: ShellVar| {
-        let Some(handler) = handler_of(sh, slot) else {
+    let read = |sh: &Shell, var: ShellVar| {
+        let Some(behaviour) = behaviour_of(sh, var) else {
             return;
         };
-        let outcome = handler.run(sh, slot.name(), |accessors| accessors.get(sh));
+        let outcome = behaviour.run(sh, var.name(), |accessors| accessors.get(sh));
         // The getter may have unset its variable, or made it something else.
-        if let Outcome::Done(fresh) = outcome
-            && is_ours(slot)
+        if let Outcome::Done(computed) = outcome
+            && has_our_getter(var)
         {
-            refill(sh, slot, fresh);
+            store_getter_value(sh, var, computed);
         }
     };
     // SAFETY: bash calls this with its variable.
@@ -297,19 +298,21 @@ unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
     variable
 }
 
-fn refill(sh: &Shell, slot: ShellVar, fresh: Fresh) {
-    match (fresh, slot.storage()) {
+fn store_getter_value(sh: &Shell, var: ShellVar, computed: GetterValue) {
+    match (computed, var.storage()) {
         // Bash may still be using the old value, so it stays if it can.
-        (Fresh::Text(new), Some(Contents::Scalar(old))) if old.bytes() == new.as_bytes() => return,
-        (Fresh::Text(new), _) if slot.kind() == Kind::Scalar => {
-            slot.install_text(sh, new.as_c_str().into());
+        (GetterValue::Text(new), Some(Contents::Scalar(old))) if old.bytes() == new.as_bytes() => {
+            return;
         }
-        (Fresh::Array(new), _) if slot.kind() == new.contents().kind() => {
-            slot.replace_elements(new)
+        (GetterValue::Text(new), _) if var.kind() == Kind::Scalar => {
+            var.set_text(sh, new.as_c_str().into());
+        }
+        (GetterValue::Array(new), _) if var.kind() == new.contents().kind() => {
+            var.replace_elements(new)
         }
         _ => return,
     }
-    slot.touch();
+    var.mark_assigned();
 }
 
 unsafe extern "C" fn on_write(
@@ -318,27 +321,27 @@ unsafe extern "C" fn on_write(
     index: i64,
     key: *mut c_char,
 ) -> *mut SHELL_VAR {
-    let write = |sh: &Shell, slot: ShellVar| {
+    let write = |sh: &Shell, var: ShellVar| {
         // SAFETY: each is null or a string of bash, and is copied at once.
         let [value, name] = [value, key].map(|text| unsafe { Text::from_ptr(text) }.to_c_string());
-        let key: Key<'_> = match slot.kind() {
+        let key: Key<'_> = match var.kind() {
             Kind::Scalar => Key::Whole,
             Kind::Indexed => Key::Index(index.max(0)),
             Kind::Associative => Key::Name(name.as_c_str().into()),
         };
-        let handler: Option<Rc<Behaviour>> = handler_of(sh, slot);
-        let outcome: Outcome<()> = match handler.as_deref() {
+        let behaviour: Option<Rc<Behaviour>> = behaviour_of(sh, var);
+        let outcome: Outcome<()> = match behaviour.as_deref() {
             Some(Behaviour::Trigger(trigger)) => return trigger(sh, value.as_bytes()),
-            _ => handler.map_or(Outcome::Busy, |handler| {
+            _ => behaviour.map_or(Outcome::Skipped, |behaviour| {
                 let set =
-                    || handler.run(sh, slot.name(), |accessors| accessors.set(sh, key, &value));
+                    || behaviour.run(sh, var.name(), |accessors| accessors.set(sh, key, &value));
                 // SAFETY: `run` catches panics, and an accessor cannot run shell code.
                 unsafe { compat::in_setter(set) }
             }),
         };
         // `${array[key]:=}` reads the element back unchecked. A read replaces it.
-        if matches!(outcome, Outcome::Busy) || !matches!(key, Key::Whole) {
-            write::store_plainly(sh, slot, key, value.as_c_str().into());
+        if matches!(outcome, Outcome::Skipped) || !matches!(key, Key::Whole) {
+            write::store_without_setter(sh, var, key, value.as_c_str().into());
         }
         SETTER_FAILED.on(sh).set(matches!(outcome, Outcome::Failed));
     };

@@ -1,7 +1,7 @@
 //! Finds the variable that a name means, without running its getter.
 
 use super::arrays::{Contents, Key, Kind, Table};
-use super::scopes::home_of;
+use super::scopes::scope_of;
 use super::shell_var::ShellVar;
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::call::guard;
@@ -104,24 +104,24 @@ pub(super) enum Referent {
 #[inline(always)]
 pub(super) fn find(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Option<ShellVar> {
     if (place.scope, purpose) == (Scope::Visible, Purpose::Read)
-        && let Some(slot) = temporary(sh, place.name)
+        && let Some(var) = find_temporary(sh, place.name)
     {
-        return Some(slot);
+        return Some(var);
     }
     let first: *mut *mut VAR_CONTEXT = match place.scope {
         Scope::Global => bash_sys::global_variables(),
         _ => bash_sys::shell_variables(),
     };
     // SAFETY: the scopes are live.
-    let slot: ShellVar = unsafe { find_from(place.name, *first) }?;
-    (place.scope != Scope::Local || is_own_local(slot)).then_some(slot)
+    let var: ShellVar = unsafe { find_from(place.name, *first) }?;
+    (place.scope != Scope::Local || is_current_local(var)).then_some(var)
 }
 
 /// Whether it is a local of the function that is running.
-pub(super) fn is_own_local(slot: ShellVar) -> bool {
+pub(super) fn is_current_local(var: ShellVar) -> bool {
     // SAFETY: a plain variable of bash.
     let depth: c_int = unsafe { *bash_sys::variable_context() };
-    slot.has(att_local) && slot.with(|found| found.context) == depth
+    var.has(att_local) && var.with(|found| found.context) == depth
 }
 
 #[inline(always)]
@@ -132,7 +132,7 @@ unsafe fn find_from(name: &CStr, scope: *mut VAR_CONTEXT) -> Option<ShellVar> {
 
 /// The `X` of `X=1 builtin`.
 #[inline]
-pub(super) fn temporary(_: &Shell, name: &CStr) -> Option<ShellVar> {
+pub(super) fn find_temporary(_: &Shell, name: &CStr) -> Option<ShellVar> {
     // SAFETY: it is null or a live table of variables.
     unsafe {
         ShellVar::new(
@@ -152,8 +152,8 @@ pub(super) fn resolve(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Fallibl
     }
     match find(sh, place, purpose) {
         None => Ok(Target::Missing),
-        Some(slot) if slot.has(att_nameref) => follow(sh, slot, place.scope, purpose),
-        Some(slot) => Ok(Target::Variable(slot)),
+        Some(var) if var.has(att_nameref) => follow(sh, var, place.scope, purpose),
+        Some(var) => Ok(Target::Variable(var)),
     }
 }
 
@@ -166,7 +166,7 @@ fn resolve_locally(sh: &Shell, name: &CStr) -> Fallible<Target> {
     let first: Option<ShellVar> = visible(name);
     let (mut last_reference, mut end): (Option<ShellVar>, Option<ShellVar>) = (None, first);
     for _ in 0..MAX_REFERENCES {
-        let Some(reference) = end.filter(|slot| slot.has(att_nameref)) else {
+        let Some(reference) = end.filter(|var| var.has(att_nameref)) else {
             break;
         };
         last_reference = Some(reference);
@@ -175,14 +175,19 @@ fn resolve_locally(sh: &Shell, name: &CStr) -> Fallible<Target> {
             _ => None,
         };
     }
-    let is_circular: bool = end.is_some_and(|slot| slot.has(att_nameref));
-    let own = |slot: Option<ShellVar>| slot.filter(|&slot| is_own_local(slot));
-    match (own(first), own(last_reference).filter(|_| !is_circular)) {
-        (_, Some(last)) => Ok(own(end).map_or(Target::Reference(last), Target::Variable)),
+    let is_circular: bool = end.is_some_and(|var| var.has(att_nameref));
+    let if_current_local = |var: Option<ShellVar>| var.filter(|&var| is_current_local(var));
+    match (
+        if_current_local(first),
+        if_current_local(last_reference).filter(|_| !is_circular),
+    ) {
+        (_, Some(last)) => {
+            Ok(if_current_local(end).map_or(Target::Reference(last), Target::Variable))
+        }
         (None, None) => Ok(Target::Missing),
         (Some(_), None) if is_circular => Err(Fault::CircularReference),
-        (Some(slot), None) if slot.has(att_nameref) => Err(Fault::OuterReference),
-        (Some(slot), None) => Ok(Target::Variable(slot)),
+        (Some(var), None) if var.has(att_nameref) => Err(Fault::OuterReference),
+        (Some(var), None) => Ok(Target::Variable(var)),
     }
 }
 
@@ -197,17 +202,17 @@ fn follow(sh: &Shell, mut reference: ShellVar, scope: Scope, purpose: Purpose) -
         let Some(Contents::Scalar(name)) = reference.contents() else {
             return Ok(Target::Reference(reference));
         };
-        let next: Option<ShellVar> = name.with_c(|name| match home_of(sh, reference) {
-            Some(home) if purpose == Purpose::Assign && reference.has(att_local) => {
+        let next: Option<ShellVar> = name.with_c(|name| match scope_of(sh, reference) {
+            Some(own_scope) if purpose == Purpose::Assign && reference.has(att_local) => {
                 // SAFETY: the scope is live.
-                unsafe { find_from(name, home) }
+                unsafe { find_from(name, own_scope) }
             }
             _ => find(sh, Place { name, scope }, purpose),
         });
         match next {
             None => return Ok(Target::Reference(reference)),
-            Some(slot) if slot.has(att_nameref) => reference = slot,
-            Some(slot) => return Ok(Target::Variable(slot)),
+            Some(var) if var.has(att_nameref) => reference = var,
+            Some(var) => return Ok(Target::Variable(var)),
         }
     }
     Err(Fault::CircularReference)
@@ -233,7 +238,7 @@ pub(super) fn referent(reference: ShellVar) -> Fallible<Referent> {
 
 impl Place<'_> {
     /// Another name, reached from this place through a reference.
-    pub(super) fn redirect<'b>(self, name: &'b CStr, purpose: Purpose) -> Place<'b> {
+    pub(super) fn with_name<'b>(self, name: &'b CStr, purpose: Purpose) -> Place<'b> {
         let scope: Scope = match (self.scope, purpose) {
             (Scope::Local, Purpose::Read) => Scope::Visible,
             (scope, _) => scope,
@@ -242,7 +247,7 @@ impl Place<'_> {
     }
 
     /// Where a write through a reference creates the variable that is missing.
-    pub(super) fn for_missing<'b>(self, name: &'b CStr) -> Place<'b> {
+    pub(super) fn for_missing_target<'b>(self, name: &'b CStr) -> Place<'b> {
         let scope: Scope = match self.scope {
             Scope::Local => Scope::Local,
             _ => Scope::Global,
@@ -255,7 +260,7 @@ impl Place<'_> {
 pub(super) fn literal_key<'a>(sh: &Shell, array: Place<'_>, text: &'a CStr) -> Fallible<Key<'a>> {
     let bytes: &[u8] = text.to_bytes();
     match resolve(sh, array, Purpose::Write)? {
-        Target::Variable(slot) if slot.kind() == Kind::Associative => {
+        Target::Variable(var) if var.kind() == Kind::Associative => {
             let is_plain: bool = !bytes.iter().any(|byte| b"$`\\'\"[]~*@".contains(byte));
             is_plain.then_some(Key::Name(text.into()))
         }
@@ -283,41 +288,40 @@ pub(super) fn create(sh: &Shell, place: Place<'_>) -> Fallible<ShellVar> {
     let name = place.name.as_ptr();
     if place.scope != Scope::Local {
         // SAFETY: for a missing name and no value, this only adds the variable.
-        let slot = unsafe { ShellVar::new(bash_sys::bind_global_variable(name, ptr::null(), 0)) };
-        let slot: ShellVar = slot.ok_or(Fault::InvalidName)?;
-        slot.change_attributes(bash_sys::att_exported, bash_sys::att_invisible);
-        return Ok(slot);
+        let var = unsafe { ShellVar::new(bash_sys::bind_global_variable(name, ptr::null(), 0)) };
+        let var: ShellVar = var.ok_or(Fault::InvalidName)?;
+        var.change_attributes(bash_sys::att_exported, bash_sys::att_invisible);
+        return Ok(var);
     }
 
     // SAFETY: a plain variable of bash.
     if unsafe { *bash_sys::variable_context() } == 0 {
         return Err(Fault::NotInFunction);
     }
-    let hidden: Option<ShellVar> = find(
+    let shadowed: Option<ShellVar> = find(
         sh,
-        place.redirect(place.name, Purpose::Read),
+        place.with_name(place.name, Purpose::Read),
         Purpose::Write,
     );
-    if let Some(hidden) = hidden.filter(|hidden| !hidden.has(att_local)) {
-        hidden.check_writable()?;
+    if let Some(shadowed) = shadowed.filter(|shadowed| !shadowed.has(att_local)) {
+        shadowed.check_writable()?;
     }
     // SAFETY: it runs the getter of the variable that it hides, hence the guard.
-    let slot =
-        unsafe { ShellVar::new(guard::call(sh, || bash_sys::make_local_variable(name, 0))?) };
-    slot.ok_or(Fault::Rejected)
+    let var = unsafe { ShellVar::new(guard::call(sh, || bash_sys::make_local_variable(name, 0))?) };
+    var.ok_or(Fault::Rejected)
 }
 
 /// The variable as a whole that a write means, and the name of a missing one.
-pub(super) fn whole(sh: &Shell, place: Place<'_>) -> Fallible<Result<ShellVar, Missing>> {
+pub(super) fn resolve_whole(sh: &Shell, place: Place<'_>) -> Fallible<Result<ShellVar, Missing>> {
     let missing = |place: Place<'_>| Missing {
         name: place.name.into(),
         scope: place.scope,
     };
     match resolve(sh, place, Purpose::Write)? {
-        Target::Variable(slot) => Ok(Ok(slot)),
+        Target::Variable(var) => Ok(Ok(var)),
         Target::Missing => Ok(Err(missing(place))),
         Target::Reference(reference) => match referent(reference)? {
-            Referent::Missing(name) => Ok(Err(missing(place.for_missing(&name)))),
+            Referent::Missing(name) => Ok(Err(missing(place.for_missing_target(&name)))),
             Referent::Nothing => Err(Fault::EmptyReference),
             Referent::Element { .. } => Err(Fault::ElementReference),
         },

@@ -11,12 +11,12 @@
 pub(crate) mod arrays;
 pub(crate) mod attributes;
 pub(crate) mod bulk;
+mod change_kind;
 mod deferred_free;
 pub(crate) mod dynamic;
 pub(crate) mod lookup;
 pub(crate) mod read;
 pub(crate) mod remove;
-mod reshape;
 pub(crate) mod scopes;
 pub(crate) mod shell_var;
 pub(crate) mod staged;

@@ -11,10 +11,10 @@ use std::ffi::CString;
 
 /// Whether a dynamic variable is computed anew.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Freshness {
-    RunGetter,
+pub(crate) enum GetterPolicy {
+    Run,
     /// The second look of one read.
-    Stored,
+    Skip,
 }
 
 /// Shows `inspect` what the variable holds; `None` if it is not set.
@@ -24,18 +24,18 @@ pub(crate) enum Freshness {
 pub(crate) fn inspect<T>(
     sh: &Shell,
     place: Place<'_>,
-    freshness: Freshness,
+    policy: GetterPolicy,
     inspect: impl FnOnce(Contents<'_>) -> Option<T>,
 ) -> Fallible<Option<T>> {
-    let (slot, element): (Option<ShellVar>, Option<CString>);
+    let (var, element): (Option<ShellVar>, Option<CString>);
     let contents: Option<Contents<'_>> = match lookup::resolve(sh, place, Purpose::Read)? {
         Target::Missing => None,
         Target::Variable(found) => {
-            slot = refresh(sh, found, freshness)?;
-            slot.as_ref().and_then(ShellVar::contents)
+            var = run_getter_if_any(sh, found, policy)?;
+            var.as_ref().and_then(ShellVar::contents)
         }
         Target::Reference(reference) => {
-            element = referenced_element(sh, place, reference, freshness)?;
+            element = referenced_element(sh, place, reference, policy)?;
             element.as_deref().map(|text| Contents::Scalar(text.into()))
         }
     };
@@ -43,36 +43,40 @@ pub(crate) fn inspect<T>(
 }
 
 /// The variable itself, even if it is only declared.
-pub(crate) fn slot(sh: &Shell, place: Place<'_>) -> Fallible<Option<ShellVar>> {
+pub(crate) fn shell_var(sh: &Shell, place: Place<'_>) -> Fallible<Option<ShellVar>> {
     match lookup::resolve(sh, place, Purpose::Read)? {
-        Target::Variable(found) => refresh(sh, found, Freshness::RunGetter),
+        Target::Variable(found) => run_getter_if_any(sh, found, GetterPolicy::Run),
         _ => Ok(None),
     }
 }
 
 #[inline]
-fn refresh(sh: &Shell, slot: ShellVar, freshness: Freshness) -> Fallible<Option<ShellVar>> {
-    match slot.with(|variable| variable.dynamic_value) {
-        Some(getter) if freshness == Freshness::RunGetter => run_getter(sh, slot, getter),
-        _ => Ok(Some(slot)),
+fn run_getter_if_any(
+    sh: &Shell,
+    var: ShellVar,
+    policy: GetterPolicy,
+) -> Fallible<Option<ShellVar>> {
+    match var.with(|variable| variable.dynamic_value) {
+        Some(getter) if policy == GetterPolicy::Run => run_getter(sh, var, getter),
+        _ => Ok(Some(var)),
     }
 }
 
 #[cold]
-fn run_getter(sh: &Shell, slot: ShellVar, getter: bash_sys::Getter) -> Fallible<Option<ShellVar>> {
+fn run_getter(sh: &Shell, var: ShellVar, getter: bash_sys::Getter) -> Fallible<Option<ShellVar>> {
     // SAFETY: it is called as bash calls it, and returns null or a live variable.
-    unsafe { Ok(ShellVar::new(guard::call(sh, || getter(slot.as_ptr()))?)) }
+    unsafe { Ok(ShellVar::new(guard::call(sh, || getter(var.as_ptr()))?)) }
 }
 
 /// One element, or the whole of a scalar.
 pub(crate) fn element(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<Option<CString>> {
-    copy_element(sh, place, key, Freshness::RunGetter)
+    copy_element(sh, place, key, GetterPolicy::Run)
 }
 
 /// `$name`, of a variable that has been found.
-pub(super) fn text_of(sh: &Shell, slot: ShellVar) -> Fallible<Option<CString>> {
-    let slot: Option<ShellVar> = refresh(sh, slot, Freshness::RunGetter)?;
-    let Some(contents) = slot.as_ref().and_then(ShellVar::contents) else {
+pub(super) fn text_of(sh: &Shell, var: ShellVar) -> Fallible<Option<CString>> {
+    let var: Option<ShellVar> = run_getter_if_any(sh, var, GetterPolicy::Run)?;
+    let Some(contents) = var.as_ref().and_then(ShellVar::contents) else {
         return Ok(None);
     };
     Ok(contents.get(Key::Whole)?.map(Text::to_c_string))
@@ -82,7 +86,7 @@ fn copy_element(
     sh: &Shell,
     place: Place<'_>,
     key: Key<'_>,
-    freshness: Freshness,
+    policy: GetterPolicy,
 ) -> Fallible<Option<CString>> {
     let copy = |contents: Contents<'_>| {
         contents
@@ -90,7 +94,7 @@ fn copy_element(
             .map(|text| text.map(Text::to_c_string))
             .transpose()
     };
-    inspect(sh, place, freshness, copy)?.transpose()
+    inspect(sh, place, policy, copy)?.transpose()
 }
 
 #[cold]
@@ -98,17 +102,17 @@ fn referenced_element(
     sh: &Shell,
     place: Place<'_>,
     reference: ShellVar,
-    freshness: Freshness,
+    policy: GetterPolicy,
 ) -> Fallible<Option<CString>> {
     let Referent::Element { array, subscript } = lookup::referent(reference)? else {
         return Ok(None);
     };
-    let array: Place<'_> = place.redirect(&array, Purpose::Read);
+    let array: Place<'_> = place.with_name(&array, Purpose::Read);
     copy_element(
         sh,
         array,
         lookup::literal_key(sh, array, &subscript)?,
-        freshness,
+        policy,
     )
 }
 

@@ -3,7 +3,7 @@
 use super::arrays::{self, Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
 use super::shell_var::ShellVar;
-use super::{reshape, scopes};
+use super::{change_kind, scopes};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::shell::Shell;
@@ -20,12 +20,12 @@ pub(crate) fn unset(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<bool
     };
     match (lookup::resolve(sh, place, purpose)?, key) {
         (Target::Missing, _) => Ok(false),
-        (Target::Variable(slot), Key::Whole) => unset_whole(sh, slot),
-        (Target::Variable(slot), _) => unset_element(sh, slot, key),
+        (Target::Variable(var), Key::Whole) => unset_whole(sh, var),
+        (Target::Variable(var), _) => unset_element(sh, var, key),
         (Target::Reference(reference), _) => match (lookup::referent(reference)?, key) {
             (Referent::Nothing, Key::Whole) => unset_whole(sh, reference),
             (Referent::Element { array, subscript }, Key::Whole) => {
-                let array: Place<'_> = place.redirect(&array, purpose);
+                let array: Place<'_> = place.with_name(&array, purpose);
                 unset(sh, array, lookup::literal_key(sh, array, &subscript)?)
             }
             _ => Ok(false),
@@ -36,61 +36,60 @@ pub(crate) fn unset(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<bool
 /// As `unset -n`.
 pub(crate) fn unset_reference(sh: &Shell, place: Place<'_>) -> Fallible<bool> {
     match lookup::find(sh, place, Purpose::Read) {
-        Some(slot) if slot.has(bash_sys::att_nameref) => unset_whole(sh, slot),
+        Some(var) if var.has(bash_sys::att_nameref) => unset_whole(sh, var),
         _ => Ok(false),
     }
 }
 
-fn check_removable(slot: ShellVar) -> Fallible<()> {
+fn check_removable(var: ShellVar) -> Fallible<()> {
     match () {
-        () if slot.has(bash_sys::att_readonly) => Err(Fault::Readonly),
-        () if slot.has(bash_sys::att_nounset) => Err(Fault::Reserved),
+        () if var.has(bash_sys::att_readonly) => Err(Fault::Readonly),
+        () if var.has(bash_sys::att_nounset) => Err(Fault::Reserved),
         () => Ok(()),
     }
 }
 
-fn unset_whole(sh: &Shell, slot: ShellVar) -> Fallible<bool> {
-    check_removable(slot)?;
-    if may_uncover_table(sh, slot) {
-        reshape::check_may_become(sh, Some(slot), Kind::Associative)?;
+fn unset_whole(sh: &Shell, var: ShellVar) -> Fallible<bool> {
+    check_removable(var)?;
+    if may_reveal_associative(sh, var) {
+        change_kind::check_may_become(sh, Some(var), Kind::Associative)?;
     }
-    unbind(sh, slot).map(|()| true)
+    unbind(sh, var).map(|()| true)
 }
 
 /// Whether the name could mean an associative array once this variable is gone.
-fn may_uncover_table(sh: &Shell, slot: ShellVar) -> bool {
-    let is_covering: bool = slot.has(bash_sys::att_local) || slot.has(bash_sys::att_exported);
+fn may_reveal_associative(sh: &Shell, var: ShellVar) -> bool {
+    let may_shadow: bool = var.has(bash_sys::att_local) || var.has(bash_sys::att_exported);
     // The function's own local stays behind, unset.
-    is_covering
-        && !lookup::is_own_local(slot)
-        && scopes::namesakes(sh, slot.name())
-            .find(|&other| other != slot)
+    may_shadow
+        && !lookup::is_current_local(var)
+        && scopes::variables_named(sh, var.name())
+            .find(|&other| other != var)
             .is_some_and(|other| other.has(bash_sys::att_assoc | bash_sys::att_nameref))
 }
 
-fn unset_element(sh: &Shell, slot: ShellVar, key: Key<'_>) -> Fallible<bool> {
-    check_removable(slot)?;
-    slot.check_writable()?;
-    let Some(contents) = slot.storage() else {
+fn unset_element(sh: &Shell, var: ShellVar, key: Key<'_>) -> Fallible<bool> {
+    check_removable(var)?;
+    var.check_writable()?;
+    let Some(contents) = var.storage() else {
         return Ok(false);
     };
     if contents.get(key)?.is_none() {
         return Ok(false);
     }
     match (contents, key) {
-        (Contents::Indexed(array), Key::Index(index)) => Ok(arrays::absolute(
-            index,
-            array.last_index(),
-        )
-        .is_some_and(|index| array.remove(index))),
+        (Contents::Indexed(array), Key::Index(index)) => {
+            Ok(arrays::absolute_index(index, array.last_index())
+                .is_some_and(|index| array.remove(index)))
+        }
         (Contents::Associative(table), Key::Name(name)) => Ok(table.remove(name)),
-        _ => unset_whole(sh, slot),
+        _ => unset_whole(sh, var),
     }
 }
 
 /// Removes this very variable from its scope, with no check.
-pub(super) fn unbind(sh: &Shell, slot: ShellVar) -> Fallible<()> {
-    let name: CString = slot.name().into();
+pub(super) fn unbind(sh: &Shell, var: ShellVar) -> Fallible<()> {
+    let name: CString = var.name().into();
     // SAFETY: a plain variable of bash.
     let temporaries = unsafe { *bash_sys::temporary_env() };
     let mut temporary_scope = VAR_CONTEXT {
@@ -101,9 +100,9 @@ pub(super) fn unbind(sh: &Shell, slot: ShellVar) -> Fallible<()> {
         down: ptr::null_mut(),
         table: temporaries,
     };
-    let home: *mut VAR_CONTEXT = scopes::home_of(sh, slot).unwrap_or(&raw mut temporary_scope);
+    let own_scope: *mut VAR_CONTEXT = scopes::scope_of(sh, var).unwrap_or(&raw mut temporary_scope);
 
-    reshape::abandon(sh, slot);
+    change_kind::prepare_unset(sh, var);
 
     let name: &CStr = &name;
     // SAFETY: the scope is live. For a special variable bash refreshes its caches,
@@ -111,11 +110,11 @@ pub(super) fn unbind(sh: &Shell, slot: ShellVar) -> Fallible<()> {
     unsafe {
         if compat::is_special_variable(name.to_bytes()) {
             guard::complete(sh, || {
-                bash_sys::makunbound(name.as_ptr(), home);
+                bash_sys::makunbound(name.as_ptr(), own_scope);
                 compat::variable_changed(name);
             })?;
         } else {
-            bash_sys::makunbound(name.as_ptr(), home);
+            bash_sys::makunbound(name.as_ptr(), own_scope);
         }
     }
     Ok(())

@@ -21,7 +21,7 @@ fn scopes(_: &Shell) -> impl Iterator<Item = *mut VAR_CONTEXT> {
     }
 }
 
-fn own_variable(scope: *mut VAR_CONTEXT, name: &CStr) -> Option<ShellVar> {
+fn variable_in(scope: *mut VAR_CONTEXT, name: &CStr) -> Option<ShellVar> {
     // SAFETY: the scope comes from `scopes`, and its table holds variables.
     unsafe {
         ShellVar::new(
@@ -35,13 +35,13 @@ fn own_variable(scope: *mut VAR_CONTEXT, name: &CStr) -> Option<ShellVar> {
 }
 
 /// The scope that holds a variable; `None` for a temporary one.
-pub(super) fn home_of(sh: &Shell, slot: ShellVar) -> Option<*mut VAR_CONTEXT> {
-    scopes(sh).find(|&scope| own_variable(scope, slot.name()) == Some(slot))
+pub(super) fn scope_of(sh: &Shell, var: ShellVar) -> Option<*mut VAR_CONTEXT> {
+    scopes(sh).find(|&scope| variable_in(scope, var.name()) == Some(var))
 }
 
 /// The variables of that name, from the innermost.
-pub(super) fn namesakes(sh: &Shell, name: &CStr) -> impl Iterator<Item = ShellVar> {
-    scopes(sh).filter_map(move |scope| own_variable(scope, name))
+pub(super) fn variables_named(sh: &Shell, name: &CStr) -> impl Iterator<Item = ShellVar> {
+    scopes(sh).filter_map(move |scope| variable_in(scope, name))
 }
 
 /// The tables of every scope, and that of the temporary variables.
@@ -55,10 +55,10 @@ fn tables(sh: &Shell) -> impl Iterator<Item = Table<'static>> {
 }
 
 /// The entry that holds this very variable.
-pub(super) fn entry_of(sh: &Shell, slot: ShellVar) -> Option<NonNull<BUCKET_CONTENTS>> {
-    let mut entries = tables(sh).filter_map(|table| table.bucket(slot.name()));
+pub(super) fn entry_of(sh: &Shell, var: ShellVar) -> Option<NonNull<BUCKET_CONTENTS>> {
+    let mut entries = tables(sh).filter_map(|table| table.bucket(var.name()));
     // SAFETY: the entry is live.
-    entries.find(|entry| unsafe { entry.as_ref().data } == slot.as_ptr().cast())
+    entries.find(|entry| unsafe { entry.as_ref().data } == var.as_ptr().cast())
 }
 
 /// The variables of every scope, hidden ones included. They must not change

@@ -2,7 +2,7 @@
 
 use super::arrays::{Associative, Contents, Indexed, Kind};
 use super::deferred_free;
-use super::staged::Staged;
+use super::staged::StagedArray;
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
@@ -95,7 +95,7 @@ impl ShellVar {
     /// Frees the value, whatever its kind, and takes this one. Unless a string
     /// replaces a string, the variable has come from `reshape::loosen`.
     #[inline]
-    fn install(self, value: *mut c_char, kind_attribute: c_int) {
+    fn replace_value(self, value: *mut c_char, kind_attribute: c_int) {
         let (kind, owned) = (self.kind(), !self.has(att_nofree));
         let old: *mut c_char = self.with(|variable| mem::replace(&mut variable.value, value));
         self.change_attributes(att_array | att_assoc | att_nofree, kind_attribute);
@@ -103,7 +103,7 @@ impl ShellVar {
             // SAFETY: the variable owned it, and it is of that kind.
             unsafe {
                 match kind {
-                    Kind::Scalar => deferred_free::release(old),
+                    Kind::Scalar => deferred_free::free_string(old),
                     Kind::Indexed => bash_sys::array_dispose(old.cast()),
                     Kind::Associative => bash_sys::assoc_dispose(old.cast()),
                 }
@@ -112,34 +112,36 @@ impl ShellVar {
     }
 
     #[inline]
-    pub(super) fn install_text(self, sh: &Shell, text: Text<'_>) {
-        self.install(text.to_bash(sh), 0);
+    pub(super) fn set_text(self, sh: &Shell, text: Text<'_>) {
+        self.replace_value(text.to_bash(sh), 0);
     }
 
-    pub(super) fn install_array(self, array: Staged) {
+    pub(super) fn set_array(self, array: StagedArray) {
         match *ManuallyDrop::new(array) {
-            Staged::Indexed(array) => self.install(array.as_ptr().cast(), att_array),
-            Staged::Associative(table) => self.install(table.as_ptr().cast(), att_assoc),
+            StagedArray::Indexed(array) => self.replace_value(array.as_ptr().cast(), att_array),
+            StagedArray::Associative(table) => self.replace_value(table.as_ptr().cast(), att_assoc),
         }
     }
 
     /// Fills the array that it has, which is of the same kind: bash may be holding it.
-    pub(super) fn replace_elements(self, new: Staged) {
+    pub(super) fn replace_elements(self, new: StagedArray) {
         match (self.storage(), new.contents()) {
-            (Some(Contents::Indexed(array)), Contents::Indexed(new)) => array.replace_by(new),
-            (Some(Contents::Associative(table)), Contents::Associative(new)) => {
-                table.replace_by(new);
+            (Some(Contents::Indexed(array)), Contents::Indexed(new)) => {
+                array.take_elements_from(new)
             }
-            _ => self.install_array(new),
+            (Some(Contents::Associative(table)), Contents::Associative(new)) => {
+                table.take_elements_from(new);
+            }
+            _ => self.set_array(new),
         }
     }
 
     /// Gives the variable an empty value of this kind.
-    pub(super) fn install_empty(self, sh: &Shell, kind: Kind) {
+    pub(super) fn set_empty(self, sh: &Shell, kind: Kind) {
         match kind {
-            Kind::Scalar => self.install_text(sh, Text::EMPTY),
-            Kind::Indexed => self.install_array(Staged::indexed(sh)),
-            Kind::Associative => self.install_array(Staged::associative(sh)),
+            Kind::Scalar => self.set_text(sh, Text::EMPTY),
+            Kind::Indexed => self.set_array(StagedArray::indexed(sh)),
+            Kind::Associative => self.set_array(StagedArray::associative(sh)),
         }
     }
 
@@ -149,25 +151,25 @@ impl ShellVar {
             Some(Contents::Indexed(array)) => array.clear(),
             Some(Contents::Associative(table)) => table.clear(),
             // Not null: after a setter has run, `${name:=}` copies the value unchecked.
-            Some(Contents::Scalar(_)) => self.install_text(sh, Text::EMPTY),
+            Some(Contents::Scalar(_)) => self.set_text(sh, Text::EMPTY),
             None => {}
         }
     }
 
     /// Takes away the getter and the setter.
-    pub(super) fn detach(self) {
+    pub(super) fn remove_accessors(self) {
         self.with(|variable| (variable.dynamic_value, variable.assign_func) = (None, None));
     }
 
     /// Marks it as set, and the environment as out of date if it is in there.
     #[inline]
-    pub(super) fn touch(self) {
+    pub(super) fn mark_assigned(self) {
         self.change_attributes(att_invisible, 0);
-        self.outdate_export();
+        self.invalidate_exportstr();
     }
 
     #[inline]
-    pub(super) fn outdate_export(self) {
+    pub(super) fn invalidate_exportstr(self) {
         let cached = self.with(|variable| mem::replace(&mut variable.exportstr, ptr::null_mut()));
         // SAFETY: the variable owned the string; the flag is a plain one of bash.
         unsafe {

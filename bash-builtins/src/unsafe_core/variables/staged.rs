@@ -1,6 +1,6 @@
 //! Arrays that are built aside.
 
-use super::arrays::{Associative, Contents, Indexed, Key, MAX_DENSE_GAP, Table, check_reach};
+use super::arrays::{Associative, Contents, Indexed, Key, MAX_DENSE_GAP, Table, check_dense_gap};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
@@ -10,20 +10,20 @@ use std::ptr::NonNull;
 
 /// An array that belongs to no variable yet. Filling it changes nothing that the
 /// shell can see, so user code may run, and fail, meanwhile.
-pub(crate) enum Staged {
+pub(crate) enum StagedArray {
     Indexed(NonNull<ARRAY>),
     Associative(NonNull<HASH_TABLE>),
 }
 
-impl Staged {
-    pub(crate) fn indexed(_: &Shell) -> Staged {
+impl StagedArray {
+    pub(crate) fn indexed(_: &Shell) -> StagedArray {
         // SAFETY: bash exits rather than return null.
-        Staged::Indexed(unsafe { NonNull::new_unchecked(bash_sys::array_create()) })
+        StagedArray::Indexed(unsafe { NonNull::new_unchecked(bash_sys::array_create()) })
     }
 
-    pub(crate) fn associative(_: &Shell) -> Staged {
+    pub(crate) fn associative(_: &Shell) -> StagedArray {
         // SAFETY: bash exits rather than return null.
-        Staged::Associative(unsafe { NonNull::new_unchecked(compat::assoc_create()) })
+        StagedArray::Associative(unsafe { NonNull::new_unchecked(compat::assoc_create()) })
     }
 
     #[inline]
@@ -31,9 +31,9 @@ impl Staged {
         match (self.contents(), key) {
             (Contents::Indexed(array), Key::Index(index @ 0..)) => {
                 if index > MAX_DENSE_GAP {
-                    check_reach(index, array.last_index())?;
+                    check_dense_gap(index, array.last_index())?;
                 }
-                array.insert_unseen(index, value);
+                array.insert_freeing_old(index, value);
             }
             (Contents::Associative(_), Key::Name(key)) if key.bytes().is_empty() => {
                 return Err(Fault::EmptyKey);
@@ -46,21 +46,21 @@ impl Staged {
 
     pub(crate) fn contents(&self) -> Contents<'_> {
         match *self {
-            Staged::Indexed(array) => Contents::Indexed(Indexed(array, PhantomData)),
-            Staged::Associative(table) => {
+            StagedArray::Indexed(array) => Contents::Indexed(Indexed(array, PhantomData)),
+            StagedArray::Associative(table) => {
                 Contents::Associative(Associative(Table(table, PhantomData)))
             }
         }
     }
 }
 
-impl Drop for Staged {
+impl Drop for StagedArray {
     fn drop(&mut self) {
         // SAFETY: no variable has taken it.
         unsafe {
             match *self {
-                Staged::Indexed(array) => bash_sys::array_dispose(array.as_ptr()),
-                Staged::Associative(table) => bash_sys::assoc_dispose(table.as_ptr()),
+                StagedArray::Indexed(array) => bash_sys::array_dispose(array.as_ptr()),
+                StagedArray::Associative(table) => bash_sys::assoc_dispose(table.as_ptr()),
             }
         }
     }

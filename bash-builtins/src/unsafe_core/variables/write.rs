@@ -3,7 +3,7 @@
 use super::arrays::{self, Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose, Referent, Scope, Target};
 use super::shell_var::ShellVar;
-use super::{remove, reshape};
+use super::{change_kind, remove};
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame;
@@ -24,9 +24,9 @@ pub(super) static SETTER_FAILED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::
 /// What becomes of text that bash would evaluate: the value of an integer
 /// variable, or the subscript in a reference.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Code {
+pub(crate) enum Evaluation {
     Refuse,
-    Evaluate,
+    Allow,
 }
 
 #[inline(always)]
@@ -35,90 +35,92 @@ pub(crate) fn assign(
     place: Place<'_>,
     key: Key<'_>,
     value: Text<'_>,
-    code: Code,
+    evaluation: Evaluation,
 ) -> Fallible<()> {
     match lookup::resolve(sh, place, Purpose::of_write(key))? {
-        Target::Variable(slot) if is_plain(slot) => {
-            let key: Key<'_> = check_key(sh, Some(slot), key)?;
-            announce(sh, place, store(sh, slot, key, value))
+        Target::Variable(var) if is_plain(var) => {
+            let key: Key<'_> = check_key(sh, Some(var), key)?;
+            after_assignment(sh, place, store(sh, var, key, value))
         }
-        target => assign_unusual(sh, place, target, key, value, code),
+        target => assign_slow(sh, place, target, key, value, evaluation),
     }
 }
 
-fn is_plain(slot: ShellVar) -> bool {
-    !slot.has(TRANSFORMING | bash_sys::att_readonly | bash_sys::att_noassign)
-        && slot.with(|variable| variable.assign_func.is_none())
+fn is_plain(var: ShellVar) -> bool {
+    !var.has(TRANSFORMING | bash_sys::att_readonly | bash_sys::att_noassign)
+        && var.with(|variable| variable.assign_func.is_none())
 }
 
 #[inline(never)]
-fn assign_unusual(
+fn assign_slow(
     sh: &Shell,
     place: Place<'_>,
     target: Target,
     key: Key<'_>,
     value: Text<'_>,
-    code: Code,
+    evaluation: Evaluation,
 ) -> Fallible<()> {
-    let slot: ShellVar = match target {
-        Target::Variable(slot) => slot,
+    let var: ShellVar = match target {
+        Target::Variable(var) => var,
         Target::Missing => {
             check_key(sh, None, key)?;
             lookup::create(sh, place)?
         }
         Target::Reference(reference) => {
-            return assign_through(sh, place, reference, key, value, code);
+            return assign_through_nameref(sh, place, reference, key, value, evaluation);
         }
     };
-    slot.check_writable()?;
-    let checked: Key<'_> = check_key(sh, Some(slot), key)?;
+    var.check_writable()?;
+    let checked: Key<'_> = check_key(sh, Some(var), key)?;
 
     let transformed: BashString;
     let mut value: Text<'_> = value;
-    if slot.has(att_integer) && lookup::decimal(value.bytes()).is_none() {
-        if code == Code::Refuse {
+    if var.has(att_integer) && lookup::decimal(value.bytes()).is_none() {
+        if evaluation == Evaluation::Refuse {
             return Err(Fault::NotNumber);
         }
         // The expression may unset the variable, so it is looked up again.
         let number: BashString = evaluate(sh, value)?;
         let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
-        return assign_unusual(sh, place, target, key, number.text(), Code::Refuse);
-    } else if slot.has(TRANSFORMING) {
-        transformed = transform(sh, slot, value);
+        return assign_slow(sh, place, target, key, number.text(), Evaluation::Refuse);
+    } else if var.has(TRANSFORMING) {
+        transformed = transform(sh, var, value);
         value = transformed.text();
     }
 
-    let becomes_array: bool = slot.kind() == Kind::Scalar && !matches!(checked, Key::Whole);
-    match slot.with(|variable| variable.assign_func) {
-        Some(setter) if !becomes_array => run_setter(sh, slot, setter, checked, value),
-        _ => announce(sh, place, store(sh, slot, checked, value)),
+    let becomes_array: bool = var.kind() == Kind::Scalar && !matches!(checked, Key::Whole);
+    match var.with(|variable| variable.assign_func) {
+        Some(setter) if !becomes_array => run_setter(sh, var, setter, checked, value),
+        _ => after_assignment(sh, place, store(sh, var, checked, value)),
     }
 }
 
-fn assign_through(
+fn assign_through_nameref(
     sh: &Shell,
     place: Place<'_>,
     reference: ShellVar,
     key: Key<'_>,
     value: Text<'_>,
-    code: Code,
+    evaluation: Evaluation,
 ) -> Fallible<()> {
     let assign_to = |place: Place<'_>, key: Key<'_>| -> Fallible<()> {
         let target: Target = lookup::resolve(sh, place, Purpose::of_write(key))?;
-        assign_unusual(sh, place, target, key, value, code)
+        assign_slow(sh, place, target, key, value, evaluation)
     };
     match (lookup::referent(reference)?, key) {
-        (Referent::Missing(name), _) => assign_to(place.for_missing(&name), key),
+        (Referent::Missing(name), _) => assign_to(place.for_missing_target(&name), key),
         // As in the shell, the first assignment gives a reference its target.
-        (Referent::Nothing, Key::Whole) if code == Code::Evaluate => {
-            point(sh, reference, value).map(drop)
+        (Referent::Nothing, Key::Whole) if evaluation == Evaluation::Allow => {
+            make_nameref(sh, reference, value).map(drop)
         }
         (Referent::Nothing, _) => Err(Fault::EmptyReference),
         (Referent::Element { array, subscript }, Key::Whole) => {
-            let array: Place<'_> = place.redirect(&array, Purpose::Write);
+            let array: Place<'_> = place.with_name(&array, Purpose::Write);
             match lookup::literal_key(sh, array, &subscript) {
                 Ok(key) => assign_to(array, key),
-                Err(_) if code == Code::Evaluate => let_bash_assign(sh, place, array, value),
+                Err(_) if evaluation == Evaluation::Allow => {
+                    let_bash_assign(sh, place, array, value)
+                }
                 Err(fault) => Err(fault),
             }
         }
@@ -133,8 +135,8 @@ fn let_bash_assign(
     value: Text<'_>,
 ) -> Fallible<()> {
     frame::ensure_code_may_run(sh)?;
-    if let Ok(slot) = lookup::whole(sh, array)? {
-        slot.check_writable()?;
+    if let Ok(var) = lookup::resolve_whole(sh, array)? {
+        var.check_writable()?;
     }
     // SAFETY: bash copies both strings.
     let assigned: *mut SHELL_VAR = value.with_c(|value| unsafe {
@@ -151,9 +153,9 @@ fn let_bash_assign(
 
 /// Holds a key against a variable's kind and size, and makes it explicit.
 #[inline(always)]
-fn check_key<'k>(sh: &Shell, slot: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
-    let kind: Kind = slot.map_or(Kind::Scalar, ShellVar::kind);
-    let contents = || slot.as_ref().and_then(ShellVar::contents);
+fn check_key<'k>(sh: &Shell, var: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
+    let kind: Kind = var.map_or(Kind::Scalar, ShellVar::kind);
+    let contents = || var.as_ref().and_then(ShellVar::contents);
     match (key, kind) {
         (Key::Whole, Kind::Scalar) => Ok(key),
         (Key::Whole, Kind::Indexed) => Ok(Key::Index(0)),
@@ -162,14 +164,14 @@ fn check_key<'k>(sh: &Shell, slot: Option<ShellVar>, key: Key<'k>) -> Fallible<K
         (Key::Index(0..=arrays::MAX_DENSE_GAP), _) => Ok(key),
         (Key::Index(index), _) => {
             let last: i64 = contents().map_or(-1, Contents::last_index);
-            let index: i64 = arrays::absolute(index, last).ok_or(Fault::BadIndex)?;
-            arrays::check_reach(index, last)?;
+            let index: i64 = arrays::absolute_index(index, last).ok_or(Fault::BadIndex)?;
+            arrays::check_dense_gap(index, last)?;
             Ok(Key::Index(index))
         }
         (Key::Name(name), _) if name.bytes().is_empty() => Err(Fault::EmptyKey),
         (Key::Name(_), Kind::Associative) => Ok(key),
         (Key::Name(_), Kind::Scalar) if contents().is_none() => {
-            reshape::check_may_become(sh, slot, Kind::Associative).map(|()| key)
+            change_kind::check_may_become(sh, var, Kind::Associative).map(|()| key)
         }
         (Key::Name(_), _) => Err(Fault::NotAssociative),
     }
@@ -178,79 +180,79 @@ fn check_key<'k>(sh: &Shell, slot: Option<ShellVar>, key: Key<'k>) -> Fallible<K
 /// Stores a value as it is, and gives the variable that now has the name. `key` has
 /// passed [`check_key`].
 #[inline(always)]
-fn store(sh: &Shell, mut slot: ShellVar, key: Key<'_>, value: Text<'_>) -> ShellVar {
+fn store(sh: &Shell, mut var: ShellVar, key: Key<'_>, value: Text<'_>) -> ShellVar {
     match key {
         Key::Whole => {
-            slot.install_text(sh, value);
+            var.set_text(sh, value);
             // SAFETY: a plain variable of bash: `set -a`.
             if unsafe { *bash_sys::mark_modified_vars() } != 0 {
-                slot.change_attributes(0, bash_sys::att_exported);
+                var.change_attributes(0, bash_sys::att_exported);
             }
         }
         Key::Index(index) => {
-            slot = reshape::make_array(sh, slot, Kind::Indexed);
-            if let Some(Contents::Indexed(array)) = slot.storage() {
+            var = change_kind::make_array(sh, var, Kind::Indexed);
+            if let Some(Contents::Indexed(array)) = var.storage() {
                 array.insert(index, value);
             }
         }
         Key::Name(name) => {
-            slot = reshape::make_array(sh, slot, Kind::Associative);
-            if let Some(Contents::Associative(table)) = slot.storage() {
+            var = change_kind::make_array(sh, var, Kind::Associative);
+            if let Some(Contents::Associative(table)) = var.storage() {
                 table.insert(sh, name, value);
             }
         }
     }
-    slot.touch();
-    slot
+    var.mark_assigned();
+    var
 }
 
 /// Stores what bash has passed to a setter that cannot take it.
-pub(super) fn store_plainly(sh: &Shell, slot: ShellVar, key: Key<'_>, value: Text<'_>) {
-    if let Ok(key) = check_key(sh, Some(slot), key) {
-        store(sh, slot, key, value);
+pub(super) fn store_without_setter(sh: &Shell, var: ShellVar, key: Key<'_>, value: Text<'_>) {
+    if let Ok(key) = check_key(sh, Some(var), key) {
+        store(sh, var, key, value);
     }
 }
 
 /// Lets the rest of the shell know that a variable has changed.
 #[inline(always)]
-pub(super) fn announce(sh: &Shell, place: Place<'_>, slot: ShellVar) -> Fallible<()> {
+pub(super) fn after_assignment(sh: &Shell, place: Place<'_>, var: ShellVar) -> Fallible<()> {
     // SAFETY: a plain variable of bash, and the first byte of a C string.
     let (has_temporaries, initial) = unsafe {
         (
             !(*bash_sys::temporary_env()).is_null(),
-            *slot.with(|variable| variable.name) as u8,
+            *var.with(|variable| variable.name) as u8,
         )
     };
     if has_temporaries || bash_sys::compat::may_start_special_variable(initial) {
-        return announce_unusual(sh, place, slot, has_temporaries);
+        return after_assignment_slow(sh, place, var, has_temporaries);
     }
     Ok(())
 }
 
 #[inline(never)]
-fn announce_unusual(
+fn after_assignment_slow(
     sh: &Shell,
     place: Place<'_>,
-    slot: ShellVar,
+    var: ShellVar,
     has_temporaries: bool,
 ) -> Fallible<()> {
     // Under `X=1 builtin`, a read must see what was just written.
-    let hiding: Option<ShellVar> = lookup::temporary(sh, slot.name());
-    if let Some(temporary) = hiding.filter(|_| has_temporaries && place.scope != Scope::Global) {
-        match slot.contents() {
+    let shadowing: Option<ShellVar> = lookup::find_temporary(sh, var.name());
+    if let Some(temporary) = shadowing.filter(|_| has_temporaries && place.scope != Scope::Global) {
+        match var.contents() {
             Some(Contents::Scalar(text)) if temporary.kind() == Kind::Scalar => {
-                temporary.install_text(sh, text);
-                temporary.touch();
+                temporary.set_text(sh, text);
+                temporary.mark_assigned();
             }
             _ => {
-                let name: CString = slot.name().into();
+                let name: CString = var.name().into();
                 remove::unbind(sh, temporary)?;
                 return refresh_caches(sh, &name);
             }
         }
     }
-    if bash_sys::compat::is_special_variable(slot.name().to_bytes()) {
-        return refresh_caches(sh, &CString::from(slot.name()));
+    if bash_sys::compat::is_special_variable(var.name().to_bytes()) {
+        return refresh_caches(sh, &CString::from(var.name()));
     }
     Ok(())
 }
@@ -265,7 +267,7 @@ pub(super) fn refresh_caches(sh: &Shell, name: &CStr) -> Fallible<()> {
 }
 
 /// A variable that exists only to carry attributes into `make_variable_value`.
-fn stand_in(attributes: c_int) -> SHELL_VAR {
+fn dummy_variable(attributes: c_int) -> SHELL_VAR {
     SHELL_VAR {
         name: c"".as_ptr().cast_mut(),
         value: ptr::null_mut(),
@@ -281,19 +283,20 @@ fn evaluate(sh: &Shell, expression: Text<'_>) -> Fallible<BashString> {
     frame::ensure_code_may_run(sh)?;
     // SAFETY: bash only reads both, and the result is ours. An error jumps.
     expression.with_c(|expression| unsafe {
-        let evaluate =
-            || bash_sys::make_variable_value(&mut stand_in(att_integer), expression.as_ptr(), 0);
+        let evaluate = || {
+            bash_sys::make_variable_value(&mut dummy_variable(att_integer), expression.as_ptr(), 0)
+        };
         Ok(BashString::own(guard::call(sh, evaluate)?))
     })
 }
 
 /// Applies the attributes. For an integer variable, `value` is a number.
-fn transform(sh: &Shell, slot: ShellVar, value: Text<'_>) -> BashString {
+fn transform(sh: &Shell, var: ShellVar, value: Text<'_>) -> BashString {
     let number: Option<String> = lookup::decimal(value.bytes())
-        .filter(|_| slot.has(att_integer))
+        .filter(|_| var.has(att_integer))
         .map(|n| n.to_string());
     let mut case =
-        stand_in(slot.with(|variable| variable.attributes) & TRANSFORMING & !att_integer);
+        dummy_variable(var.with(|variable| variable.attributes) & TRANSFORMING & !att_integer);
     // SAFETY: digits have no NUL, and either result is ours. Changing the case
     // does not jump.
     unsafe {
@@ -308,7 +311,7 @@ fn transform(sh: &Shell, slot: ShellVar, value: Text<'_>) -> BashString {
 
 fn run_setter(
     sh: &Shell,
-    slot: ShellVar,
+    var: ShellVar,
     setter: bash_sys::Setter,
     key: Key<'_>,
     value: Text<'_>,
@@ -325,10 +328,10 @@ fn run_setter(
         .as_mut()
         .map_or(ptr::null_mut(), |name| name.as_mut_ptr().cast());
 
-    slot.outdate_export();
+    var.invalidate_exportstr();
     SETTER_FAILED.on(sh).set(false);
     // SAFETY: it is called as bash calls it.
-    let result = unsafe { guard::call(sh, || setter(slot.as_ptr(), value, index, name))? };
+    let result = unsafe { guard::call(sh, || setter(var.as_ptr(), value, index, name))? };
     if result.is_null() || SETTER_FAILED.on(sh).take() {
         Err(Fault::Rejected)
     } else {
@@ -337,27 +340,29 @@ fn run_setter(
 }
 
 /// Makes a variable a reference to `target`, and gives the one that now has the name.
-pub(super) fn point(sh: &Shell, slot: ShellVar, target: Text<'_>) -> Fallible<ShellVar> {
-    slot.check_writable()?;
-    check_target(sh, slot.name(), target)?;
-    let slot: ShellVar = reshape::loosen(sh, slot);
-    slot.install_text(sh, target);
-    slot.change_attributes(TRANSFORMING, bash_sys::att_nameref);
-    slot.touch();
-    Ok(slot)
+pub(super) fn make_nameref(sh: &Shell, var: ShellVar, target: Text<'_>) -> Fallible<ShellVar> {
+    var.check_writable()?;
+    check_target(sh, var.name(), target)?;
+    let var: ShellVar = change_kind::make_replaceable(sh, var);
+    var.set_text(sh, target);
+    var.change_attributes(TRANSFORMING, bash_sys::att_nameref);
+    var.mark_assigned();
+    Ok(var)
 }
 
 pub(super) fn check_target(sh: &Shell, reference: &CStr, target: Text<'_>) -> Fallible<()> {
     if target.bytes() == reference.to_bytes() {
         return Err(Fault::CircularReference);
     }
-    let meaning = |name: &[u8]| {
+    let resolve_name = |name: &[u8]| {
         lookup::with_place(sh, name, Scope::Visible, |place| {
-            Ok(lookup::whole(sh, place).ok().and_then(Result::ok))
+            Ok(lookup::resolve_whole(sh, place).ok().and_then(Result::ok))
         })
     };
-    match meaning(target.bytes())? {
-        Some(slot) => reshape::check_may_become(sh, meaning(reference.to_bytes())?, slot.kind()),
+    match resolve_name(target.bytes())? {
+        Some(var) => {
+            change_kind::check_may_become(sh, resolve_name(reference.to_bytes())?, var.kind())
+        }
         None => Ok(()),
     }
 }

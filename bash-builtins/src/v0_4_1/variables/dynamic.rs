@@ -5,7 +5,7 @@ use crate::error::Result as ShellResult;
 use crate::unsafe_core::interpose::raw_io;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Key, Kind};
-use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, Fresh};
+use crate::unsafe_core::variables::dynamic::{self, Accessors, Behaviour, GetterValue};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString};
 
@@ -48,9 +48,9 @@ pub trait DynamicVariable {
 struct Adapter<V>(V);
 
 impl<V: DynamicVariable> Accessors for Adapter<V> {
-    fn get(&mut self, sh: &Shell) -> ShellResult<Fresh> {
+    fn get(&mut self, sh: &Shell) -> ShellResult<GetterValue> {
         raw_io::prepare_for_value(sh, &self.0);
-        Ok(Fresh::Text(self.0.get().unwrap_or_default()))
+        Ok(GetterValue::Text(self.0.get().unwrap_or_default()))
     }
 
     fn set(&mut self, sh: &Shell, _: Key<'_>, value: &CStr) -> ShellResult<()> {

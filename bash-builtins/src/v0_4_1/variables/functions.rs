@@ -6,9 +6,9 @@ use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::{Contents, Key};
 use crate::unsafe_core::variables::lookup::{self, Place, Scope};
-use crate::unsafe_core::variables::read::{self, Freshness};
+use crate::unsafe_core::variables::read::{self, GetterPolicy};
 use crate::unsafe_core::variables::remove;
-use crate::unsafe_core::variables::write::{self, Code};
+use crate::unsafe_core::variables::write::{self, Evaluation};
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::fmt;
@@ -144,7 +144,7 @@ fn inspect<T>(name: &str, inspect: impl FnOnce(Contents<'_>) -> Option<T>) -> Op
     query(
         name,
         #[inline(always)]
-        |sh, place| read::inspect(sh, place, Freshness::RunGetter, inspect),
+        |sh, place| read::inspect(sh, place, GetterPolicy::Run, inspect),
     )
 }
 
@@ -204,7 +204,7 @@ pub fn find_as_string(name: &str) -> Option<CString> {
 pub fn set<T: AsRef<[u8]>>(name: &str, value: T) -> Result<(), VariableError> {
     fn set(name: &str, value: &[u8]) -> Result<(), VariableError> {
         change(name, |sh, place| {
-            write::assign(sh, place, Key::Whole, Text::new(value)?, Code::Evaluate)
+            write::assign(sh, place, Key::Whole, Text::new(value)?, Evaluation::Allow)
         })
     }
     set(name, value.as_ref())
@@ -253,7 +253,7 @@ pub fn array_set<T: AsRef<[u8]>>(name: &str, index: usize, value: T) -> Result<(
     fn set(name: &str, index: usize, value: &[u8]) -> Result<(), VariableError> {
         change(name, |sh, place| {
             let key = Key::Index(index.try_into().map_err(|_| Fault::BadIndex)?);
-            write::assign(sh, place, key, Text::new(value)?, Code::Evaluate)
+            write::assign(sh, place, key, Text::new(value)?, Evaluation::Allow)
         })
     }
     set(name, index, value.as_ref())
@@ -297,7 +297,7 @@ where
                 place,
                 Key::Name(Text::new(key)?),
                 Text::new(value)?,
-                Code::Evaluate,
+                Evaluation::Allow,
             )
         })
     }

@@ -38,7 +38,7 @@ pub struct RawVariable(ShellVar);
 /// # Ok(()) }
 /// ```
 pub fn find_raw(name: &str) -> Option<RawVariable> {
-    query(name, read::slot).map(RawVariable)
+    query(name, read::shell_var).map(RawVariable)
 }
 
 impl RawVariable {

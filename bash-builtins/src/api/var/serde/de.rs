@@ -1,6 +1,6 @@
 //! From the shell to serde.
 
-use super::problem::Problem;
+use super::error::SerdeError;
 use crate::api::var::from_value::{FromValue, Value};
 use crate::error::Result as ShellResult;
 use crate::unsafe_core::variables::arrays::Kind;
@@ -8,7 +8,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as _, Visitor};
 use serde::forward_to_deserialize_any;
 
-type Result<T> = std::result::Result<T, Problem>;
+type Result<T> = std::result::Result<T, SerdeError>;
 type Entry = (Vec<u8>, Vec<u8>);
 
 pub(super) fn read<T: DeserializeOwned>(value: &Value<'_>) -> ShellResult<T> {
@@ -20,14 +20,14 @@ pub(super) fn read<T: DeserializeOwned>(value: &Value<'_>) -> ShellResult<T> {
             next: None,
         }),
     }
-    .map_err(Problem::into_error)
+    .map_err(SerdeError::into_error)
 }
 
 struct Word<'a>(&'a [u8]);
 
 impl Word<'_> {
     fn convert<T: FromValue>(&self) -> Result<T> {
-        T::from_value(&Value::word(self.0)).map_err(Problem::custom)
+        T::from_value(&Value::word(self.0)).map_err(SerdeError::custom)
     }
 }
 
@@ -57,7 +57,7 @@ macro_rules! transparent {
 }
 
 impl<'de> Deserializer<'de> for Word<'_> {
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match std::str::from_utf8(self.0) {
@@ -111,17 +111,14 @@ struct Array {
 }
 
 fn field<'de, S: DeserializeSeed<'de>>(seed: S, key: &[u8], text: &[u8]) -> Result<S::Value> {
-    seed.deserialize(Word(text)).map_err(|problem| {
-        Problem::custom(format_args!(
-            "{:?}: {problem}",
-            String::from_utf8_lossy(text)
-        ))
-        .in_field(key)
+    seed.deserialize(Word(text)).map_err(|error| {
+        SerdeError::custom(format_args!("{:?}: {error}", String::from_utf8_lossy(text)))
+            .in_field(key)
     })
 }
 
 impl<'de> Deserializer<'de> for Array {
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn deserialize_any<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         if self.kind == Kind::Associative {
@@ -130,7 +127,9 @@ impl<'de> Deserializer<'de> for Array {
         let value: V::Value = visitor.visit_seq(&mut self)?;
         match self.entries.len() {
             0 => Ok(value),
-            surplus => Err(Problem::custom(format_args!("{surplus} elements too many"))),
+            surplus => Err(SerdeError::custom(format_args!(
+                "{surplus} elements too many"
+            ))),
         }
     }
 
@@ -147,7 +146,7 @@ impl<'de> Deserializer<'de> for Array {
 }
 
 impl<'de> de::SeqAccess<'de> for Array {
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.entries
@@ -158,7 +157,7 @@ impl<'de> de::SeqAccess<'de> for Array {
 }
 
 impl<'de> de::MapAccess<'de> for Array {
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.next = self.entries.next();

@@ -1,7 +1,7 @@
 //! Flat arrays to and from serde's data model.
 
 mod de;
-mod problem;
+mod error;
 mod ser;
 
 use super::from_value::{FromValue, Value};

@@ -1,11 +1,11 @@
 //! From serde to the shell.
 
-use super::problem::Problem;
+use super::error::SerdeError;
 use crate::api::var::to_value::{ValueWriter, Written};
 use crate::error::Result as ShellResult;
 use serde::ser::{self, Error as _, Impossible, Serialize};
 
-type Result<T> = std::result::Result<T, Problem>;
+type Result<T> = std::result::Result<T, SerdeError>;
 
 enum Flat {
     Absent,
@@ -17,7 +17,7 @@ enum Flat {
 pub(super) fn write(value: &impl Serialize, out: ValueWriter<'_>) -> ShellResult<Written> {
     match value
         .serialize(Flattener { is_nested: false })
-        .map_err(Problem::into_error)?
+        .map_err(SerdeError::into_error)?
     {
         Flat::Absent => out.bytes(b""),
         Flat::Text(text) => out.bytes(&text),
@@ -39,9 +39,9 @@ struct Flattener {
 }
 
 impl Flattener {
-    fn open<T: Default>(self, what: &str) -> Result<T> {
+    fn start_collection<T: Default>(self, what: &str) -> Result<T> {
         if self.is_nested {
-            Err(Problem::nested(what))
+            Err(SerdeError::nested(what))
         } else {
             Ok(T::default())
         }
@@ -60,14 +60,14 @@ type Name = &'static str;
 
 impl ser::Serializer for Flattener {
     type Ok = Flat;
-    type Error = Problem;
+    type Error = SerdeError;
     type SerializeSeq = List;
     type SerializeTuple = List;
     type SerializeTupleStruct = List;
-    type SerializeTupleVariant = Impossible<Flat, Problem>;
+    type SerializeTupleVariant = Impossible<Flat, SerdeError>;
     type SerializeMap = Map;
     type SerializeStruct = Map;
-    type SerializeStructVariant = Impossible<Flat, Problem>;
+    type SerializeStructVariant = Impossible<Flat, SerdeError>;
 
     displayed! {
         serialize_bool: bool, serialize_char: char, serialize_str: &str,
@@ -109,19 +109,19 @@ impl ser::Serializer for Flattener {
     where
         T: Serialize + ?Sized,
     {
-        Err(Problem::nested("a variant with data"))
+        Err(SerdeError::nested("a variant with data"))
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<List> {
-        self.open("a sequence")
+        self.start_collection("a sequence")
     }
 
     fn serialize_tuple(self, _: usize) -> Result<List> {
-        self.open("a tuple")
+        self.start_collection("a tuple")
     }
 
     fn serialize_tuple_struct(self, _: Name, _: usize) -> Result<List> {
-        self.open("a struct")
+        self.start_collection("a struct")
     }
 
     fn serialize_tuple_variant(
@@ -131,15 +131,15 @@ impl ser::Serializer for Flattener {
         _: Name,
         _: usize,
     ) -> Result<Self::SerializeTupleVariant> {
-        Err(Problem::nested("a variant with data"))
+        Err(SerdeError::nested("a variant with data"))
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<Map> {
-        self.open("a map")
+        self.start_collection("a map")
     }
 
     fn serialize_struct(self, _: Name, _: usize) -> Result<Map> {
-        self.open("a struct")
+        self.start_collection("a struct")
     }
 
     fn serialize_struct_variant(
@@ -149,7 +149,7 @@ impl ser::Serializer for Flattener {
         _: Name,
         _: usize,
     ) -> Result<Self::SerializeStructVariant> {
-        Err(Problem::nested("a variant with data"))
+        Err(SerdeError::nested("a variant with data"))
     }
 }
 
@@ -160,12 +160,12 @@ macro_rules! list {
     ($($trait:ident::$method:ident),*) => {$(
         impl ser::$trait for List {
             type Ok = Flat;
-            type Error = Problem;
+            type Error = SerdeError;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
                 // A gap would not survive the way back.
-                let text = scalar(value).and_then(|text| text.ok_or(Problem::nested("`None`")));
-                self.0.push(text.map_err(|problem| problem.in_field(self.0.len().to_string().as_bytes()))?);
+                let text = scalar(value).and_then(|text| text.ok_or(SerdeError::nested("`None`")));
+                self.0.push(text.map_err(|error| error.in_field(self.0.len().to_string().as_bytes()))?);
                 Ok(())
             }
 
@@ -190,16 +190,16 @@ struct Map {
 
 impl ser::SerializeMap for Map {
     type Ok = Flat;
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
-        self.key = scalar(key)?.ok_or_else(|| Problem::custom("a key cannot be `None`"))?;
+        self.key = scalar(key)?.ok_or_else(|| SerdeError::custom("a key cannot be `None`"))?;
         Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         let key: Vec<u8> = std::mem::take(&mut self.key);
-        let value: Option<Vec<u8>> = scalar(value).map_err(|problem| problem.in_field(&key))?;
+        let value: Option<Vec<u8>> = scalar(value).map_err(|error| error.in_field(&key))?;
         self.entries.extend(value.map(|value| (key, value)));
         Ok(())
     }
@@ -211,7 +211,7 @@ impl ser::SerializeMap for Map {
 
 impl ser::SerializeStruct for Map {
     type Ok = Flat;
-    type Error = Problem;
+    type Error = SerdeError;
 
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: Name, value: &T) -> Result<()> {
         ser::SerializeMap::serialize_entry(self, key, value)

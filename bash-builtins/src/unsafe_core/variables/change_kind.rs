@@ -17,9 +17,9 @@ use std::ptr;
 
 /// In `name[DYNAMIC]=value`, bash decides that the name means no associative array,
 /// runs the getter, and looks the name up again. It would take a table for a string.
-pub(super) fn check_may_become(sh: &Shell, slot: Option<ShellVar>, kind: Kind) -> Fallible<()> {
+pub(super) fn check_may_become(sh: &Shell, var: Option<ShellVar>, kind: Kind) -> Fallible<()> {
     if kind == Kind::Associative
-        && slot.is_none_or(|slot| slot.kind() != kind)
+        && var.is_none_or(|var| var.kind() != kind)
         && frame::current(sh).role == Role::Accessor
     {
         return Err(Fault::InAccessor);
@@ -29,70 +29,70 @@ pub(super) fn check_may_become(sh: &Shell, slot: Option<ShellVar>, kind: Kind) -
 
 /// The variable that has the name from now on. It has no getter and no setter, and
 /// may be given a value of any kind, or be freed. Its old value may be gone.
-pub(super) fn loosen(sh: &Shell, slot: ShellVar) -> ShellVar {
-    let entry = deferred_free::bash_may_hold().then(|| scopes::entry_of(sh, slot));
+pub(super) fn make_replaceable(sh: &Shell, var: ShellVar) -> ShellVar {
+    let entry = deferred_free::bash_may_hold_pointers().then(|| scopes::entry_of(sh, var));
     let Some(mut entry) = entry.flatten() else {
-        slot.detach();
-        return slot;
+        var.remove_accessors();
+        return var;
     };
     // SAFETY: the entry is live. The copy and its name come from bash's allocator,
     // which exits rather than return null.
-    let successor: ShellVar = unsafe {
+    let replacement: ShellVar = unsafe {
         let copy: *mut SHELL_VAR = bash_sys::xmalloc(size_of::<SHELL_VAR>()).cast();
         copy.write(SHELL_VAR {
-            name: Text::from(slot.name()).to_bash(sh),
+            name: Text::from(var.name()).to_bash(sh),
             value: ptr::null_mut(),
             exportstr: ptr::null_mut(),
             dynamic_value: None,
             assign_func: None,
-            attributes: slot.with(|old| old.attributes) & !(att_array | att_assoc | att_nofree),
-            context: slot.with(|old| old.context),
+            attributes: var.with(|old| old.attributes) & !(att_array | att_assoc | att_nofree),
+            context: var.with(|old| old.context),
         });
         entry.as_mut().data = copy.cast();
         ShellVar::new(copy).unwrap_unchecked()
     };
     // The setter stays: in `name+=DYNAMIC`, bash has already seen that there is one.
-    slot.with(|old| old.dynamic_value = None);
-    if slot.kind() != Kind::Scalar {
-        slot.clear(sh);
+    var.with(|old| old.dynamic_value = None);
+    if var.kind() != Kind::Scalar {
+        var.clear(sh);
     }
-    slot.outdate_export();
-    slot.change_attributes(bash_sys::att_exported, 0);
+    var.invalidate_exportstr();
+    var.change_attributes(bash_sys::att_exported, 0);
     // SAFETY: it has left its scope, and is prepared as required.
-    unsafe { deferred_free::release_variable(slot.as_ptr()) };
-    successor
+    unsafe { deferred_free::free_variable_later(var.as_ptr()) };
+    replacement
 }
 
 /// Makes the variable look unset to a bash that holds it, and [loosens](loosen) it.
-pub(super) fn abandon(sh: &Shell, slot: ShellVar) {
-    if deferred_free::bash_may_hold() {
-        slot.clear(sh);
-        slot.change_attributes(0, att_invisible);
+pub(super) fn prepare_unset(sh: &Shell, var: ShellVar) {
+    if deferred_free::bash_may_hold_pointers() {
+        var.clear(sh);
+        var.change_attributes(0, att_invisible);
     }
-    loosen(sh, slot);
+    make_replaceable(sh, var);
 }
 
 /// The variable as an array of this kind. As in the shell, a scalar's value becomes
 /// element 0, and it stops being dynamic.
 #[inline]
-pub(super) fn make_array(sh: &Shell, slot: ShellVar, kind: Kind) -> ShellVar {
-    if slot.is_array_of(kind) {
-        slot
+pub(super) fn make_array(sh: &Shell, var: ShellVar, kind: Kind) -> ShellVar {
+    if var.is_array_of(kind) {
+        var
     } else {
-        convert(sh, slot, kind)
+        convert(sh, var, kind)
     }
 }
 
 #[cold]
-fn convert(sh: &Shell, slot: ShellVar, kind: Kind) -> ShellVar {
-    let first: Option<CString> = match slot.contents() {
+fn convert(sh: &Shell, var: ShellVar, kind: Kind) -> ShellVar {
+    let first: Option<CString> = match var.contents() {
         Some(Contents::Scalar(text)) => Some(text.to_c_string()),
         _ => None,
     };
-    let slot: ShellVar = loosen(sh, slot);
-    slot.install_empty(sh, kind);
-    if let (Some(first), Some(Contents::Indexed(array))) = (first, slot.storage()) {
+    let var: ShellVar = make_replaceable(sh, var);
+    var.set_empty(sh, kind);
+    if let (Some(first), Some(Contents::Indexed(array))) = (first, var.storage()) {
         array.insert(0, first.as_c_str().into());
     }
-    slot
+    var
 }
