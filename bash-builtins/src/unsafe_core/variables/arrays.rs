@@ -1,4 +1,8 @@
-//! The storage of indexed and associative arrays.
+//! Wrappers of bash's `ARRAY` and `HASH_TABLE`, and the types that describe a variable's
+//! value: [`Key`], [`Kind`] and [`Contents`].
+//!
+//! Each wrapper's `new` requires its pointer to be live for `'a`. The `SAFETY` comments
+//! that call an array or a table live rely on that.
 
 use super::deferred_free;
 use crate::fault::{Fallible, Fault};
@@ -10,21 +14,24 @@ use std::marker::PhantomData;
 use std::ptr::NonNull;
 use std::{iter, mem, ptr};
 
-/// How far past its end a dense array may be written. Bash would allocate every
-/// index below, and exit when that fails.
+/// How far past its last index a dense array may be written. A bash that is built with
+/// `--enable-alt-array-implementation` has dense arrays: it allocates memory for every
+/// index up to the highest, and exits if that fails.
 pub(super) const MAX_DENSE_GAP: i64 = 1 << 24;
 
 /// Which part of a variable is meant.
 #[derive(Clone, Copy)]
 pub(crate) enum Key<'a> {
-    /// `$name`: of an array, element 0.
+    /// No subscript, as in `$name`. For an array this means element 0.
     Whole,
-    /// From the end if negative.
+    /// An index, which counts from the end if it is negative.
     Index(i64),
+    /// A key of an associative array.
     Name(Text<'a>),
 }
 
-/// Counts a negative index from the end. `last` is -1 for an empty array.
+/// Converts a negative index to one that counts from the start; `None` if it lies before
+/// the start. `last` is the highest index, or -1 for an empty array.
 pub(crate) fn absolute_index(index: i64, last: i64) -> Option<i64> {
     if index >= 0 {
         Some(index)
@@ -33,7 +40,8 @@ pub(crate) fn absolute_index(index: i64, last: i64) -> Option<i64> {
     }
 }
 
-/// Whether an array that ends at `last` can take an element at `index`.
+/// Fails if arrays are dense, and `index` is more than [`MAX_DENSE_GAP`] past `last`, the
+/// array's highest index.
 pub(crate) fn check_dense_gap(index: i64, last: i64) -> Fallible<()> {
     if index - MAX_DENSE_GAP > last && compat::has_dense_arrays() {
         return Err(Fault::BadIndex);
@@ -41,13 +49,16 @@ pub(crate) fn check_dense_gap(index: i64, last: i64) -> Fallible<()> {
     Ok(())
 }
 
-/// Takes a value out of its element, for [`held`] to free.
+/// Frees an element's value through `deferred_free`, and leaves null in its place, so
+/// that bash does not free it along with the element.
 ///
 /// # Safety
 ///
-/// `value` is the field of a live element, which is removed or refilled next.
+/// `value` points to the value field of a live element, which the caller removes or
+/// refills next.
 unsafe fn free_value<T>(value: *mut *mut T) {
-    // SAFETY: the element owned it, and bash accepts null in its place.
+    // SAFETY: the field is valid, and the element owned the string until now. Bash
+    // accepts a null value when it frees an element.
     unsafe { deferred_free::free_string(value.replace(ptr::null_mut()).cast()) }
 }
 
@@ -58,8 +69,8 @@ pub(crate) struct Indexed<'a>(pub(super) NonNull<ARRAY>, pub(super) PhantomData<
 impl<'a> Indexed<'a> {
     /// # Safety
     ///
-    /// `array` is null, or lives for `'a`. What is read from it is not used after
-    /// it has changed.
+    /// `array` is null, or stays live for `'a`. A string that is read from the array is
+    /// not used after the array has changed.
     pub(crate) unsafe fn new(array: *mut ARRAY) -> Option<Self> {
         Some(Indexed(NonNull::new(array)?, PhantomData))
     }
@@ -81,14 +92,15 @@ impl<'a> Indexed<'a> {
         } else {
             index
         };
-        // SAFETY: the array is live, and owns the string.
+        // SAFETY: the array is live and owns the string, which is not used after a
+        // change.
         unsafe {
             let value: *mut c_char = bash_sys::array_reference(self.0.as_ptr(), index);
             (!value.is_null()).then(|| Text::from_ptr(value))
         }
     }
 
-    /// `index` has passed [`check_reach`].
+    /// Stores a copy of `value`. The caller has checked `index` with [`check_dense_gap`].
     #[inline]
     pub(crate) fn insert(self, index: i64, value: Text<'_>) {
         if deferred_free::bash_may_hold_pointers() {
@@ -98,10 +110,12 @@ impl<'a> Indexed<'a> {
         }
     }
 
+    /// [`insert`](Self::insert), for when bash may hold a pointer to the old value.
     #[cold]
     fn insert_deferring_free(self, index: i64, value: Text<'_>) {
         if self.len() > 1 && self.get(index).is_some() {
-            // SAFETY: the array is live and has the index, and gives up the old value.
+            // SAFETY: the array is live, and has this index and another, as
+            // `array_exchange` requires. The old value that it returns has no owner.
             value.with_c(|value| unsafe {
                 deferred_free::free_string(compat::array_exchange(self.0.as_ptr(), index, value));
             });
@@ -111,7 +125,8 @@ impl<'a> Indexed<'a> {
         }
     }
 
-    /// [`insert`](Self::insert), into an array that bash has never seen.
+    /// [`insert`](Self::insert), for when bash holds no pointer to the old value, which
+    /// is freed at once.
     #[inline]
     pub(super) fn insert_freeing_old(self, index: i64, value: Text<'_>) {
         // SAFETY: the array is live, and bash copies the value.
@@ -120,15 +135,18 @@ impl<'a> Indexed<'a> {
         });
     }
 
+    /// Removes an element, and returns whether it was set.
     pub(crate) fn remove(self, index: i64) -> bool {
         if self.get(index).is_none() {
             return false;
         }
         if self.len() == 1 {
-            // A dense array keeps wrong bounds when its last element is removed.
+            // `array_remove` leaves a dense array with wrong bounds when it removes the
+            // only element.
             self.clear();
         } else {
-            // SAFETY: the array is live, and the removed element is ours to free.
+            // SAFETY: the array is live and has the index, so `array_remove` returns an
+            // element, which is then ours to free.
             unsafe {
                 let element: *mut ARRAY_ELEMENT = bash_sys::array_remove(self.0.as_ptr(), index);
                 free_value(&raw mut (*element).value);
@@ -139,15 +157,18 @@ impl<'a> Indexed<'a> {
     }
 
     pub(crate) fn clear(self) {
+        /// # Safety
+        ///
+        /// `element` is live, and its array is flushed next.
         unsafe extern "C" fn free_element_value(
             element: *mut ARRAY_ELEMENT,
             _: *mut c_void,
         ) -> c_int {
-            // SAFETY: bash passes a live element, and the array is flushed next.
+            // SAFETY: `array_walk` passes a live element, and `array_flush` follows.
             unsafe { free_value(&raw mut (*element).value) };
             0
         }
-        // SAFETY: the array is live.
+        // SAFETY: the array is live, and is flushed right after its values are taken.
         unsafe {
             if deferred_free::bash_may_hold_pointers() {
                 bash_sys::array_walk(self.0.as_ptr(), free_element_value, ptr::null_mut());
@@ -156,26 +177,33 @@ impl<'a> Indexed<'a> {
         }
     }
 
-    /// Takes the elements of an array that is disposed of next.
+    /// Replaces the elements by those of `new`, which the caller must dispose of next.
     pub(super) fn take_elements_from(self, new: Indexed<'_>) {
         self.clear();
-        // SAFETY: both are live, and this one has just been flushed.
+        // SAFETY: both arrays are live, this one has just been flushed, and the caller
+        // disposes of `new` next.
         if !unsafe { compat::array_move(new.0.as_ptr(), self.0.as_ptr()) } {
             new.for_each(|index, text| self.insert(index, text));
         }
     }
 
-    /// `visit` must not panic, nor change this array.
+    /// Calls `visit` with each index and value, in order. `visit` is called from C, so it
+    /// must not panic. Nor may it change this array.
     pub(crate) fn for_each<F: FnMut(i64, Text<'a>)>(self, mut visit: F) {
+        /// # Safety
+        ///
+        /// `element` is live, and `visit` points to an `F` that is not otherwise
+        /// borrowed.
         unsafe extern "C" fn step<'a, F: FnMut(i64, Text<'a>)>(
             element: *mut ARRAY_ELEMENT,
             visit: *mut c_void,
         ) -> c_int {
-            // SAFETY: bash passes a live element, and the closure from below.
+            // SAFETY: `array_walk` passes a live element, and the pointer to the closure
+            // that `for_each` has given it.
             unsafe { (*visit.cast::<F>())((*element).ind, Text::from_ptr((*element).value)) };
             0
         }
-        // SAFETY: the array is live, and `step` takes this closure's type.
+        // SAFETY: the array is live, and `step::<F>` casts the pointer back to `F`.
         unsafe { bash_sys::array_walk(self.0.as_ptr(), step::<F>, (&raw mut visit).cast()) }
     }
 }
@@ -211,20 +239,22 @@ impl<'a> Table<'a> {
         keys
     }
 
-    /// Each key with its data, in bash's order. The table must not change meanwhile.
+    /// Each key with its data, in bash's order. The table must not change while the
+    /// iterator is in use.
     pub(crate) fn buckets(self) -> impl Iterator<Item = (Text<'a>, *mut c_void)> {
-        // SAFETY: each entry is live, and owns its key.
+        // SAFETY: the entries of a live table are live, and each owns its key, a C
+        // string.
         self.bucket_pointers()
             .map(|entry| unsafe { (Text::from_ptr(entry.as_ref().key), entry.as_ref().data) })
     }
 
     fn bucket_pointers(self) -> impl Iterator<Item = NonNull<BUCKET_CONTENTS>> + use<'a> {
-        // SAFETY: the table is live, and has that many chains.
+        // SAFETY: the table is live, and `bucket_array` has `nbuckets` elements.
         let chains: &'a [*mut BUCKET_CONTENTS] = unsafe {
             let table: &HASH_TABLE = self.0.as_ref();
             std::slice::from_raw_parts(table.bucket_array, table.nbuckets as usize)
         };
-        // SAFETY: each link is null or a live entry.
+        // SAFETY: each pointer in a chain that is not null points to a live entry.
         let next = |entry: &NonNull<BUCKET_CONTENTS>| NonNull::new(unsafe { entry.as_ref().next });
         chains
             .iter()
@@ -232,7 +262,7 @@ impl<'a> Table<'a> {
     }
 }
 
-/// A table whose data are strings.
+/// An associative array: a table whose data are strings.
 #[derive(Clone, Copy)]
 pub(crate) struct Associative<'a>(pub(super) Table<'a>);
 
@@ -241,7 +271,7 @@ impl<'a> Associative<'a> {
     ///
     /// As for [`Indexed::new`], and the table is an associative array.
     pub(crate) unsafe fn new(table: *mut HASH_TABLE) -> Option<Self> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees what `Table::new` requires.
         unsafe { Table::new(table) }.map(Associative)
     }
 
@@ -254,10 +284,11 @@ impl<'a> Associative<'a> {
         // SAFETY: the table is live.
         let bucket: NonNull<BUCKET_CONTENTS> =
             unsafe { compat::assoc_guess(self.0.0.as_ptr(), key) }.or_else(|| self.search(key))?;
-        // SAFETY: the entry is live, and owns its string.
+        // SAFETY: the entry is in this live table, so its data is null or a C string.
         Some(unsafe { Text::from_ptr(bucket.as_ref().data.cast()) })
     }
 
+    /// Looks for a key with bash's own `hash_search`, which has the last word on a miss.
     #[inline(never)]
     fn search(self, key: &[u8]) -> Option<NonNull<BUCKET_CONTENTS>> {
         Text::new(key).ok()?.with_c(|key| self.0.bucket(key))
@@ -266,8 +297,10 @@ impl<'a> Associative<'a> {
     #[inline]
     pub(crate) fn insert(self, sh: &Shell, key: Text<'_>, value: Text<'_>) {
         let table: *mut HASH_TABLE = self.0.0.as_ptr();
-        // SAFETY: the table is live. A new entry keeps the key that was searched
-        // for, so that is replaced by a copy for bash to free, as is the value.
+        // SAFETY: the table is live, and nothing is iterating over it. With
+        // `HASH_CREATE`, `hash_search` always returns an entry. A new entry points to the
+        // borrowed key, so that is replaced by a copy which bash can free. The value is
+        // such a copy too, and the old value is null or has no owner left.
         key.with_c(|borrowed| unsafe {
             compat::assoc_reserve(table);
             let entry =
@@ -280,11 +313,13 @@ impl<'a> Associative<'a> {
         });
     }
 
+    /// Removes an element, and returns whether it was set.
     pub(crate) fn remove(self, key: Text<'_>) -> bool {
         let Some(entry) = self.search(key.bytes()) else {
             return false;
         };
-        // SAFETY: the table and the entry are live.
+        // SAFETY: the table and the entry are live, and the entry is removed right after
+        // its value is taken.
         key.with_c(|key| unsafe {
             free_value(&raw mut (*entry.as_ptr()).data);
             bash_sys::assoc_remove(self.0.0.as_ptr(), key.as_ptr());
@@ -293,7 +328,8 @@ impl<'a> Associative<'a> {
     }
 
     pub(crate) fn clear(self) {
-        // SAFETY: the table and its entries are live.
+        // SAFETY: the table and its entries are live, and the table is flushed right
+        // after the values are taken.
         unsafe {
             if deferred_free::bash_may_hold_pointers() {
                 self.0
@@ -304,18 +340,21 @@ impl<'a> Associative<'a> {
         }
     }
 
-    /// Takes the entries of a table that is disposed of next.
+    /// Replaces the entries by those of `new`. The two tables swap their contents, so the
+    /// caller must dispose of `new` next.
     pub(super) fn take_elements_from(self, new: Associative<'_>) {
         if deferred_free::bash_may_hold_pointers() {
             self.clear();
         }
-        // SAFETY: both are live, and no entry points to its table.
+        // SAFETY: both tables are live. No entry points back to its table, so swapping
+        // the two structs leaves both valid.
         unsafe { ptr::swap(self.0.0.as_ptr(), new.0.0.as_ptr()) }
     }
 
-    /// The array must not change meanwhile.
+    /// Each key with its value. The array must not change while the iterator is in use.
     pub(crate) fn entries(self) -> impl Iterator<Item = (Text<'a>, Text<'a>)> {
-        // SAFETY: each entry owns its string.
+        // SAFETY: in an associative array, each entry's data is null or a C string it
+        // owns.
         self.0
             .buckets()
             .map(|(key, data)| (key, unsafe { Text::from_ptr(data.cast()) }))
@@ -343,7 +382,7 @@ pub enum Kind {
     Associative,
 }
 
-/// What a variable holds.
+/// A borrowed view of a variable's value.
 #[derive(Clone, Copy)]
 pub(crate) enum Contents<'a> {
     Scalar(Text<'a>),
@@ -368,7 +407,8 @@ impl<'a> Contents<'a> {
         }
     }
 
-    /// As in the shell, a scalar is an array with only element 0.
+    /// The highest index. As in the shell, a scalar counts as an array with only element
+    /// 0.
     pub(crate) fn last_index(self) -> i64 {
         match self {
             Contents::Indexed(array) => array.last_index(),
@@ -389,7 +429,8 @@ impl<'a> Contents<'a> {
         })
     }
 
-    /// `visit` must not panic, nor change these contents.
+    /// Calls `visit` with each key and value. `visit` may be called from C, so it must
+    /// not panic. Nor may it change these contents.
     pub(crate) fn for_each(self, mut visit: impl FnMut(Key<'a>, Text<'a>)) {
         match self {
             Contents::Scalar(text) => visit(Key::Index(0), text),
@@ -404,7 +445,8 @@ impl<'a> Contents<'a> {
         }
     }
 
-    /// [`for_each`](Self::for_each), up to the first failure.
+    /// Like [`for_each`](Self::for_each), but `visit` is not called again once it has
+    /// failed.
     pub(crate) fn try_for_each(
         self,
         mut visit: impl FnMut(Key<'a>, Text<'a>) -> Fallible<()>,

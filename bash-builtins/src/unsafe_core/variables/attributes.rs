@@ -64,7 +64,8 @@ pub(crate) fn kind(sh: &Shell, place: Place<'_>) -> Fallible<Option<Kind>> {
 }
 
 pub(crate) fn add(sh: &Shell, place: Place<'_>, attribute: Attribute) -> Fallible<()> {
-    // As with `X=1 export X`, the temporary value lasts.
+    // As with `X=1 export X`, exporting a temporary variable or making it readonly
+    // assigns its value to the variable that outlasts the command.
     let temporary: Option<ShellVar> =
         lookup::find_temporary(sh, place.name).filter(|_| place.scope == Scope::Visible);
     if let (Some(Contents::Scalar(value)), Attribute::Exported | Attribute::Readonly) =
@@ -101,14 +102,17 @@ fn change(var: ShellVar, attribute: Attribute, remove: c_int, add: c_int) -> Fal
     if attribute.bit() & write::TRANSFORMING != 0 {
         var.check_writable()?;
     }
-    // Before and after, for a variable that leaves or enters the environment.
+    // `invalidate_exportstr` tells bash only about an exported variable. Calling it
+    // before and after covers both a variable that leaves the environment and one that
+    // enters it.
     var.invalidate_exportstr();
     var.change_attributes(remove, add);
     var.invalidate_exportstr();
     Ok(())
 }
 
-/// The name in a reference.
+/// The name that a reference holds; `None` if the variable is not a reference, or is
+/// unset.
 pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
     let var: ShellVar = lookup::find(sh, place, Purpose::Read)?;
     match var.contents() {
@@ -117,7 +121,7 @@ pub(crate) fn reference(sh: &Shell, place: Place<'_>) -> Option<CString> {
     }
 }
 
-/// As `declare -n`.
+/// Makes the variable a reference to `target`, as `declare -n` does.
 pub(crate) fn set_reference(sh: &Shell, place: Place<'_>, target: Text<'_>) -> Fallible<()> {
     write::check_target(sh, place.name, target)?;
     let var: ShellVar = match lookup::find(sh, place, Purpose::Write) {

@@ -1,4 +1,4 @@
-//! Assigns whole arrays: all of the elements, or none.
+//! Assigns whole arrays, and appends with `+=`.
 
 use super::arrays::{Contents, Key, Kind};
 use super::lookup::{self, Missing, Place, Purpose, Referent, Target};
@@ -20,6 +20,8 @@ pub(crate) enum Mode {
     Append,
 }
 
+/// Assigns the elements of `staged`. The checks come first, so either all elements are
+/// assigned or none, unless a setter fails or the shell jumps on the way.
 pub(crate) fn assign(
     sh: &Shell,
     place: Place<'_>,
@@ -45,6 +47,8 @@ pub(crate) fn assign(
         return write::after_assignment(sh, place, var);
     }
 
+    // Appending, a setter and attributes such as `-i` all need one assignment per
+    // element.
     let var: ShellVar = change_kind::make_array(sh, var, kind);
     if mode == Mode::Replace {
         var.clear(sh);
@@ -69,7 +73,8 @@ pub(crate) fn clear(sh: &Shell, place: Place<'_>) -> Fallible<()> {
     assign(sh, place, empty, Mode::Replace)
 }
 
-/// Finds whatever could fail halfway, and gives the index to count from.
+/// Checks in advance for whatever could make the assignment fail halfway. Returns the
+/// offset to add to each new index, which is 0 unless elements are appended.
 fn check_assignment(var: ShellVar, new: Contents<'_>, mode: Mode) -> Fallible<i64> {
     var.check_writable()?;
     let kept: Option<Contents<'_>> = var.contents().filter(|_| mode == Mode::Append);
@@ -96,7 +101,8 @@ fn check_assignment(var: ShellVar, new: Contents<'_>, mode: Mode) -> Fallible<i6
     Ok(offset)
 }
 
-/// `name+=text`: an integer variable adds, and any other is extended.
+/// `name+=text`: adds the number to an integer variable, and appends the text to any
+/// other.
 pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Fallible<()> {
     let old: CString = text_to_extend(sh, place)?.unwrap_or_default();
     let joined: Vec<u8> = match lookup::resolve(sh, place, Purpose::Assign)? {
@@ -122,7 +128,9 @@ pub(crate) fn append_text(sh: &Shell, place: Place<'_>, text: Text<'_>) -> Falli
     )
 }
 
-/// Through a reference, a read may find another variable than the write will.
+/// The old value that `+=` extends. Through a reference, a read and an assignment can
+/// find different variables (see [`Purpose::Assign`]), so this reads the one that will be
+/// assigned.
 fn text_to_extend(sh: &Shell, place: Place<'_>) -> Fallible<Option<CString>> {
     let named: Option<ShellVar> = lookup::find(
         sh,

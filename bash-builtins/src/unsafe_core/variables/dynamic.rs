@@ -1,4 +1,8 @@
 //! Variables whose reads and writes run Rust code.
+//!
+//! All of them have the same two C functions as their getter and setter, [`on_read`] and
+//! [`on_write`]. Those look in [`BINDINGS`] for the Rust code that belongs to the
+//! variable.
 
 use super::arrays::{Contents, Key, Kind};
 use super::lookup::{self, Place, Purpose};
@@ -28,28 +32,34 @@ pub(crate) enum GetterValue {
     Array(StagedArray),
 }
 
+/// The user's getter and setter of one variable.
 pub(crate) trait Accessors {
     fn get(&mut self, sh: &Shell) -> Result<GetterValue>;
     fn set(&mut self, sh: &Shell, key: Key<'_>, value: &CStr) -> Result<()>;
 }
 
-/// A setter that bash runs between commands, so that it may run shell code. It
-/// can be re-entered, and its variable cannot be unset.
+/// A setter through which shell code calls Rust between commands, for hooks, keys and
+/// completion (see `api::shell::callback`). Unlike other setters, it may run shell code
+/// and be re-entered. Its variable has `att_nounset`, so it cannot be unset.
 pub(crate) type Trigger = fn(&Shell, &[u8]);
 
+/// The Rust code behind a dynamic variable.
 pub(crate) enum Behaviour {
     Accessors(Kind, RefCell<Box<dyn Accessors>>),
     Trigger(Trigger),
 }
 
+/// Connects one variable to its Rust code.
 struct Binding {
-    /// Only compared: bash frees a variable without telling.
+    /// This is only compared, never dereferenced: bash frees a variable without telling
+    /// us.
     address: *mut SHELL_VAR,
     name: CString,
     behaviour: Rc<Behaviour>,
 }
 
-/// `None` while nothing is registered to remove them.
+/// The bindings of this library. It is `None` until the first binding, which also
+/// registers the cleanup that removes them all.
 static BINDINGS: ShellLocal<RefCell<Option<Vec<Binding>>>> = ShellLocal::new(RefCell::new(None));
 static REMOVE_VARIABLES: Listener = Listener::new(Event::Unmap, |sh| {
     // This event is also the shell's exit, at which the accessors' destructors do not run.
@@ -71,18 +81,21 @@ fn has_our_getter(var: ShellVar) -> bool {
     getter.is_some_and(|getter| ptr::fn_addr_eq(getter, on_read as Getter))
 }
 
-/// Whether the variable is a trigger, of this library or another.
+/// Whether the variable is a trigger, of this library or another. The test is for
+/// `att_nounset`, which a few of bash's own variables have too.
 pub(crate) fn is_trigger(sh: &Shell, place: Place<'_>) -> bool {
     lookup::find(sh, place, Purpose::Write).is_some_and(|var| var.has(bash_sys::att_nounset))
 }
 
+/// Makes a variable dynamic, and creates it if needed. Its old value is discarded.
 pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallible<()> {
     let found = lookup::resolve_whole(sh, place)?;
     let name: CString = found
         .as_ref()
         .map_or_else(|missing| missing.name(), ShellVar::name)
         .into();
-    // Bash keeps pointers into their values, which each read would free.
+    // Bash keeps pointers into the values of special variables, and a read of a dynamic
+    // variable may free its old value.
     if compat::is_known_special_variable(name.to_bytes()) {
         return Err(Fault::Reserved);
     }
@@ -129,16 +142,18 @@ pub(crate) fn bind(sh: &Shell, place: Place<'_>, behaviour: Behaviour) -> Fallib
             ptr::eq(Rc::as_ptr(&binding.behaviour), ours.as_ptr())
         });
     });
+    // A temporary variable of the same name would shadow the dynamic one.
     let outcome: Fallible<()> = match lookup::find_temporary(sh, var.name()) {
         Some(temporary) => remove::unbind(sh, temporary),
         None => Ok(()),
     };
-    // Their destructors are user code, so this comes last.
+    // Dropping the old bindings runs user code, which may free `var`, so it comes last.
     drop(replaced);
     outcome
 }
 
-/// Gives back the bindings of that name whose variable is replaced or gone.
+/// Adds a binding. Returns, for the caller to drop, the older bindings of that name whose
+/// variable has now been bound again, is gone, or is no longer dynamic.
 fn register(sh: &Shell, new: Binding) -> Vec<Binding> {
     let mut bindings = BINDINGS.on(sh).borrow_mut();
     let bindings: &mut Vec<Binding> = bindings.get_or_insert_with(|| {
@@ -178,35 +193,40 @@ fn unbind_where(sh: &Shell, selected: impl Fn(&Binding) -> bool) {
     drop_each(removed);
 }
 
-/// One at a time, because a second panic during the first would abort.
+/// Drops the bindings one at a time, catching each panic. If the vector dropped them, a
+/// second panic while the first unwinds would abort the shell.
 fn drop_each(bindings: Vec<Binding>) {
     for binding in bindings {
         let _ = panic::catch(|| drop(binding));
     }
 }
 
-/// In every scope, whether hidden, copied or readonly.
+/// Unsets the selected variables among those that have our getter. It covers every scope,
+/// and includes variables that are shadowed, readonly, or copied by `localvar_inherit`.
 fn remove_variables(sh: &Shell, selected: impl Fn(ShellVar) -> bool) {
     let to_remove: Vec<ShellVar> = scopes::every_variable(sh)
         .filter(|&var| has_our_getter(var) && selected(var))
         .collect();
     for var in to_remove {
-        // None is special, so removing one runs no code, and leaves the rest alive.
+        // `bind` refuses special variables, so removing one of these runs no code, and
+        // the others in the list stay live.
         var.change_attributes(bash_sys::att_readonly | bash_sys::att_nounset, 0);
         var.remove_accessors();
         let _ = remove::unbind(sh, var);
     }
 }
 
-/// `None` turns the variable into a plain one: it was unset while local, or has
-/// been declared as another kind, and bash has kept its getter.
+/// Finds the Rust code for a variable. Bash keeps the getter of a local that is unset,
+/// and of a variable that is declared again as another kind. For those, and if there is
+/// no binding, this removes the getter and the setter, and returns `None`.
 fn behaviour_of(sh: &Shell, var: ShellVar) -> Option<Rc<Behaviour>> {
     let bindings = BINDINGS.on(sh).borrow();
     let bound = |var: ShellVar| -> Option<&Binding> {
         let mut all = bindings.as_ref()?.iter();
         all.find(|binding| binding.address == var.as_ptr() && *binding.name == *var.name())
     };
-    // Under `localvar_inherit`, a local copies the getter of the one that it hides.
+    // Under `localvar_inherit`, a local copies the getter of the variable that it
+    // shadows, but has no binding of its own. It uses the binding of that variable.
     let behaviour: Option<Rc<Behaviour>> = bound(var)
         .or_else(|| {
             scopes::variables_named(sh, var.name())
@@ -221,14 +241,19 @@ fn behaviour_of(sh: &Shell, var: ShellVar) -> Option<Rc<Behaviour>> {
     behaviour
 }
 
+/// The result of an attempt to run the user's getter or setter.
 enum Outcome<T> {
     Done(T),
-    /// The handler itself is using its variable.
+    /// Nothing was run: the variable has no accessors, or one of them is already running
+    /// and is using its own variable.
     Skipped,
+    /// The user's code has returned an error, or has panicked.
     Failed,
 }
 
 impl Behaviour {
+    /// Runs `access` on the accessors, and reports an error or a panic. `name` is the
+    /// variable's, for the message.
     fn run<T>(
         &self,
         sh: &Shell,
@@ -259,27 +284,38 @@ impl Behaviour {
     }
 }
 
-/// Runs `body` while nothing that bash holds is freed, `variable` least of all.
+/// Enters Rust from a getter or a setter. While `body` runs, freeing is deferred, so
+/// whatever bash points to stays live. That includes `variable`, even if `body` unsets
+/// it.
 ///
 /// # Safety
 ///
-/// Bash is the caller, and has passed `variable`.
+/// Bash has called the getter or the setter with `variable`. No frame between bash and
+/// this call owns anything with a destructor, because this may jump instead of returning.
 unsafe fn enter_accessor(
     role: Role,
     variable: *mut SHELL_VAR,
     mut body: impl FnMut(&Shell, ShellVar) + Copy,
 ) {
     let mut body = move |sh: &Shell| {
-        // SAFETY: it is live now, and stays so while a frame points to it.
+        // SAFETY: bash has passed a live variable. Inside `as_accessor`, it is not freed
+        // while a stack frame points to it.
         if let Some(var) = unsafe { ShellVar::new(variable) } {
             deferred_free::as_accessor(sh, || _ = panic::catch(|| body(sh, var)));
         }
         0
     };
-    // SAFETY: the caller's promise, and `body` owns nothing.
+    // SAFETY: the caller guarantees that bash is calling, with no destructor in between.
+    // `body` is `Copy`, so this frame has none either.
     unsafe { enter(role, ptr::null_mut(), &mut body) };
 }
 
+/// The getter (`dynamic_value`) of all our variables. It stores the computed value in the
+/// variable, where bash then reads it.
+///
+/// # Safety
+///
+/// The caller is bash, or a guarded call, and passes a live variable.
 unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
     let read = |sh: &Shell, var: ShellVar| {
         let Some(behaviour) = behaviour_of(sh, var) else {
@@ -293,14 +329,15 @@ unsafe extern "C" fn on_read(variable: *mut SHELL_VAR) -> *mut SHELL_VAR {
             store_getter_value(sh, var, computed);
         }
     };
-    // SAFETY: bash calls this with its variable.
+    // SAFETY: the caller passes a live variable, and this frame has nothing to drop.
     unsafe { enter_accessor(Role::Accessor, variable, read) };
     variable
 }
 
+/// Stores what a getter has computed, unless it is not of the variable's kind.
 fn store_getter_value(sh: &Shell, var: ShellVar, computed: GetterValue) {
     match (computed, var.storage()) {
-        // Bash may still be using the old value, so it stays if it can.
+        // Bash may still be using the old string, so an equal one does not replace it.
         (GetterValue::Text(new), Some(Contents::Scalar(old))) if old.bytes() == new.as_bytes() => {
             return;
         }
@@ -315,6 +352,13 @@ fn store_getter_value(sh: &Shell, var: ShellVar, computed: GetterValue) {
     var.mark_assigned();
 }
 
+/// The setter (`assign_func`) of all our variables. It returns the variable even after a
+/// failure, which it records in [`SETTER_FAILED`].
+///
+/// # Safety
+///
+/// The caller is bash, or a guarded call, and passes a live variable. `value` and `key`
+/// are each null or a C string.
 unsafe extern "C" fn on_write(
     variable: *mut SHELL_VAR,
     value: *mut c_char,
@@ -322,7 +366,8 @@ unsafe extern "C" fn on_write(
     key: *mut c_char,
 ) -> *mut SHELL_VAR {
     let write = |sh: &Shell, var: ShellVar| {
-        // SAFETY: each is null or a string of bash, and is copied at once.
+        // SAFETY: each is null or a C string, and is copied before other code can free
+        // it.
         let [value, name] = [value, key].map(|text| unsafe { Text::from_ptr(text) }.to_c_string());
         let key: Key<'_> = match var.kind() {
             Kind::Scalar => Key::Whole,
@@ -335,17 +380,20 @@ unsafe extern "C" fn on_write(
             _ => behaviour.map_or(Outcome::Skipped, |behaviour| {
                 let set =
                     || behaviour.run(sh, var.name(), |accessors| accessors.set(sh, key, &value));
-                // SAFETY: `run` catches panics, and an accessor cannot run shell code.
+                // SAFETY: this is the shell's thread. `run` catches panics, so `set` does
+                // not unwind, and the SDK refuses to run shell code in an accessor.
                 unsafe { compat::in_setter(set) }
             }),
         };
-        // `${array[key]:=}` reads the element back unchecked. A read replaces it.
+        // If no setter ran, the value is stored as in an ordinary variable. An element is
+        // always stored, because `${array[key]:=}` reads it back without checking that it
+        // exists. The next run of the getter replaces it.
         if matches!(outcome, Outcome::Skipped) || !matches!(key, Key::Whole) {
             write::store_without_setter(sh, var, key, value.as_c_str().into());
         }
         SETTER_FAILED.on(sh).set(matches!(outcome, Outcome::Failed));
     };
-    // SAFETY: bash calls this with its variable.
+    // SAFETY: the caller passes a live variable, and this frame has nothing to drop.
     unsafe {
         let is_trigger: bool = (*variable).attributes & bash_sys::att_nounset != 0;
         enter_accessor(

@@ -12,19 +12,21 @@ use bash_sys::{VAR_CONTEXT, att_local, att_nameref};
 use std::ffi::{CStr, CString, c_int};
 use std::ptr;
 
-/// How many references bash follows.
+/// The longest chain of references that bash follows (its `NAMEREF_MAX`).
 const MAX_REFERENCES: usize = 8;
 
+/// Which of the variables that share a name is meant.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Scope {
-    /// The innermost variable of that name, or a new global one.
+    /// The innermost variable of that name. If there is none, a write creates a global.
     Visible,
     /// A local of the function that is running.
     Local,
+    /// The global variable, even if a local shadows it.
     Global,
 }
 
-/// A valid name, and where to look for it.
+/// A valid variable name, and the scope in which to look for it.
 #[derive(Clone, Copy)]
 pub(crate) struct Place<'a> {
     pub(super) name: &'a CStr,
@@ -46,7 +48,8 @@ pub(crate) fn is_identifier(name: &[u8]) -> bool {
         && name.iter().all(|&byte| IS_WORD_BYTE[usize::from(byte)])
 }
 
-/// The start of every operation on a variable.
+/// Starts every operation on a variable. It fails if a jump is pending or `name` is not
+/// an identifier, and otherwise passes the name to `operation` as a C string.
 #[inline(always)]
 pub(crate) fn with_place<T>(
     sh: &Shell,
@@ -58,21 +61,24 @@ pub(crate) fn with_place<T>(
     if !is_identifier(name) {
         return Err(Fault::InvalidName);
     }
-    // SAFETY: an identifier has no NUL.
+    // SAFETY: `name` is an identifier, so it contains no NUL.
     unsafe { Text::new_unchecked(name) }.with_c(
         #[inline(always)]
         |name| operation(Place { name, scope }),
     )
 }
 
+/// Why a name is looked up. Bash finds different variables for reads and for writes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
-    /// Sees the `X` of `X=1 builtin`.
+    /// A read, which also finds a temporary variable: the `X` of `X=1 builtin`.
     Read,
-    /// Looks past it, to the variable that lasts. A local one stays in its function.
+    /// A change. It skips a temporary variable, and finds the one that outlasts the
+    /// command. With [`Scope::Local`], no reference leads it out of the function.
     Write,
-    /// A write of a string to the whole. For that alone, bash follows a local reference
-    /// from its own scope outwards.
+    /// Like `Write`, for `name=string` without a subscript. Only in this case does bash
+    /// search for the target of a local reference from the reference's own scope
+    /// outwards, and so skip the locals of the functions that were called since.
     Assign,
 }
 
@@ -85,22 +91,27 @@ impl Purpose {
     }
 }
 
+/// What a name means once its references have been followed.
 pub(super) enum Target {
     Variable(ShellVar),
-    /// It would be created under the name that was asked for.
+    /// No variable has the name. A write creates one under that same name.
     Missing,
-    /// The end of a chain of references that names no variable as a whole.
+    /// The last reference of a chain that does not end in an existing variable.
+    /// [`referent`] tells what it names instead.
     Reference(ShellVar),
 }
 
-/// Where such a reference leads.
+/// What the reference in a [`Target::Reference`] names.
 pub(super) enum Referent {
+    /// The reference has no value yet, as after `declare -n name`.
     Nothing,
+    /// A variable that does not exist.
     Missing(CString),
+    /// An element, as after `declare -n name='array[subscript]'`.
     Element { array: CString, subscript: CString },
 }
 
-/// The variable under this very name, even if it is a reference.
+/// Finds the variable that has this name, without following it if it is a reference.
 #[inline(always)]
 pub(super) fn find(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Option<ShellVar> {
     if (place.scope, purpose) == (Scope::Visible, Purpose::Read)
@@ -112,28 +123,33 @@ pub(super) fn find(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Option<She
         Scope::Global => bash_sys::global_variables(),
         _ => bash_sys::shell_variables(),
     };
-    // SAFETY: the scopes are live.
+    // SAFETY: `first` is the address of a global of bash, which points to a live scope.
     let var: ShellVar = unsafe { find_from(place.name, *first) }?;
     (place.scope != Scope::Local || is_current_local(var)).then_some(var)
 }
 
-/// Whether it is a local of the function that is running.
+/// Whether the variable is a local of the function that is running.
 pub(super) fn is_current_local(var: ShellVar) -> bool {
-    // SAFETY: a plain variable of bash.
+    // SAFETY: it is a global of bash, and variables are only used on the shell's thread.
     let depth: c_int = unsafe { *bash_sys::variable_context() };
     var.has(att_local) && var.with(|found| found.context) == depth
 }
 
+/// Searches `scope` and then the scopes outside it. No getter runs.
+///
+/// # Safety
+///
+/// `scope` is a live scope, and this is the shell's thread.
 #[inline(always)]
 unsafe fn find_from(name: &CStr, scope: *mut VAR_CONTEXT) -> Option<ShellVar> {
-    // SAFETY: the caller passes a live scope; this lookup runs no getter.
+    // SAFETY: the caller passes a live scope, and the result is null or a live variable.
     unsafe { ShellVar::new(bash_sys::compat::variable_lookup(name, scope)) }
 }
 
-/// The `X` of `X=1 builtin`.
+/// Finds a temporary variable: the `X` of `X=1 builtin`.
 #[inline]
 pub(super) fn find_temporary(_: &Shell, name: &CStr) -> Option<ShellVar> {
-    // SAFETY: it is null or a live table of variables.
+    // SAFETY: `temporary_env` is null or a live table, whose entries point to variables.
     unsafe {
         ShellVar::new(
             Table::new(*bash_sys::temporary_env())?
@@ -145,6 +161,7 @@ pub(super) fn find_temporary(_: &Shell, name: &CStr) -> Option<ShellVar> {
     }
 }
 
+/// Finds the variable that a name means, following references.
 #[inline(always)]
 pub(super) fn resolve(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Fallible<Target> {
     if place.scope == Scope::Local && purpose != Purpose::Read {
@@ -157,8 +174,9 @@ pub(super) fn resolve(sh: &Shell, place: Place<'_>, purpose: Purpose) -> Fallibl
     }
 }
 
-/// As `local name=value`: references count if the last of them is a local of this
-/// function, and then only to name another local.
+/// Resolves a write with [`Scope::Local`] as `local name=value` does. A chain of
+/// references is followed only if its last reference is a local of the running function,
+/// and the target is then another local of that function, which may not exist yet.
 #[cold]
 fn resolve_locally(sh: &Shell, name: &CStr) -> Fallible<Target> {
     let scope: Scope = Scope::Visible;
@@ -191,6 +209,7 @@ fn resolve_locally(sh: &Shell, name: &CStr) -> Fallible<Target> {
     }
 }
 
+/// Follows a chain of references. One that is longer than bash allows counts as circular.
 #[cold]
 fn follow(sh: &Shell, mut reference: ShellVar, scope: Scope, purpose: Purpose) -> Fallible<Target> {
     let scope: Scope = if scope == Scope::Global {
@@ -204,7 +223,7 @@ fn follow(sh: &Shell, mut reference: ShellVar, scope: Scope, purpose: Purpose) -
         };
         let next: Option<ShellVar> = name.with_c(|name| match scope_of(sh, reference) {
             Some(own_scope) if purpose == Purpose::Assign && reference.has(att_local) => {
-                // SAFETY: the scope is live.
+                // SAFETY: `scope_of` has just found the scope in bash's list.
                 unsafe { find_from(name, own_scope) }
             }
             _ => find(sh, Place { name, scope }, purpose),
@@ -218,6 +237,7 @@ fn follow(sh: &Shell, mut reference: ShellVar, scope: Scope, purpose: Purpose) -
     Err(Fault::CircularReference)
 }
 
+/// Parses the value of the reference in a [`Target::Reference`].
 pub(super) fn referent(reference: ShellVar) -> Fallible<Referent> {
     let Some(Contents::Scalar(text)) = reference.contents() else {
         return Ok(Referent::Nothing);
@@ -237,7 +257,8 @@ pub(super) fn referent(reference: ShellVar) -> Fallible<Referent> {
 }
 
 impl Place<'_> {
-    /// Another name, reached from this place through a reference.
+    /// The place of `name`, which a reference at this place has led to. The scope stays
+    /// the same, except that a read through a local reference may leave the function.
     pub(super) fn with_name<'b>(self, name: &'b CStr, purpose: Purpose) -> Place<'b> {
         let scope: Scope = match (self.scope, purpose) {
             (Scope::Local, Purpose::Read) => Scope::Visible,
@@ -246,7 +267,8 @@ impl Place<'_> {
         Place { name, scope }
     }
 
-    /// Where a write through a reference creates the variable that is missing.
+    /// The place where a write through a reference creates its missing target, `name`: a
+    /// local for [`Scope::Local`], and otherwise a global.
     pub(super) fn for_missing_target<'b>(self, name: &'b CStr) -> Place<'b> {
         let scope: Scope = match self.scope {
             Scope::Local => Scope::Local,
@@ -256,7 +278,9 @@ impl Place<'_> {
     }
 }
 
-/// The key that a reference's subscript means, if no code must run to know it.
+/// Converts the subscript of a reference to an element into a key. It accepts only a
+/// decimal index, or a key without special characters: bash would expand or evaluate
+/// anything else, which can run code.
 pub(super) fn literal_key<'a>(sh: &Shell, array: Place<'_>, text: &'a CStr) -> Fallible<Key<'a>> {
     let bytes: &[u8] = text.to_bytes();
     match resolve(sh, array, Purpose::Write)? {
@@ -270,7 +294,8 @@ pub(super) fn literal_key<'a>(sh: &Shell, array: Place<'_>, text: &'a CStr) -> F
     .ok_or(Fault::ElementReference)
 }
 
-/// A number that bash reads as we do. With a leading zero it would be octal.
+/// Parses a decimal integer. It refuses a leading zero, because bash would read that
+/// number as octal.
 pub(super) fn decimal(text: &[u8]) -> Option<i64> {
     let digits: &[u8] = text
         .strip_prefix(b"-")
@@ -287,17 +312,19 @@ pub(super) fn decimal(text: &[u8]) -> Option<i64> {
 pub(super) fn create(sh: &Shell, place: Place<'_>) -> Fallible<ShellVar> {
     let name = place.name.as_ptr();
     if place.scope != Scope::Local {
-        // SAFETY: for a missing name and no value, this only adds the variable.
+        // SAFETY: the name is a C string, which bash copies. No variable has it and the
+        // value is null, so bash only adds a variable, and cannot jump.
         let var = unsafe { ShellVar::new(bash_sys::bind_global_variable(name, ptr::null(), 0)) };
         let var: ShellVar = var.ok_or(Fault::InvalidName)?;
         var.change_attributes(bash_sys::att_exported, bash_sys::att_invisible);
         return Ok(var);
     }
 
-    // SAFETY: a plain variable of bash.
+    // SAFETY: it is a global of bash, and `sh` proves that this is the shell's thread.
     if unsafe { *bash_sys::variable_context() } == 0 {
         return Err(Fault::NotInFunction);
     }
+    // As in the shell, a local cannot shadow a global that is not writable.
     let shadowed: Option<ShellVar> = find(
         sh,
         place.with_name(place.name, Purpose::Read),
@@ -306,12 +333,16 @@ pub(super) fn create(sh: &Shell, place: Place<'_>) -> Fallible<ShellVar> {
     if let Some(shadowed) = shadowed.filter(|shadowed| !shadowed.has(att_local)) {
         shadowed.check_writable()?;
     }
-    // SAFETY: it runs the getter of the variable that it hides, hence the guard.
+    // SAFETY: the closure owns nothing and cannot panic, and it returns null or a live
+    // variable. The guard is needed because bash runs the getter of the shadowed
+    // variable.
     let var = unsafe { ShellVar::new(guard::call(sh, || bash_sys::make_local_variable(name, 0))?) };
     var.ok_or(Fault::Rejected)
 }
 
-/// The variable as a whole that a write means, and the name of a missing one.
+/// Resolves a name for a change to the whole variable, rather than to one element. The
+/// inner `Err` says where to create a variable that does not exist. A reference that is
+/// empty or names an element is an error.
 pub(super) fn resolve_whole(sh: &Shell, place: Place<'_>) -> Fallible<Result<ShellVar, Missing>> {
     let missing = |place: Place<'_>| Missing {
         name: place.name.into(),
@@ -328,6 +359,7 @@ pub(super) fn resolve_whole(sh: &Shell, place: Place<'_>) -> Fallible<Result<She
     }
 }
 
+/// A variable that does not exist yet: the name and the scope that it would have.
 pub(super) struct Missing {
     name: CString,
     scope: Scope,

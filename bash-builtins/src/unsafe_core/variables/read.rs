@@ -9,17 +9,18 @@ use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
 
-/// Whether a dynamic variable is computed anew.
+/// Whether a read runs the getter of a dynamic variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum GetterPolicy {
     Run,
-    /// The second look of one read.
+    /// Uses the stored value, because the getter has already run for this same read.
     Skip,
 }
 
-/// Shows `inspect` what the variable holds; `None` if it is not set.
+/// Passes the variable's value to `inspect`, or returns `None` if it is not set.
 ///
-/// `inspect` only copies: it runs neither bash nor user code.
+/// The value is borrowed from bash, so `inspect` may only copy from it: it must run
+/// neither bash nor user code.
 #[inline(always)]
 pub(crate) fn inspect<T>(
     sh: &Shell,
@@ -42,7 +43,8 @@ pub(crate) fn inspect<T>(
     Ok(contents.and_then(inspect))
 }
 
-/// The variable itself, even if it is only declared.
+/// Finds the variable and runs its getter. It also finds one that is declared, but not
+/// set.
 pub(crate) fn shell_var(sh: &Shell, place: Place<'_>) -> Fallible<Option<ShellVar>> {
     match lookup::resolve(sh, place, Purpose::Read)? {
         Target::Variable(found) => run_getter_if_any(sh, found, GetterPolicy::Run),
@@ -64,16 +66,17 @@ fn run_getter_if_any(
 
 #[cold]
 fn run_getter(sh: &Shell, var: ShellVar, getter: bash_sys::Getter) -> Fallible<Option<ShellVar>> {
-    // SAFETY: it is called as bash calls it, and returns null or a live variable.
+    // SAFETY: the getter is passed its own live variable, as bash would pass it, and
+    // returns null or a live variable. The closure owns nothing and cannot panic.
     unsafe { Ok(ShellVar::new(guard::call(sh, || getter(var.as_ptr()))?)) }
 }
 
-/// One element, or the whole of a scalar.
+/// Copies one element, or the value of a scalar.
 pub(crate) fn element(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<Option<CString>> {
     copy_element(sh, place, key, GetterPolicy::Run)
 }
 
-/// `$name`, of a variable that has been found.
+/// Copies what `$name` would expand to, from a variable that has already been found.
 pub(super) fn text_of(sh: &Shell, var: ShellVar) -> Fallible<Option<CString>> {
     let var: Option<ShellVar> = run_getter_if_any(sh, var, GetterPolicy::Run)?;
     let Some(contents) = var.as_ref().and_then(ShellVar::contents) else {
@@ -97,6 +100,7 @@ fn copy_element(
     inspect(sh, place, policy, copy)?.transpose()
 }
 
+/// Copies the element that a reference names; `None` if it names no element that is set.
 #[cold]
 fn referenced_element(
     sh: &Shell,
@@ -116,11 +120,14 @@ fn referenced_element(
     )
 }
 
-/// A copy of an array in two blocks, so that user code may run while it is read.
+/// A copy of an array, so that user code may run while the elements are read. It uses two
+/// vectors, rather than an allocation for each element.
 #[derive(Default)]
 pub(crate) struct Snapshot {
-    /// Each key of an associative array, and each value, followed by NUL.
+    /// The values, each after its key if the array is associative. Each string ends in
+    /// NUL.
     texts: Vec<u8>,
+    /// The index of each value. It is empty for an associative array.
     indices: Vec<i64>,
     pub(crate) len: usize,
 }

@@ -11,7 +11,7 @@ use bash_sys::{VAR_CONTEXT, compat};
 use std::ffi::{CStr, CString};
 use std::ptr;
 
-/// Whether there was something to remove.
+/// Unsets a variable or one element, and returns whether there was anything to remove.
 pub(crate) fn unset(sh: &Shell, place: Place<'_>, key: Key<'_>) -> Fallible<bool> {
     // `X=1 unset X` removes the temporary variable.
     let purpose: Purpose = match place.scope {
@@ -57,10 +57,13 @@ fn unset_whole(sh: &Shell, var: ShellVar) -> Fallible<bool> {
     unbind(sh, var).map(|()| true)
 }
 
-/// Whether the name could mean an associative array once this variable is gone.
+/// Whether the name could mean an associative array once this variable is gone, because
+/// the variable shadows such an array, or a reference that might lead to one.
 fn may_reveal_associative(sh: &Shell, var: ShellVar) -> bool {
+    // Locals can shadow another variable, and so can temporary ones, which are exported.
     let may_shadow: bool = var.has(bash_sys::att_local) || var.has(bash_sys::att_exported);
-    // The function's own local stays behind, unset.
+    // A local of the running function stays in its scope when it is unset, and so goes on
+    // shadowing.
     may_shadow
         && !lookup::is_current_local(var)
         && scopes::variables_named(sh, var.name())
@@ -87,11 +90,14 @@ fn unset_element(sh: &Shell, var: ShellVar, key: Key<'_>) -> Fallible<bool> {
     }
 }
 
-/// Removes this very variable from its scope, with no check.
+/// Removes this variable, and no other of its name, from its scope. It does not check
+/// whether the variable is readonly.
 pub(super) fn unbind(sh: &Shell, var: ShellVar) -> Fallible<()> {
     let name: CString = var.name().into();
-    // SAFETY: a plain variable of bash.
+    // SAFETY: it is a global of bash, and `sh` proves that this is the shell's thread.
     let temporaries = unsafe { *bash_sys::temporary_env() };
+    // `makunbound` takes a scope, but the temporary variables are in a table that has
+    // none.
     let mut temporary_scope = VAR_CONTEXT {
         name: ptr::null_mut(),
         scope: 0,
@@ -105,8 +111,10 @@ pub(super) fn unbind(sh: &Shell, var: ShellVar) -> Fallible<()> {
     change_kind::prepare_unset(sh, var);
 
     let name: &CStr = &name;
-    // SAFETY: the scope is live. For a special variable bash refreshes its caches,
-    // which can jump.
+    // SAFETY: the scope is in bash's list or is `temporary_scope`, and the name is our
+    // own copy, which outlives the variable. Only updating the caches of a special
+    // variable can jump. That is guarded, by a closure that owns nothing and cannot
+    // panic.
     unsafe {
         if compat::is_special_variable(name.to_bytes()) {
             guard::complete(sh, || {

@@ -1,4 +1,5 @@
-//! One `SHELL_VAR`, and the changes to it that cannot fail or run code.
+//! A pointer to one `SHELL_VAR`, and the changes to it that can neither fail nor run
+//! code.
 
 use super::arrays::{Associative, Contents, Indexed, Kind};
 use super::deferred_free;
@@ -11,14 +12,16 @@ use std::ffi::{CStr, c_char, c_int};
 use std::mem::{self, ManuallyDrop};
 use std::ptr::{self, NonNull};
 
-/// A variable, valid until a guarded call or user code runs.
+/// A pointer to a variable of bash. It must not be used after a guarded call or user code
+/// has run, because either may free the variable.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) struct ShellVar(NonNull<SHELL_VAR>);
 
 impl ShellVar {
     /// # Safety
     ///
-    /// `variable` is null or live, and stays live while the slot is used.
+    /// `variable` is null, or points to a variable that stays live while the result is
+    /// used.
     pub(crate) unsafe fn new(variable: *mut SHELL_VAR) -> Option<ShellVar> {
         NonNull::new(variable).map(ShellVar)
     }
@@ -27,14 +30,16 @@ impl ShellVar {
         self.0.as_ptr()
     }
 
-    /// Reaches the fields. `access` touches no other slot, and does not call bash.
+    /// Lends the fields to `access`, which must neither use another `ShellVar` nor call
+    /// bash: either could reach the same variable while it is mutably borrowed.
     pub(super) fn with<T>(mut self, access: impl FnOnce(&mut SHELL_VAR) -> T) -> T {
-        // SAFETY: the variable is live, and nothing else uses it meanwhile.
+        // SAFETY: the variable is live, as `new` requires. `access` reaches it in no
+        // other way, so the borrow is unique.
         access(unsafe { self.0.as_mut() })
     }
 
     pub(crate) fn name(&self) -> &CStr {
-        // SAFETY: a variable keeps its name while it lives.
+        // SAFETY: the name is a C string that stays unchanged while the variable is live.
         unsafe { CStr::from_ptr(self.with(|variable| variable.name)) }
     }
 
@@ -55,6 +60,8 @@ impl ShellVar {
         }
     }
 
+    /// Fails for a readonly variable, and for one whose assignments bash ignores, such as
+    /// `GROUPS`.
     pub(super) fn check_writable(self) -> Fallible<()> {
         match () {
             () if self.has(bash_sys::att_readonly) => Err(Fault::Readonly),
@@ -63,11 +70,13 @@ impl ShellVar {
         }
     }
 
-    /// The storage, which a declared array has even while it is unset.
+    /// The value, even if the variable counts as unset: after `declare -a name` there is
+    /// already an empty array. `None` if the value is a null pointer.
     #[inline(always)]
     pub(crate) fn storage(&self) -> Option<Contents<'_>> {
         let value: *mut c_char = self.with(|variable| variable.value);
-        // SAFETY: the attributes say what the value is, and the variable owns it.
+        // SAFETY: the attributes say whether the value is a table, an array or a string.
+        // The variable owns it, and the result borrows from `self`.
         unsafe {
             match self.kind() {
                 Kind::Associative => Associative::new(value.cast()).map(Contents::Associative),
@@ -77,7 +86,7 @@ impl ShellVar {
         }
     }
 
-    /// `None` if the variable is declared, but not set.
+    /// The value; `None` if the variable is declared, but not set.
     #[inline]
     pub(crate) fn contents(&self) -> Option<Contents<'_>> {
         if self.has(att_invisible) {
@@ -87,20 +96,25 @@ impl ShellVar {
         }
     }
 
-    /// Whether it has the storage of this kind of array.
+    /// Whether the variable is an array of this kind, with its storage allocated.
     pub(super) fn is_array_of(self, kind: Kind) -> bool {
         kind != Kind::Scalar && self.kind() == kind && !self.with(|found| found.value.is_null())
     }
 
-    /// Frees the value, whatever its kind, and takes this one. Unless a string
-    /// replaces a string, the variable has come from `reshape::loosen`.
+    /// Takes ownership of `value`, whose kind `kind_attribute` gives, and frees the old
+    /// value.
+    ///
+    /// An old array is freed at once. So unless a string replaces a string, the variable
+    /// must have come from `change_kind::make_replaceable`, which ensures that bash holds
+    /// no pointer to it.
     #[inline]
     fn replace_value(self, value: *mut c_char, kind_attribute: c_int) {
         let (kind, owned) = (self.kind(), !self.has(att_nofree));
         let old: *mut c_char = self.with(|variable| mem::replace(&mut variable.value, value));
         self.change_attributes(att_array | att_assoc | att_nofree, kind_attribute);
         if owned && !old.is_null() {
-            // SAFETY: the variable owned it, and it is of that kind.
+            // SAFETY: the variable owned `old` and no longer points to it. `kind` was
+            // read before the attributes changed, so it is the kind of `old`.
             unsafe {
                 match kind {
                     Kind::Scalar => deferred_free::free_string(old),
@@ -123,7 +137,9 @@ impl ShellVar {
         }
     }
 
-    /// Fills the array that it has, which is of the same kind: bash may be holding it.
+    /// Moves the elements of `new` into the variable's array, which keeps its address
+    /// because bash may hold a pointer to it. A variable that has no array of that kind
+    /// takes `new` itself, as with `set_array`.
     pub(super) fn replace_elements(self, new: StagedArray) {
         match (self.storage(), new.contents()) {
             (Some(Contents::Indexed(array)), Contents::Indexed(new)) => {
@@ -145,33 +161,38 @@ impl ShellVar {
         }
     }
 
-    /// Empties the value, but keeps an array where it is: bash may be holding it.
+    /// Empties the value. An array keeps its address, because bash may hold a pointer to
+    /// it.
     pub(super) fn clear(self, sh: &Shell) {
         match self.storage() {
             Some(Contents::Indexed(array)) => array.clear(),
             Some(Contents::Associative(table)) => table.clear(),
-            // Not null: after a setter has run, `${name:=}` copies the value unchecked.
+            // The string must not become null: after a setter has run, `${name:=}` copies
+            // the value without checking it.
             Some(Contents::Scalar(_)) => self.set_text(sh, Text::EMPTY),
             None => {}
         }
     }
 
-    /// Takes away the getter and the setter.
+    /// Removes the getter and the setter, so that the variable is no longer dynamic.
     pub(super) fn remove_accessors(self) {
         self.with(|variable| (variable.dynamic_value, variable.assign_func) = (None, None));
     }
 
-    /// Marks it as set, and the environment as out of date if it is in there.
+    /// Marks the variable as set and, if it is exported, the environment as out of date.
     #[inline]
     pub(super) fn mark_assigned(self) {
         self.change_attributes(att_invisible, 0);
         self.invalidate_exportstr();
     }
 
+    /// Frees the cached `name=value` string. If the variable is exported, it also tells
+    /// bash to rebuild the environment before it starts the next program.
     #[inline]
     pub(super) fn invalidate_exportstr(self) {
         let cached = self.with(|variable| mem::replace(&mut variable.exportstr, ptr::null_mut()));
-        // SAFETY: the variable owned the string; the flag is a plain one of bash.
+        // SAFETY: the variable owned the string and no longer points to it.
+        // `array_needs_making` is a global of bash, and this is the shell's thread.
         unsafe {
             if !cached.is_null() {
                 bash_sys::xfree(cached.cast());

@@ -1,4 +1,4 @@
-//! Arrays that are built aside.
+//! Arrays that are filled first, and given to a variable only when they are complete.
 
 use super::arrays::{Associative, Contents, Indexed, Key, MAX_DENSE_GAP, Table, check_dense_gap};
 use crate::fault::{Fallible, Fault};
@@ -17,12 +17,12 @@ pub(crate) enum StagedArray {
 
 impl StagedArray {
     pub(crate) fn indexed(_: &Shell) -> StagedArray {
-        // SAFETY: bash exits rather than return null.
+        // SAFETY: this is the shell's thread, and bash exits rather than return null.
         StagedArray::Indexed(unsafe { NonNull::new_unchecked(bash_sys::array_create()) })
     }
 
     pub(crate) fn associative(_: &Shell) -> StagedArray {
-        // SAFETY: bash exits rather than return null.
+        // SAFETY: this is the shell's thread, and bash exits rather than return null.
         StagedArray::Associative(unsafe { NonNull::new_unchecked(compat::assoc_create()) })
     }
 
@@ -56,7 +56,8 @@ impl StagedArray {
 
 impl Drop for StagedArray {
     fn drop(&mut self) {
-        // SAFETY: no variable has taken it.
+        // SAFETY: `self` still owns the array. `ShellVar::set_array`, which gives an
+        // array to a variable, keeps this destructor from running.
         unsafe {
             match *self {
                 StagedArray::Indexed(array) => bash_sys::array_dispose(array.as_ptr()),

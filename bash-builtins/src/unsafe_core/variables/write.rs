@@ -17,18 +17,20 @@ use std::ptr;
 /// The attributes under which bash changes a value as it is assigned.
 pub(super) const TRANSFORMING: c_int = att_integer | att_uppercase | att_lowercase | att_capcase;
 
-/// Set by a setter of ours that has failed. Bash cannot be told: some of its callers
-/// crash on null.
+/// Set when a setter of this library has failed. The setter cannot report that by
+/// returning null, because some of its callers in bash would crash.
 pub(super) static SETTER_FAILED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
-/// What becomes of text that bash would evaluate: the value of an integer
-/// variable, or the subscript in a reference.
+/// Whether to accept text that bash would have to evaluate, which can run commands: an
+/// expression for an integer variable, or the subscript in a reference. It also decides
+/// whether an assignment may give an empty reference its target.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Evaluation {
     Refuse,
     Allow,
 }
 
+/// Assigns a string to a variable or to one element, and creates the variable if needed.
 #[inline(always)]
 pub(crate) fn assign(
     sh: &Shell,
@@ -46,11 +48,13 @@ pub(crate) fn assign(
     }
 }
 
+/// Whether the variable is writable, and stores a value unchanged and without a setter.
 fn is_plain(var: ShellVar) -> bool {
     !var.has(TRANSFORMING | bash_sys::att_readonly | bash_sys::att_noassign)
         && var.with(|variable| variable.assign_func.is_none())
 }
 
+/// The part of [`assign`] for a target that is missing, a reference, or not [`is_plain`].
 #[inline(never)]
 fn assign_slow(
     sh: &Shell,
@@ -95,6 +99,7 @@ fn assign_slow(
     }
 }
 
+/// Assigns through the reference in a [`Target::Reference`].
 fn assign_through_nameref(
     sh: &Shell,
     place: Place<'_>,
@@ -128,6 +133,8 @@ fn assign_through_nameref(
     }
 }
 
+/// Assigns through a reference to an element of `array`, whose subscript bash must
+/// evaluate.
 fn let_bash_assign(
     sh: &Shell,
     place: Place<'_>,
@@ -138,7 +145,8 @@ fn let_bash_assign(
     if let Ok(var) = lookup::resolve_whole(sh, array)? {
         var.check_writable()?;
     }
-    // SAFETY: bash copies both strings.
+    // SAFETY: both are C strings, which bash copies. The closure owns nothing and cannot
+    // panic.
     let assigned: *mut SHELL_VAR = value.with_c(|value| unsafe {
         guard::call(sh, || {
             bash_sys::bind_variable(place.name.as_ptr(), value.as_ptr(), 0)
@@ -151,7 +159,9 @@ fn let_bash_assign(
     }
 }
 
-/// Holds a key against a variable's kind and size, and makes it explicit.
+/// Checks that the key suits the variable's kind and size; `var` is `None` for a variable
+/// that does not exist yet. In the key that it returns, an index is never negative, and
+/// [`Key::Whole`] remains only for a scalar.
 #[inline(always)]
 fn check_key<'k>(sh: &Shell, var: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
     let kind: Kind = var.map_or(Kind::Scalar, ShellVar::kind);
@@ -177,14 +187,17 @@ fn check_key<'k>(sh: &Shell, var: Option<ShellVar>, key: Key<'k>) -> Fallible<Ke
     }
 }
 
-/// Stores a value as it is, and gives the variable that now has the name. `key` has
-/// passed [`check_key`].
+/// Stores a value without applying attributes or calling a setter. `key` must have come
+/// from [`check_key`]. Returns the variable that now has the name, which may be a new one
+/// if the kind has changed.
 #[inline(always)]
 fn store(sh: &Shell, mut var: ShellVar, key: Key<'_>, value: Text<'_>) -> ShellVar {
     match key {
         Key::Whole => {
             var.set_text(sh, value);
-            // SAFETY: a plain variable of bash: `set -a`.
+            // Under `set -a`, an assignment exports the variable.
+            //
+            // SAFETY: it is a global of bash, and `sh` proves that this is its thread.
             if unsafe { *bash_sys::mark_modified_vars() } != 0 {
                 var.change_attributes(0, bash_sys::att_exported);
             }
@@ -206,17 +219,20 @@ fn store(sh: &Shell, mut var: ShellVar, key: Key<'_>, value: Text<'_>) -> ShellV
     var
 }
 
-/// Stores what bash has passed to a setter that cannot take it.
+/// Stores a value that bash has passed to our setter in the variable itself. It does
+/// nothing if the key does not suit the variable.
 pub(super) fn store_without_setter(sh: &Shell, var: ShellVar, key: Key<'_>, value: Text<'_>) {
     if let Ok(key) = check_key(sh, Some(var), key) {
         store(sh, var, key, value);
     }
 }
 
-/// Lets the rest of the shell know that a variable has changed.
+/// Updates what depends on a variable that has changed: a temporary variable of the same
+/// name, and what bash caches from a special variable. Usually there is neither.
 #[inline(always)]
 pub(super) fn after_assignment(sh: &Shell, place: Place<'_>, var: ShellVar) -> Fallible<()> {
-    // SAFETY: a plain variable of bash, and the first byte of a C string.
+    // SAFETY: `temporary_env` is a global of bash. The name is a C string, so it has at
+    // least one byte.
     let (has_temporaries, initial) = unsafe {
         (
             !(*bash_sys::temporary_env()).is_null(),
@@ -236,7 +252,9 @@ fn after_assignment_slow(
     var: ShellVar,
     has_temporaries: bool,
 ) -> Fallible<()> {
-    // Under `X=1 builtin`, a read must see what was just written.
+    // Under `X=1 builtin`, reads find the temporary `X`, yet must see what was just
+    // written. So that variable gets the same string, or is removed if it cannot hold the
+    // value.
     let shadowing: Option<ShellVar> = lookup::find_temporary(sh, var.name());
     if let Some(temporary) = shadowing.filter(|_| has_temporaries && place.scope != Scope::Global) {
         match var.contents() {
@@ -257,12 +275,14 @@ fn after_assignment_slow(
     Ok(())
 }
 
-/// Bash keeps what it derives from `PATH`, `IFS`, the locale and the like.
+/// If the variable is special, updates what bash has cached from it. Bash does that for
+/// `PATH`, `IFS`, the locale variables and the like.
 pub(super) fn refresh_caches(sh: &Shell, name: &CStr) -> Fallible<()> {
     if !bash_sys::compat::is_special_variable(name.to_bytes()) {
         return Ok(());
     }
-    // SAFETY: the name is ours, so it outlives whatever getter this runs.
+    // SAFETY: the closure owns nothing and cannot panic. Callers pass their own copy of
+    // the name, so it stays valid even if a getter that this runs frees the variable.
     unsafe { guard::complete(sh, || bash_sys::compat::variable_changed(name)) }
 }
 
@@ -279,9 +299,13 @@ fn dummy_variable(attributes: c_int) -> SHELL_VAR {
     }
 }
 
+/// Evaluates arithmetic as an assignment to an integer variable does, and returns the
+/// result in decimal.
 fn evaluate(sh: &Shell, expression: Text<'_>) -> Fallible<BashString> {
     frame::ensure_code_may_run(sh)?;
-    // SAFETY: bash only reads both, and the result is ours. An error jumps.
+    // SAFETY: bash only reads the dummy variable and the expression, and returns a new
+    // string for us to own. An error jumps, so the call is guarded, with a closure that
+    // owns nothing and cannot panic.
     expression.with_c(|expression| unsafe {
         let evaluate = || {
             bash_sys::make_variable_value(&mut dummy_variable(att_integer), expression.as_ptr(), 0)
@@ -290,15 +314,17 @@ fn evaluate(sh: &Shell, expression: Text<'_>) -> Fallible<BashString> {
     })
 }
 
-/// Applies the attributes. For an integer variable, `value` is a number.
+/// Returns `value` as the variable's [`TRANSFORMING`] attributes change it. For an
+/// integer variable, `value` must already be a decimal number.
 fn transform(sh: &Shell, var: ShellVar, value: Text<'_>) -> BashString {
     let number: Option<String> = lookup::decimal(value.bytes())
         .filter(|_| var.has(att_integer))
         .map(|n| n.to_string());
     let mut case =
         dummy_variable(var.with(|variable| variable.attributes) & TRANSFORMING & !att_integer);
-    // SAFETY: digits have no NUL, and either result is ours. Changing the case
-    // does not jump.
+    // SAFETY: a formatted number contains no NUL, and both branches return a new string
+    // from bash's allocator. The dummy variable is not an integer, so bash only changes
+    // the case, which cannot jump.
     unsafe {
         BashString::own(match number {
             Some(number) => Text::new_unchecked(number.as_bytes()).to_bash(sh),
@@ -316,7 +342,8 @@ fn run_setter(
     key: Key<'_>,
     value: Text<'_>,
 ) -> Fallible<()> {
-    // Bash's own setters may write to the strings, and free neither.
+    // Bash's own setters may write to the value and the key, so they get copies. They
+    // free neither.
     let mut value: Vec<u8> = value.to_c_string().into_bytes_with_nul();
     let (index, mut name): (i64, Option<Vec<u8>>) = match key {
         Key::Whole => (-1, None),
@@ -330,7 +357,8 @@ fn run_setter(
 
     var.invalidate_exportstr();
     SETTER_FAILED.on(sh).set(false);
-    // SAFETY: it is called as bash calls it.
+    // SAFETY: the setter is passed its own live variable and strings that outlive the
+    // call, as bash would pass them. The closure owns nothing and cannot panic.
     let result = unsafe { guard::call(sh, || setter(var.as_ptr(), value, index, name))? };
     if result.is_null() || SETTER_FAILED.on(sh).take() {
         Err(Fault::Rejected)
@@ -339,7 +367,8 @@ fn run_setter(
     }
 }
 
-/// Makes a variable a reference to `target`, and gives the one that now has the name.
+/// Makes a variable a reference to `target`. Returns the variable that now has the name,
+/// which may be a new one.
 pub(super) fn make_nameref(sh: &Shell, var: ShellVar, target: Text<'_>) -> Fallible<ShellVar> {
     var.check_writable()?;
     check_target(sh, var.name(), target)?;
@@ -350,6 +379,9 @@ pub(super) fn make_nameref(sh: &Shell, var: ShellVar, target: Text<'_>) -> Falli
     Ok(var)
 }
 
+/// Checks that the name `reference` may refer to `target`. The target must be a different
+/// identifier, and `change_kind::check_may_become` must allow the name to take on the
+/// target's kind.
 pub(super) fn check_target(sh: &Shell, reference: &CStr, target: Text<'_>) -> Fallible<()> {
     if target.bytes() == reference.to_bytes() {
         return Err(Fault::CircularReference);
