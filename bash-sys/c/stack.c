@@ -1,5 +1,6 @@
-/* Shows the words on the stack of the process's first thread, where bash keeps
-   the pointers that it is in the middle of using. */
+/* Passes every word on the stack of the process's first thread to a callback.
+   Bash keeps the pointers that it is in the middle of using there, so a block
+   into which no such word points can be freed. */
 
 #include <pthread.h>
 #include <stdint.h>
@@ -13,7 +14,8 @@
 #include <sys/auxv.h>
 #endif
 
-/* Frames have words that were never written, and it is no error to see them. */
+/* Stack frames contain words that were never written. Reading them is intended,
+   so Valgrind is told to treat our copy of them as defined. */
 #if defined(__has_include)
 #if __has_include(<valgrind/memcheck.h>)
 #include <valgrind/memcheck.h>
@@ -49,8 +51,10 @@ static uintptr_t stack_start(void) {
 #endif
 }
 
-/* A coroutine runs on a stack of its own, and a gap lies between the two. Only
-   a long distance is worth asking the kernel about. */
+/* Whether all memory from `here` up to `start` can be read. It cannot if the
+   caller is a coroutine, whose own stack is separated from the thread's by a gap.
+   A short distance is assumed to have no gap. For a long one, msync tells: it
+   fails if any page in the range is not mapped. */
 static int is_one_stack(uintptr_t here, uintptr_t start) {
   enum { SURELY_ONE_STACK = 512 << 10 };
   if (here >= start)
@@ -61,6 +65,8 @@ static int is_one_stack(uintptr_t here, uintptr_t start) {
   return msync((void *)page, start - page, MS_ASYNC) == 0;
 }
 
+/* Passes `visit` copies of the words from this frame up to the start of the
+   stack. Returns 0, without calling it, if that range cannot be read. */
 __attribute__((noinline)) static int visit_callers(stack_visitor *visit, void *data) {
   uintptr_t words[128];
   uintptr_t next = (uintptr_t)__builtin_frame_address(0), start = stack_start();
@@ -78,8 +84,9 @@ __attribute__((noinline)) static int visit_callers(stack_visitor *visit, void *d
 }
 
 int bash_sys_visit_stack(stack_visitor *visit, void *data) {
-  /* This saves the callers' registers in the frame, which must then outlast the
-     call: the volatile rules out a tail call. */
+  /* A pointer may be only in a register, so this saves the callers' registers in
+     this frame. The frame must then last until visit_callers returns, and the
+     volatile ensures that by ruling out a tail call. */
   __builtin_unwind_init();
   volatile int visited = visit_callers(visit, data);
   return visited;

@@ -1,4 +1,4 @@
-//! One behaviour over the differences between versions and configurations.
+//! Functions that hide the differences between bash's versions and build options.
 
 mod in_use;
 mod tables;
@@ -36,7 +36,8 @@ pub fn readline_point_counts_characters() -> bool {
     release() >= (5, 0, 0)
 }
 
-/// Whether `handler` only notes a signal for the shell to die of.
+/// Whether `handler` is bash's `termsig_sighandler`, which records a fatal signal so that
+/// the shell dies of it at its next check.
 #[doc(hidden)]
 pub fn is_fatal_signal_handler(handler: usize) -> bool {
     handler == crate::symbols::fatal_signal_handler().addr()
@@ -56,13 +57,15 @@ pub fn errexit_precedes_fatal_signals() -> bool {
 #[doc(hidden)]
 pub unsafe fn readline_has_terminal() -> bool {
     let (prepared, dispatching, completing) = (0x4, 0x20, 0x4000);
-    // SAFETY: a variable of readline, which a minimal bash lacks.
+    // SAFETY: the pointer is to a global of readline, or null in a bash built without it.
     let state = unsafe { rl_readline_state().as_ref() };
     state.is_some_and(|state| state & (prepared | dispatching | completing) != 0)
 }
 
-/// Lets the command of a `bind -x` that is running bind its key anew. That frees
-/// the command, in which bash 4.4 would then look for another line.
+/// Makes it safe for the running command of a `bind -x` to bind its own key again.
+/// Binding the key frees the command's text, in which bash 4.4 would then look for
+/// another line. So if 4.4 has read all of that text, this points its parser at an empty
+/// string that is never freed. In later versions it does nothing.
 ///
 /// # Safety
 ///
@@ -77,8 +80,9 @@ pub unsafe fn let_go_of_key_command() {
     }
     const FROM_STRING: c_int = 3;
 
-    // SAFETY: that is its layout in 4.4. One empty string takes the place of
-    // another, and bash never frees or changes its version.
+    // SAFETY: `bash_input` is only read in 4.4, where it starts like `Input`. The caller
+    // guarantees that the unread text is still allocated. That empty string is replaced
+    // by another: the NUL of `dist_version`, which bash never frees or changes.
     unsafe {
         if release() < (5, 0, 0)
             && let Some(input) = bash_input().cast::<Input>().as_mut()
@@ -91,15 +95,15 @@ pub unsafe fn let_go_of_key_command() {
     }
 }
 
-/// While bash expands `PS0` for a command line: its number, as `\#` has shown it in
-/// the prompt. `None` if a command is running instead, though 4.4 cannot tell, and
-/// gives the number of that one.
+/// The number of the command line for which bash is expanding `PS0`, as `\#` showed it in
+/// the prompt. It is `None` if a command is running instead. Bash 4.4 cannot tell the two
+/// cases apart, so there it is the number of the running command.
 ///
 /// # Safety
 ///
 /// The rules of the [crate] apply.
 pub unsafe fn number_of_starting_command() -> Option<c_int> {
-    // SAFETY: plain variables of bash.
+    // SAFETY: both are globals of bash, and the caller is on the shell's thread.
     let (number, is_executing) = unsafe { (*current_command_number(), *executing() != 0) };
     if release() < (5, 0, 0) {
         return Some(number - 1);
@@ -107,7 +111,8 @@ pub unsafe fn number_of_starting_command() -> Option<c_int> {
     (!is_executing).then_some(number)
 }
 
-/// A quick test before [`is_special_variable`], on the first byte of a name.
+/// Whether the name of a special variable can start with this byte. It is a quick test to
+/// make before [`is_special_variable`].
 #[inline]
 pub fn may_start_special_variable(initial: u8) -> bool {
     matches!(initial, b'A'..=b'Z' | b'h' | b'i')
@@ -116,7 +121,8 @@ pub fn may_start_special_variable(initial: u8) -> bool {
 /// Whether bash caches something that it derives from this variable, so that a
 /// change must be followed by [`variable_changed`].
 pub fn is_special_variable(name: &[u8]) -> bool {
-    // A bash that is newer than the list may have more of them.
+    // A bash that is newer than the list may have more special variables, so there every
+    // name that starts with a capital counts as one.
     is_known_special_variable(name)
         || (release() >= (5, 4, 0) && name.first().is_some_and(u8::is_ascii_uppercase))
 }
@@ -137,16 +143,18 @@ pub fn is_known_special_variable(name: &[u8]) -> bool {
     )
 }
 
-/// Makes bash derive anew what it caches from a variable.
+/// Makes bash update what it has cached from a special variable.
 ///
 /// # Safety
 ///
 /// The rules of the [crate] apply. It can jump.
 pub unsafe fn variable_changed(name: &CStr) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the name is a C string, and the caller is on the shell's thread and guards
+    // against a jump.
     unsafe {
         stupidly_hack_special_variables(name.as_ptr());
-        // Bash holds on to this value from the prompt until the line is read.
+        // `ps0_prompt` points to the value of `PS0` from the prompt until the line has
+        // been read, so it would dangle after a change in between.
         if name == c"PS0" && *interactive_shell() != 0 {
             *ps0_prompt() = get_string_value(name.as_ptr());
         }
@@ -187,7 +195,8 @@ pub unsafe fn evaluate_arithmetic(expression: *const c_char) -> Option<i64> {
 #[inline]
 pub unsafe fn keeping_process<T>(body: impl FnOnce() -> T) -> T {
     let flags: *mut c_int = subshell_environment();
-    // SAFETY: a plain variable of bash. It still says that this is a subshell.
+    // SAFETY: it is a global of bash, and the caller is on the shell's thread.
+    // `SUBSHELL_FORK` keeps it non-zero, so bash still knows that this is a subshell.
     unsafe {
         let before: c_int = *flags;
         if before & SUBSHELL_PAREN == 0 || !((5, 2, 0)..(5, 2, 37)).contains(&release()) {
@@ -200,8 +209,9 @@ pub unsafe fn keeping_process<T>(body: impl FnOnce() -> T) -> T {
     }
 }
 
-/// Runs `setter`, which must not unwind. Before 5.1, bash calls setters while it
-/// frees the table of temporary variables, so that is hidden meanwhile.
+/// Runs `setter`, which must not unwind. Before 5.1, bash calls setters while it is
+/// freeing the table of temporary variables, so there `temporary_env` is set to null
+/// until `setter` returns.
 ///
 /// # Safety
 ///
@@ -210,7 +220,8 @@ pub unsafe fn in_setter<T>(setter: impl FnOnce() -> T) -> T {
     if release() >= (5, 1, 0) {
         return setter();
     }
-    // SAFETY: a plain variable of bash, which only commands fill.
+    // SAFETY: it is a global of bash, and the caller is on the shell's thread. Only a
+    // command creates a new table, and `setter` runs none, so none is overwritten.
     unsafe {
         let table: *mut HASH_TABLE = temporary_env().replace(ptr::null_mut());
         let result: T = setter();
@@ -229,7 +240,8 @@ pub unsafe fn evaluate_code(code: *mut c_char) -> c_int {
     if release() >= (5, 2, 15) {
         flags |= SEVAL_NOOPTIMIZE;
     }
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller passes a C string, which `SEVAL_NOFREE` keeps bash from freeing,
+    // and guards against a jump.
     unsafe { evalstring(code, c"eval".as_ptr(), flags) }
 }
 
@@ -255,7 +267,8 @@ struct ArrayHead {
 /// `array` must be a live array of bash.
 #[inline]
 pub unsafe fn array_extent(array: *const ARRAY) -> (usize, arrayind_t) {
-    // SAFETY: each branch reads that version's layout.
+    // SAFETY: the caller passes a live array, and each branch reads that version's
+    // layout.
     let (length, last) = unsafe {
         if release() >= (5, 2, 0) {
             let head: &ArrayHead = &*array.cast();

@@ -31,7 +31,7 @@ struct Process<const INTS: usize> {
     command: *const c_char,
 }
 
-/// `JOB`: an entry of bash's table.
+/// `JOB`: an entry of bash's table of jobs.
 #[repr(C)]
 #[derive(Debug)]
 pub struct Job {
@@ -41,10 +41,10 @@ pub struct Job {
     state: c_int,
     flags: c_int,
     deferred: *mut c_void,
-    /// Called once, when the job ends, possibly in the handler of SIGCHLD. Bash
+    /// Bash calls this once, when the job ends, possibly in the handler of SIGCHLD. Bash
     /// itself never sets it.
     pub j_cleanup: Option<unsafe extern "C" fn(*mut c_void)>,
-    /// Its argument.
+    /// The argument that bash passes to `j_cleanup`.
     pub cleanarg: *mut c_void,
 }
 
@@ -55,7 +55,7 @@ impl Job {
         self.state == JDEAD
     }
 
-    /// Whether the shell waits for it.
+    /// Whether the job is in the foreground, so that the shell waits for it.
     pub fn is_foreground(&self) -> bool {
         const J_FOREGROUND: c_int = 1;
         self.flags & J_FOREGROUND != 0
@@ -67,18 +67,22 @@ impl Job {
     ///
     /// The job must be in bash's table.
     pub unsafe fn processes(&self) -> Vec<(c_int, *const c_char)> {
+        /// # Safety
+        ///
+        /// `first` is a process of a job in bash's table, and has this layout.
         unsafe fn walk<const INTS: usize>(
             first: *mut Process<INTS>,
         ) -> Vec<(c_int, *const c_char)> {
-            // SAFETY: a pipeline is a ring of live processes.
+            // SAFETY: the processes of a job are live, and form a circular list.
             let next =
                 |&at: &*mut Process<INTS>| Some(unsafe { (*at).next }).filter(|&at| at != first);
             let ring = std::iter::successors(Some(first), next);
-            // SAFETY: as above.
+            // SAFETY: the iterator yields only the live processes of that list.
             ring.map(|at| unsafe { ((*at).pid, (*at).command) })
                 .collect()
         }
-        // SAFETY: each branch reads that version's layout.
+        // SAFETY: the caller guarantees that the job is in bash's table, and each branch
+        // reads that version's layout.
         unsafe {
             match release() >= (5, 3, 0) {
                 true => walk::<3>(self.pipe.cast()),
@@ -94,7 +98,8 @@ impl Job {
 ///
 /// The rules of the [crate] apply, and bash adds or deletes no job meanwhile.
 pub unsafe fn job_table() -> impl Iterator<Item = (c_int, *mut Job)> {
-    // SAFETY: the counts are missing or live, and the table has that many slots.
+    // SAFETY: `js` is null in a bash without job control, and then nothing else is read.
+    // Otherwise `jobs` has `j_jobslots` elements, and the caller keeps it from changing.
     unsafe {
         let slots: c_int = js()
             .cast::<JobCounts>()

@@ -6,25 +6,28 @@ use crate::version::release;
 use std::ffi::{CStr, c_char};
 use std::ptr::{self, NonNull};
 
-/// A table like that of `declare -A`, which lists its keys in the same order.
+/// Creates a table of the size that `declare -A` uses, so that it lists its keys in the
+/// same order.
 ///
 /// # Safety
 ///
 /// The rules of the [crate] apply.
 pub unsafe fn assoc_create() -> *mut HASH_TABLE {
-    // SAFETY: the size is a power of two, or 0 for the default.
+    // SAFETY: the caller is on the shell's thread. The size is a power of two, as bash
+    // requires, or 0 for the default.
     unsafe { hash_create(if release() >= (5, 1, 0) { 1024 } else { 0 }) }
 }
 
-/// Looks for `key` where the known releases put it, in half the time of
-/// [`hash_search`]. An entry that it finds is the right one; after `None`, ask bash.
+/// Looks for `key` with a copy of the hash function of the known releases, in half the
+/// time of [`hash_search`]. An entry that it finds is the right one. `None` proves
+/// nothing, since this bash may hash differently: call [`hash_search`] then.
 ///
 /// # Safety
 ///
 /// `table` must be a live table.
 #[inline]
 pub unsafe fn assoc_guess(table: *mut HASH_TABLE, key: &[u8]) -> Option<NonNull<BUCKET_CONTENTS>> {
-    // SAFETY: the caller's promise, and each entry owns its key.
+    // SAFETY: the caller passes a live table, and the key of each entry is a C string.
     unsafe {
         probe(table, hash(key), |found| {
             CStr::from_ptr(found).to_bytes() == key
@@ -32,7 +35,7 @@ pub unsafe fn assoc_guess(table: *mut HASH_TABLE, key: &[u8]) -> Option<NonNull<
     }
 }
 
-/// [`var_lookup`], in half the time for a variable that exists.
+/// Does what [`var_lookup`] does, in half the time if the variable exists.
 ///
 /// # Safety
 ///
@@ -44,10 +47,12 @@ pub unsafe fn variable_lookup(name: &CStr, innermost: *mut VAR_CONTEXT) -> *mut 
     }
     let hash: u32 = hash(name.to_bytes());
     let mut next: *mut VAR_CONTEXT = innermost;
-    // SAFETY: the scopes are live, and their tables hold variables.
+    // SAFETY: the caller passes a live scope, so those outside it are live too. Each
+    // table is null or live, with C strings as keys and variables as data.
     unsafe {
         while let Some(scope) = next.as_ref() {
-            // A hit proves that this is bash's hash, and so that the misses were true.
+            // A hit proves that `hash` matches bash's hash function, and so that the
+            // inner scopes really lack the name. With no hit at all, bash is asked.
             if !scope.table.is_null()
                 && let Some(entry) = probe(scope.table, hash, |key| strcmp(key, name.as_ptr()) == 0)
             {
@@ -59,7 +64,8 @@ pub unsafe fn variable_lookup(name: &CStr, innermost: *mut VAR_CONTEXT) -> *mut 
     }
 }
 
-/// FNV-1 over C's `char`, which 4.4 starts at zero.
+/// A copy of bash's `hash_string`: FNV-1 over C's `char`, which may be signed. Bash 4.4
+/// starts from zero instead of FNV's offset basis.
 #[inline]
 fn hash(key: &[u8]) -> u32 {
     let basis: u32 = if release() >= (5, 0, 0) {
@@ -72,6 +78,11 @@ fn hash(key: &[u8]) -> u32 {
     })
 }
 
+/// Finds the entry that has this hash, and a key that `is_key` accepts.
+///
+/// # Safety
+///
+/// `table` must be a live table.
 #[inline]
 unsafe fn probe(
     table: *mut HASH_TABLE,
@@ -101,7 +112,7 @@ unsafe fn probe(
 /// `table` must be a live table that nobody is walking.
 #[inline]
 pub unsafe fn assoc_reserve(table: *mut HASH_TABLE) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller passes a live table that nothing is iterating over.
     unsafe {
         if (*table).nentries / 2 >= (*table).nbuckets && release() < (5, 1, 0) {
             grow(&mut *table);
@@ -109,14 +120,20 @@ pub unsafe fn assoc_reserve(table: *mut HASH_TABLE) {
     }
 }
 
+/// Quadruples the number of buckets, and moves each entry to its new one.
+///
+/// # Safety
+///
+/// `table` must be a live table of bash that nothing is iterating over.
 #[cold]
 unsafe fn grow(table: &mut HASH_TABLE) {
     let Some(buckets) = table.nbuckets.checked_mul(4) else {
         return;
     };
     let count = buckets as usize;
-    // SAFETY: the new block holds `count` chains, and every entry moves to the
-    // one that bash picks for it: its hash, masked by the power of two.
+    // SAFETY: the new block has room for `count` pointers, and the mask keeps each index
+    // below `count`, a power of two. Bash picks a bucket with the same mask, so it will
+    // find every entry. Both blocks belong to bash's allocator.
     unsafe {
         let chains: *mut *mut BUCKET_CONTENTS = xmalloc(count * size_of::<usize>()).cast();
         ptr::write_bytes(chains, 0, count);
