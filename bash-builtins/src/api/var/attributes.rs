@@ -1,4 +1,4 @@
-//! The attributes of a variable, references among them.
+//! The methods of `Var` for attributes and for references (`declare -n`).
 
 use super::variable::Var;
 use crate::error::Result;

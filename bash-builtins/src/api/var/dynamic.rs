@@ -37,9 +37,9 @@ impl Var<'_> {
 
 /// How a variable computes its value, for [`Var::bind`].
 ///
-/// The closures may use variables and state, but cannot run shell code or create
-/// an associative array, because bash may call them in the middle of arithmetic. A getter's error is printed,
-/// and the variable keeps its last value.
+/// The closures may use variables and state, but cannot run shell code or create an
+/// associative array, because bash may call them in the middle of arithmetic. A getter's
+/// error is printed, and the variable keeps its last value.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -125,9 +125,9 @@ impl Dynamic {
         }
     }
 
-    /// Takes the assignments, which are otherwise ignored. For an array it runs
-    /// once for each element. An error is printed; it fails a write from Rust, but
-    /// the shell's own assignment still succeeds.
+    /// Sets the closure that receives assignments, which are otherwise ignored. For an
+    /// array it runs once for each element. Its error is printed and makes a write from
+    /// Rust fail, but the shell's own assignment still succeeds.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -159,6 +159,8 @@ impl Dynamic {
     }
 }
 
+/// Returns `closure`, ready to be called. A closure with a destructor may open a
+/// descriptor and keep it, so for such a closure descriptors 0 to 9 are reserved first.
 fn reserving_descriptors<'a, F>(sh: &Shell, closure: &'a mut F) -> &'a mut F {
     raw_io::prepare_for_value(sh, closure);
     closure

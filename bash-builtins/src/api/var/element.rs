@@ -63,13 +63,14 @@ pub struct Element<'a, K = &'a str> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Selector<K> {
-    /// `None` if it does not fit bash's index type.
+    /// `None` if the caller's index does not fit bash's index type. The first use of the
+    /// element reports that.
     Index(Option<i64>),
     Key(K),
 }
 
 impl<K: ToValue> Element<'_, K> {
-    /// Runs `operation`, and names the element in its error.
+    /// Runs `operation` with the element's key, and adds `name[key]` to its error.
     fn with_key<T>(&self, operation: impl FnOnce(Key<'_>) -> Result<T>) -> Result<T> {
         let name: &str = &self.array.name;
         let run = |key: Key<'_>| -> Result<Result<T>> {

@@ -1,4 +1,4 @@
-//! From the shell to Rust.
+//! Converts the shell's values to Rust types.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::fault::Fallible;
@@ -12,7 +12,8 @@ use std::str::FromStr;
 
 /// A type that a variable, an element or a word converts to.
 ///
-/// The caller adds the variable's name and its value to an error.
+/// The SDK adds the variable's name and its value to an error, so an implementation need
+/// not.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -32,7 +33,7 @@ use std::str::FromStr;
 /// # Ok(()) }
 /// ```
 pub trait FromValue: Sized {
-    /// Converts.
+    /// Converts the value, or says why it does not fit this type.
     fn from_value(value: &Value<'_>) -> Result<Self>;
 
     /// Lets `Vec<u8>` be bytes rather than an array of numbers.
@@ -66,17 +67,22 @@ pub trait FromValue: Sized {
 /// ```
 pub struct Value<'a> {
     kind: Kind,
+    /// What `$name` expands to; `None` for an array without element 0.
     text: Option<&'a [u8]>,
-    /// An array is only copied when it is asked for.
+    /// Where to find the elements, which are only copied if the conversion asks for them.
+    /// `None` for a string.
     array: Option<&'a Array<'a>>,
 }
 
+/// The array variable that a [`Value`] stands for.
 struct Array<'a> {
     sh: &'a Shell,
     name: &'a str,
     scope: Scope,
-    /// Whether an error has named an element already.
+    /// Set once an element has failed to convert. That error already names the variable.
     error_names_element: Cell<bool>,
+    /// Set once the conversion has asked for the elements. An error is then not about
+    /// element 0 alone, and does not show it.
     was_copied: Cell<bool>,
 }
 
@@ -170,7 +176,8 @@ impl<'a> Value<'a> {
         Ok(converted)
     }
 
-    /// Visits each element, with the number of them all.
+    /// Calls `visit` for each element, with the total number of elements, the key and the
+    /// value. It works on a copy of the array, so `visit` may run user code.
     pub(super) fn for_each(
         &self,
         visit: &mut dyn FnMut(usize, Key<'_>, &Value<'_>) -> Result<()>,
@@ -245,7 +252,7 @@ pub(super) fn read_variable<T>(
     match (convert(&value), value.text) {
         (Ok(converted), _) => Ok(Some(converted)),
         (Err(error), _) if array.error_names_element.get() => Err(error),
-        // As `$name` is not set for an array without element 0.
+        // An array without element 0 has no string, just as `$name` is then unset.
         (Err(error), None) if error.kind() == Some(ErrorKind::NotFound) => Ok(None),
         (Err(error), Some(text)) if !array.was_copied.get() => {
             Err(about(name, show_value(error, text)))
@@ -254,6 +261,7 @@ pub(super) fn read_variable<T>(
     }
 }
 
+/// Runs the getter, if any, and returns the variable's kind and a copy of `$name`.
 fn read_kind_and_text(
     sh: &Shell,
     name: &str,
@@ -267,7 +275,7 @@ fn read_kind_and_text(
     })
 }
 
-/// Converts a word that `subject` describes.
+/// Converts a word. An error starts with `subject`, and shows the word.
 pub(crate) fn convert_word<T: FromValue>(subject: fmt::Arguments<'_>, word: &[u8]) -> Result<T> {
     convert_showing_value(word).map_err(|error| error.about(subject, ErrorKind::Conversion))
 }
@@ -277,6 +285,7 @@ pub(super) fn convert_showing_value<T: FromValue>(word: &[u8]) -> Result<T> {
     T::from_value(&Value::word(word)).map_err(|error| show_value(error, word))
 }
 
+/// Puts the start of the value that failed to convert, in quotes, before the error.
 #[cold]
 fn show_value(error: Error, text: &[u8]) -> Error {
     const SHOWN: usize = 60;
@@ -285,6 +294,7 @@ fn show_value(error: Error, text: &[u8]) -> Error {
     error.about(format_args!("{start:?}{more}"), ErrorKind::Conversion)
 }
 
+/// Puts the variable's name before the error.
 #[cold]
 pub(super) fn about(name: &str, error: impl Into<Error>) -> Error {
     error

@@ -1,4 +1,4 @@
-//! From Rust to the shell.
+//! Converts Rust types to the shell's values.
 
 use super::from_value::Subscript;
 use crate::error::{ErrorKind, Result};
@@ -44,6 +44,7 @@ pub trait ToValue {
     }
 }
 
+/// The value that a [`ToValue`] has written to its [`ValueWriter`].
 pub(super) enum Produced<'a> {
     Text(Text<'a>),
     Array(StagedArray),
@@ -110,7 +111,7 @@ impl<'a> ValueWriter<'a> {
         self.bytes(value.to_string().as_bytes())
     }
 
-    /// [`display`](Self::display) without an allocation.
+    /// [`display`](Self::display) for an integer, without an allocation.
     pub(super) fn integer(self, value: &dyn Display) -> Result<Written> {
         const LONGEST: usize = 40;
         let mut digits: [u8; LONGEST] = [0; LONGEST];
@@ -147,7 +148,8 @@ impl<'a> ValueWriter<'a> {
         let index =
             |(index, item): (usize, T)| Ok((index.try_into().or(Err(Fault::BadIndex))?, item));
         let mut items: Vec<(i64, T)> = items.into_iter().map(index).collect::<Result<_>>()?;
-        // Bash would search its list for the place of each.
+        // Bash normally keeps an array as a linked list, which it would search for each
+        // index that comes out of order.
         items.sort_by_key(|(index, _)| *index);
         self.indexed(items.into_iter())
     }
@@ -189,6 +191,7 @@ impl fmt::Debug for ValueWriter<'_> {
     }
 }
 
+/// Adds one element to `staged`, and names the element in an error.
 #[inline]
 fn stage(sh: &Shell, staged: &mut StagedArray, key: Key<'_>, value: &impl ToValue) -> Result<()> {
     with_text(sh, value, |text| Ok(staged.insert(sh, key, text)?)).map_err(|error| {
@@ -199,7 +202,7 @@ fn stage(sh: &Shell, staged: &mut StagedArray, key: Key<'_>, value: &impl ToValu
     })
 }
 
-/// Lends a value that must be one string.
+/// Converts `value` to one string, and passes that to `body`. It fails for an array.
 #[inline]
 pub(crate) fn with_text<T>(
     sh: &Shell,

@@ -1,4 +1,4 @@
-//! A variable as a whole.
+//! `Var`, and its methods that read or change a whole variable.
 
 use super::from_value::{FromValue, Value, about, read_variable};
 use super::to_value::{Produced, ToValue, ValueWriter, Written};
@@ -47,9 +47,9 @@ impl Shell {
 
 /// A shell variable, by name.
 ///
-/// Each method does what the shell's own spelling does, through references and
-/// with attributes, or fails and changes nothing. No value is ever evaluated: an
-/// integer variable takes only a decimal number.
+/// Each method does what the same operation does in shell code, so it follows references
+/// and applies attributes. If it cannot, it fails and changes nothing. No value is ever
+/// evaluated: an integer variable takes only a decimal number.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -68,6 +68,7 @@ pub struct Var<'a> {
 }
 
 impl<'a> Var<'a> {
+    /// Runs `operation` on the variable's name and scope, and adds the name to its error.
     pub(super) fn with_place<T>(
         &self,
         operation: impl FnOnce(Place<'_>) -> Fallible<T>,
@@ -156,8 +157,9 @@ impl<'a> Var<'a> {
         Ok(self.read(|value| value.entries())?.unwrap_or_default())
     }
 
-    /// Assigns. A list or a map replaces the whole array; a string goes to element
-    /// 0 of one. The two kinds of array do not replace each other: unset it first.
+    /// Assigns a value. A list or a map replaces the whole array, and a string that is
+    /// assigned to an array goes to element 0. To replace one kind of array by the other,
+    /// unset the variable first.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -226,6 +228,7 @@ impl<'a> Var<'a> {
         self.write(Mode::Append, |out| value.to_value(out))
     }
 
+    /// Stores the value that `produce` writes, and adds the variable's name to an error.
     pub(super) fn write(
         &self,
         mode: Mode,
@@ -262,7 +265,7 @@ impl<'a> Var<'a> {
         self.with_place(|place| bulk::clear(self.sh, place))
     }
 
-    /// As `unset -v`. That it does not exist is no error.
+    /// Unsets it, as `unset -v` does. A variable that does not exist is not an error.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {

@@ -1,4 +1,4 @@
-//! Dynamic variables from a trait.
+//! Dynamic variables whose getter and setter are the methods of a trait.
 
 use super::functions::{VariableError, change};
 use crate::error::Result as ShellResult;

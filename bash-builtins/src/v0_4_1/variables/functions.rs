@@ -107,6 +107,7 @@ impl fmt::Display for VariableError {
 
 impl std::error::Error for VariableError {}
 
+/// Runs an operation for a function that returns a [`VariableError`].
 #[inline(always)]
 pub(super) fn change(
     name: &str,
@@ -123,6 +124,8 @@ pub(super) fn change(
         .map_err(VariableError::new)
 }
 
+/// Runs an operation for a function that cannot return an error. A failure becomes
+/// `None`.
 #[inline(always)]
 pub(super) fn query<T>(
     name: &str,
@@ -148,7 +151,8 @@ fn inspect<T>(name: &str, inspect: impl FnOnce(Contents<'_>) -> Option<T>) -> Op
     )
 }
 
-/// For the functions that have no way to return an error.
+/// The shell, for the functions that have no way to return an error. If it is not
+/// available, as on another thread, this prints a message the first time.
 #[inline]
 fn shell_or_complain() -> Option<&'static Shell> {
     #[cold]

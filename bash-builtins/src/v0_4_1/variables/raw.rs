@@ -1,4 +1,4 @@
-//! A variable's own memory, for those who vouch for it.
+//! Unsafe access to a variable in bash's own memory, without copying its value.
 
 use super::functions::{Variable, query};
 use crate::unsafe_core::variables::arrays::{Contents, Kind};
@@ -78,7 +78,9 @@ impl RawVariable {
     /// See [`RawVariable`], which has the example.
     pub unsafe fn as_str(&self) -> Option<&CStr> {
         match self.0.contents()? {
-            // SAFETY: the text is borrowed from a C string.
+            // SAFETY: the text is the variable's whole value, which is a C string, so a
+            // NUL follows it. The caller does not use the result after the variable has
+            // changed.
             Contents::Scalar(text) => Some(unsafe { CStr::from_ptr(text.bytes().as_ptr().cast()) }),
             _ => None,
         }

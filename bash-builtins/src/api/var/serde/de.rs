@@ -1,4 +1,4 @@
-//! From the shell to serde.
+//! Deserializes a string or an array of the shell.
 
 use super::error::SerdeError;
 use crate::api::var::from_value::{FromValue, Value};
@@ -23,6 +23,7 @@ pub(super) fn read<T: DeserializeOwned>(value: &Value<'_>) -> ShellResult<T> {
     .map_err(SerdeError::into_error)
 }
 
+/// The deserializer of one string.
 struct Word<'a>(&'a [u8]);
 
 impl Word<'_> {
@@ -39,7 +40,7 @@ macro_rules! converted {
     )*};
 }
 
-/// The methods for wrappers, which the shell does not see.
+/// The methods for `Option` and newtypes, which are stored as the value that they wrap.
 macro_rules! transparent {
     () => {
         fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -103,13 +104,15 @@ impl<'de> Deserializer<'de> for Word<'_> {
     }
 }
 
+/// The deserializer of a copy of an array.
 struct Array {
     kind: Kind,
     entries: std::vec::IntoIter<Entry>,
-    /// The entry whose key has been handed out.
+    /// The entry whose key serde has read, and whose value it reads next.
     next: Option<Entry>,
 }
 
+/// Deserializes `text`, and adds it and the element's key to an error.
 fn field<'de, S: DeserializeSeed<'de>>(seed: S, key: &[u8], text: &[u8]) -> Result<S::Value> {
     seed.deserialize(Word(text)).map_err(|error| {
         SerdeError::custom(format_args!("{:?}: {error}", String::from_utf8_lossy(text)))

@@ -1,4 +1,4 @@
-//! From serde to the shell.
+//! Serializes a value as a string or an array of the shell.
 
 use super::error::SerdeError;
 use crate::api::var::to_value::{ValueWriter, Written};
@@ -7,6 +7,7 @@ use serde::ser::{self, Error as _, Impossible, Serialize};
 
 type Result<T> = std::result::Result<T, SerdeError>;
 
+/// A serialized value, in one of the shapes that a variable can hold. `Absent` is `None`.
 enum Flat {
     Absent,
     Text(Vec<u8>),
@@ -26,6 +27,7 @@ pub(super) fn write(value: &impl Serialize, out: ValueWriter<'_>) -> ShellResult
     }
 }
 
+/// Serializes an element or a key, which must be one string or `None`.
 fn scalar(value: &(impl Serialize + ?Sized)) -> Result<Option<Vec<u8>>> {
     Ok(match value.serialize(Flattener { is_nested: true })? {
         Flat::Text(text) => Some(text),
@@ -35,6 +37,7 @@ fn scalar(value: &(impl Serialize + ?Sized)) -> Result<Option<Vec<u8>>> {
 
 #[derive(Clone, Copy)]
 struct Flattener {
+    /// Whether the value is inside an array, where no further collection fits.
     is_nested: bool,
 }
 
@@ -163,7 +166,8 @@ macro_rules! list {
             type Error = SerdeError;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-                // A gap would not survive the way back.
+                // `None` is refused: reading the array back would skip the gap, and shift
+                // the later elements.
                 let text = scalar(value).and_then(|text| text.ok_or(SerdeError::nested("`None`")));
                 self.0.push(text.map_err(|error| error.in_field(self.0.len().to_string().as_bytes()))?);
                 Ok(())
