@@ -99,7 +99,16 @@ fn each_pair_of_words_and_each_letter_is_read_as_by_bash() {
         calls.push(format!("function_form{last} x"));
     }
     // Bash loses its place after a `#` option in a cluster, so it is no oracle for those.
-    for words in ["-n 5 x", "-n -5 -n 6", "-n x", "-n ''", "-n --", "-n"] {
+    for words in [
+        "-n 5 x",
+        "-n5 x",
+        "-n12 -n3",
+        "-n -5 -n 6",
+        "-n x",
+        "-n ''",
+        "-n --",
+        "-n",
+    ] {
         calls.push(format!("numeric {words}"));
     }
     compare(&calls);

@@ -102,7 +102,7 @@ impl<'a> Getopt<'a> {
                 }
                 (letter.into(), value)
             }
-            None => ask_bash(sh, letters, letter, is_last, rest),
+            None => ask_bash(sh, letters, letter, attached[0], rest),
         };
         let (value, words, letter) = match value {
             Value::Attached => (split_word(attached).map(|(value, _)| value), rest, 1),
@@ -139,16 +139,12 @@ fn plain_value(letters: &CStr, letter: u8, is_last: bool, rest: &[u8]) -> Option
     }
 }
 
+/// `after` is the byte that follows the letter in its word.
 #[cold]
-fn ask_bash(_: &Shell, letters: &CStr, letter: u8, is_last: bool, rest: &[u8]) -> (c_int, Value) {
-    // The `x` stands for whatever follows the letter, and keeps `-a-` from
-    // showing up as `--`.
-    let shown: [u8; 4] = [
-        b'-',
-        letter,
-        if is_last && letter != b'-' { 0 } else { b'x' },
-        0,
-    ];
+fn ask_bash(_: &Shell, letters: &CStr, letter: u8, after: u8, rest: &[u8]) -> (c_int, Value) {
+    // One byte after the letter is enough for bash to decide. The `x` keeps the second
+    // dash of `-a-` from showing up as `--`.
+    let shown: [u8; 4] = [b'-', letter, if letter == b'-' { b'x' } else { after }, 0];
     // Bash would take the `;` that marks an optional value for a letter.
     let letters: &CStr = if letter == b';' { c"" } else { letters };
     let next: *mut c_char = rest.as_ptr().cast_mut().cast();
