@@ -1,10 +1,11 @@
 //! The imports within `bash-builtins` point one way, and the files of the tools form
 //! no cycle either.
 //!
-//! Only paths count: a call of a method names no file.
+//! Only paths count here. `upward_calls` checks the calls that name no file.
 
 mod layers {
     pub mod imports;
+    mod upward_calls;
 }
 mod sources;
 
@@ -23,18 +24,26 @@ fn layer_of_each_module(file: &str) -> BTreeMap<String, usize> {
     layers
 }
 
-/// The layer in lib.rs, and then that within `api`.
-fn layers() -> impl Fn(&str) -> (usize, usize) {
-    let (outer, inner) = (
-        layer_of_each_module("lib.rs"),
-        layer_of_each_module("api/mod.rs"),
-    );
+/// The modules whose own modules are in layers, from the crate's root down.
+const LAYERED: [(&str, &str); 4] = [
+    ("", "lib.rs"),
+    ("api", "api/mod.rs"),
+    ("unsafe_core", "unsafe_core/mod.rs"),
+    ("unsafe_core::interpose", "unsafe_core/interpose/mod.rs"),
+];
+
+/// The layer of a module in lib.rs, then that within its folder, and so on.
+fn layers() -> impl Fn(&str) -> Vec<usize> {
+    let tables = BTreeMap::from(LAYERED.map(|(module, file)| (module, layer_of_each_module(file))));
     move |module| {
-        let mut path = module.split("::");
-        // What the root itself defines is above every layer.
-        let layer = outer.get(path.next().unwrap()).unwrap_or(&usize::MAX);
-        let within = path.next().filter(|_| module.starts_with("api::"));
-        (*layer, within.map_or(0, |name| inner[name]))
+        let path: Vec<&str> = module.split("::").collect();
+        let layer_at = |depth: usize| {
+            let table = tables.get(&*path[..depth].join("::"))?;
+            // What a `mod.rs` itself defines is above every layer in it.
+            let name = path.get(depth).filter(|name| !name.is_empty());
+            Some(name.map_or(usize::MAX, |name| table[*name]))
+        };
+        (0..=path.len()).map_while(layer_at).collect()
     }
 }
 
@@ -77,7 +86,17 @@ fn the_imports_and_layers_are_found() {
     assert!(count >= 250, "only {count} imports are found");
     assert!(graph["v0_4_1::args"].contains("unsafe_core::bash::getopt"));
     assert!(graph[""].contains("api::plugin::completion::grammar"));
-    let in_order = ["error", "unsafe_core", "v0_4_1", "api::var", "api::plugin"].map(layers());
+    let in_order = [
+        "error",
+        "unsafe_core::frame",
+        "unsafe_core::interpose::signals",
+        "unsafe_core::interpose::threads",
+        "unsafe_core::call",
+        "v0_4_1",
+        "api::var",
+        "api::plugin",
+    ]
+    .map(layers());
     assert!(in_order.is_sorted_by(|lower, higher| lower < higher));
 }
 
