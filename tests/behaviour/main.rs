@@ -4,6 +4,7 @@ mod against_c;
 mod completion;
 mod guest;
 mod hooks;
+mod internals;
 mod keys;
 mod loading;
 mod looking;

@@ -1,4 +1,4 @@
-//! A plugin on today's SDK, and one on the first release, in one shell.
+//! A plugin on today's SDK, and one on an earlier release, in one shell.
 
 use crate::tools::*;
 
