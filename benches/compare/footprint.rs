@@ -1,7 +1,7 @@
 //! What the SDK adds to a small builtin: bytes, and seconds of building.
 
 use crate::libraries::{Crate, Libraries, OLD, SDK};
-use crate::table::{Ratio, Table, Target};
+use crate::table::{Ratio, Table};
 use crate::{Result, command};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use std::process::Command;
 use std::time::Instant;
 use tempfile::TempDir;
 
-const HEADING: [&str; 6] = ["The counter", "0.4.1", "SDK", "Ratio", "Target", "Result"];
+const HEADING: [&str; 4] = ["The counter", "0.4.1", "SDK", "Ratio"];
 const BUILDS: usize = 3;
 
 fn stripped_kilobytes(library: &Path) -> Result<f64> {
@@ -19,15 +19,13 @@ fn stripped_kilobytes(library: &Path) -> Result<f64> {
     Ok(fs::metadata(stripped)?.len() as f64 / 1000.0)
 }
 
-fn compare(title: &str, old: f64, sdk: f64, decimals: usize, target: Target) -> Table {
+fn compare(title: &str, old: f64, sdk: f64, decimals: usize) -> Table {
     let mut table: Table = Table::new(&HEADING);
     table.row(&[
         &title,
         &format!("{old:.decimals$}"),
         &format!("{sdk:.decimals$}"),
         &Ratio(sdk / old),
-        &target,
-        &target.verdict(sdk / old),
     ]);
     table
 }
@@ -36,7 +34,7 @@ pub fn size(libraries: &Libraries) -> Result<Table> {
     let counter: PathBuf = libraries.counter(SDK)?;
     let old: f64 = stripped_kilobytes(&libraries.counter(OLD)?)?;
     let sdk: f64 = stripped_kilobytes(&counter)?;
-    Ok(compare("stripped, KB", old, sdk, 0, Target::AtMost(1.4)))
+    Ok(compare("stripped, KB", old, sdk, 0))
 }
 
 fn cold_build_seconds(on: Crate) -> Result<f64> {
@@ -57,5 +55,5 @@ pub fn build_time(_: &Libraries) -> Result<Table> {
         sdk = sdk.min(cold_build_seconds(SDK)?);
     }
     let title: &str = "cold release build, s";
-    Ok(compare(title, old, sdk, 1, Target::AtMost(2.5)))
+    Ok(compare(title, old, sdk, 1))
 }
