@@ -16,6 +16,6 @@ pub(super) fn accept_line(sh: &Shell) -> Result<()> {
     sh.eval(code).map(drop)
 }
 
-pub(super) fn renew_prompt(sh: &Shell) -> Result<()> {
+pub(super) fn update_prompt(sh: &Shell) -> Result<()> {
     sh.eval("ble/prompt/clear").map(drop)
 }

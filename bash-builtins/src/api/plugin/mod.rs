@@ -6,5 +6,5 @@ pub mod hooks;
 pub mod keys;
 mod names;
 mod prompt;
-mod registered;
+mod registry;
 mod replaced;

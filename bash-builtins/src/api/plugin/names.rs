@@ -12,12 +12,12 @@ pub(super) fn own_prefix() -> String {
     format!("{PREFIX}{:x}_", std::ptr::from_ref(&ANCHOR).addr())
 }
 
-pub(super) fn own(purpose: &str) -> String {
-    own_prefix() + purpose
+pub(super) fn own(suffix: &str) -> String {
+    own_prefix() + suffix
 }
 
 /// Shell code that passes `word` to a trigger, and is otherwise unnoticed.
-pub(super) fn call(trigger: &str, word: &str) -> String {
+pub(super) fn trigger_call(trigger: &str, word: &str) -> String {
     format!("for {trigger} in {word}; do :; done")
 }
 
@@ -31,21 +31,21 @@ pub(super) fn is_own(text: &[u8]) -> bool {
 }
 
 /// The one name that all libraries use for a duty that only one of them performs.
-pub(super) fn shared(duty: &str) -> String {
-    format!("{PREFIX}{duty}")
+pub(super) fn shared(suffix: &str) -> String {
+    format!("{PREFIX}{suffix}")
 }
 
 /// The triggers that the loaded libraries have for one purpose.
-pub(super) fn of_all_libraries(sh: &Shell, purpose: &str) -> Vec<String> {
-    let ending: String = format!("_{purpose}");
+pub(super) fn triggers_of_all_libraries(sh: &Shell, suffix: &str) -> Vec<String> {
+    let name_end: String = format!("_{suffix}");
     let mut names: Vec<String> = sh.var_names(PREFIX).unwrap_or_default();
-    names.retain(|name| name.ends_with(&ending) && sh.is_trigger(name));
+    names.retain(|name| name.ends_with(&name_end) && sh.is_trigger(name));
     names
 }
 
 /// Passes `word` to each of [those](of_all_libraries), without running shell code.
-pub(super) fn tell_all(sh: &Shell, purpose: &str, word: &[u8]) -> Result<()> {
-    for trigger in of_all_libraries(sh, purpose) {
+pub(super) fn assign_to_all_triggers(sh: &Shell, suffix: &str, word: &[u8]) -> Result<()> {
+    for trigger in triggers_of_all_libraries(sh, suffix) {
         // An earlier one may have unloaded it.
         if sh.is_trigger(&trigger) {
             sh.var(trigger).global().set(word)?;
@@ -55,7 +55,7 @@ pub(super) fn tell_all(sh: &Shell, purpose: &str, word: &[u8]) -> Result<()> {
 }
 
 /// A function as `declare -f` prints it; nothing if there is none.
-pub(super) fn definition(sh: &Shell, function: &str) -> Vec<u8> {
+pub(super) fn function_definition(sh: &Shell, function: &str) -> Vec<u8> {
     sh.function_text(function)
         .ok()
         .flatten()

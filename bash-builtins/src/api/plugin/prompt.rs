@@ -1,6 +1,6 @@
 //! Segments for `PS1`.
 
-use super::hooks::{self, DrawPrompt};
+use super::hooks::{self, PromptStage};
 use super::names;
 use crate::api::handler::Handler;
 use crate::error::Result;
@@ -45,27 +45,27 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
     cleanup::at_unload(sh, move |sh| _ = sh.var(variable).global().unset());
 
     let label: String = format!("prompt segment {name}");
-    let (mut is_due, mut is_in_ps1): (bool, bool) = (false, false);
-    hooks::add(sh, label, move |sh, moment: &DrawPrompt| {
+    let (mut is_unfilled, mut is_in_ps1): (bool, bool) = (false, false);
+    hooks::add(sh, label, move |sh, stage: &PromptStage| {
         // Once a prompt, and as late as possible: hooks such as direnv's change what
         // it shows. If `PS1` does not name it, whoever builds the prompt reads it.
-        let waits: bool = match *moment {
-            DrawPrompt::Begin {
-                waits_for_builder,
-                waits_for_end,
+        let is_too_early: bool = match *stage {
+            PromptStage::First {
+                middle_follows,
+                last_follows,
             } => {
                 let ps1: Vec<u8> = sh.var("PS1").get()?.unwrap_or_default();
-                (is_due, is_in_ps1) = (true, names::find(&ps1, name.as_bytes()).is_some());
+                (is_unfilled, is_in_ps1) = (true, names::find(&ps1, name.as_bytes()).is_some());
                 if is_in_ps1 {
-                    waits_for_end
+                    last_follows
                 } else {
-                    waits_for_builder
+                    middle_follows
                 }
             }
-            DrawPrompt::BeforeBuilder => is_in_ps1,
-            DrawPrompt::End => false,
+            PromptStage::Middle => is_in_ps1,
+            PromptStage::Last => false,
         };
-        if waits || !std::mem::take(&mut is_due) {
+        if is_too_early || !std::mem::take(&mut is_unfilled) {
             return Ok(());
         }
         // A segment that fails shows nothing, rather than something stale.
@@ -78,8 +78,8 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
 }
 
 /// Readline leaves out of its count what stands between bytes 1 and 2.
-fn for_terminal(mut text: &str, mark: bool) -> String {
-    let mut shown: String = String::new();
+fn for_terminal(mut text: &str, mark_invisible: bool) -> String {
+    let mut output: String = String::new();
     while let Some(first) = text.chars().next() {
         let mut rest: &str = text;
         while let Some(after) = after_invisible(rest) {
@@ -87,19 +87,19 @@ fn for_terminal(mut text: &str, mark: bool) -> String {
         }
         match &text[..text.len() - rest.len()] {
             "" => {
-                shown.push(if first.is_control() && first != '\n' {
+                output.push(if first.is_control() && first != '\n' {
                     '?'
                 } else {
                     first
                 });
                 rest = &text[first.len_utf8()..];
             }
-            sequences if mark => shown.extend(["\x01", sequences, "\x02"]),
-            sequences => shown += sequences,
+            sequences if mark_invisible => output.extend(["\x01", sequences, "\x02"]),
+            sequences => output += sequences,
         }
         text = rest;
     }
-    shown
+    output
 }
 
 /// What follows a sequence for a colour, a character set or a link, if `text` starts

@@ -28,7 +28,7 @@ pub struct Action {
 }
 
 impl Action {
-    pub(super) fn of(source: Source) -> Action {
+    pub(super) fn from_source(source: Source) -> Action {
         Action {
             source,
             keeps_order: false,
@@ -46,10 +46,10 @@ impl Action {
     ) -> Result<Vec<Candidate>> {
         let mut candidates: Vec<Candidate> = (self.source)(sh, context)?;
         let typed: &[u8] = context.current().as_bytes();
-        candidates.retain(|found| self.matches_itself || matching.continues(typed, &found.text));
+        candidates.retain(|found| self.matches_itself || matching.is_prefix(typed, &found.text));
         candidates
             .iter_mut()
-            .for_each(|found| found.is_open |= self.omits_space);
+            .for_each(|found| found.omits_space |= self.omits_space);
         Ok(candidates)
     }
 
@@ -66,7 +66,7 @@ impl Action {
     pub fn new<Params, T: ToValue>(
         mut list: impl for<'c> Handler<(&'c Context,), Params, Vec<T>>,
     ) -> Action {
-        Action::of(Box::new(move |sh, context| {
+        Action::from_source(Box::new(move |sh, context| {
             Ok(to_words(sh, list.handle(sh, (context,))?)?
                 .into_iter()
                 .map(Candidate::word)
@@ -89,7 +89,7 @@ impl Action {
     pub fn candidates<Params>(
         mut list: impl for<'c> Handler<(&'c Context,), Params, Vec<Candidate>>,
     ) -> Action {
-        Action::of(Box::new(move |sh, context| list.handle(sh, (context,))))
+        Action::from_source(Box::new(move |sh, context| list.handle(sh, (context,))))
     }
 
     /// Fixed words.
@@ -102,7 +102,7 @@ impl Action {
             .into_iter()
             .map(|word| Candidate::word(word.into()))
             .collect();
-        Action::of(Box::new(move |_, _| Ok(words.clone())))
+        Action::from_source(Box::new(move |_, _| Ok(words.clone())))
     }
 
     /// Files and folders.
@@ -112,7 +112,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::previous("-f"), Action::files());
     /// ```
     pub fn files() -> Action {
-        Action::of(Box::new(|sh, context| {
+        Action::from_source(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), true)
         }))
     }
@@ -124,7 +124,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::command("mkcd"), Action::directories());
     /// ```
     pub fn directories() -> Action {
-        Action::of(Box::new(|sh, context| {
+        Action::from_source(Box::new(|sh, context| {
             paths(sh, context.current().as_bytes(), false)
         }))
     }
@@ -136,7 +136,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::command("retry"), Action::commands());
     /// ```
     pub fn commands() -> Action {
-        Action::of(Box::new(|sh, context| {
+        Action::from_source(Box::new(|sh, context| {
             commands(sh, context.current().as_bytes())
         }))
     }
@@ -158,7 +158,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::previous("-v"), Action::variables());
     /// ```
     pub fn variables() -> Action {
-        Action::of(Box::new(|sh, _| {
+        Action::from_source(Box::new(|sh, _| {
             Ok(sh.var_names("")?.into_iter().map(Candidate::word).collect())
         }))
     }
@@ -219,24 +219,24 @@ impl fmt::Debug for Action {
 }
 
 pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Candidate>> {
-    let unlisted: usize = typed
+    let hidden_prefix_len: usize = typed
         .iter()
         .rposition(|&byte| byte == b'/')
         .map_or(0, |slash| slash + 1);
-    let (folder, start) = typed.split_at(unlisted);
-    let (base, relative): (PathBuf, &[u8]) = match folder.strip_prefix(b"~/") {
+    let (directory, start) = typed.split_at(hidden_prefix_len);
+    let (base, relative): (PathBuf, &[u8]) = match directory.strip_prefix(b"~/") {
         Some(relative) => (sh.var("HOME").get()?.unwrap_or_default(), relative),
-        None => (".".into(), folder),
+        None => (".".into(), directory),
     };
     // A folder that cannot be read has nothing to offer.
     let entries = fs::read_dir(base.join(Path::new(OsStr::from_bytes(relative))))
         .into_iter()
         .flatten();
-    let matching: Matching = Matching::of(sh);
+    let matching: Matching = Matching::current(sh);
     let candidates = entries.flatten().filter_map(|entry| {
         let name = entry.file_name();
         let name: &[u8] = name.as_bytes();
-        if !matching.continues(start, name) || (start.is_empty() && name.starts_with(b".")) {
+        if !matching.is_prefix(start, name) || (start.is_empty() && name.starts_with(b".")) {
             return None;
         }
         let end: &[u8] = if entry.path().is_dir() {
@@ -245,8 +245,8 @@ pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Can
             files_too.then_some(b"")?
         };
         Some(Candidate {
-            unlisted,
-            ..Candidate::word([folder, name, end].concat())
+            hidden_prefix_len,
+            ..Candidate::word([directory, name, end].concat())
         })
     });
     Ok(candidates.collect())
@@ -258,7 +258,7 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     }
     // `compgen` could expand a pattern, so it is only shown a plain start. It
     // minds the case of some names, whatever readline's settings.
-    let is_exact: bool = Matching::of(sh).is_exact();
+    let is_exact: bool = Matching::current(sh).is_exact();
     let plain: usize = typed
         .iter()
         .take_while(|byte| is_exact && byte.is_ascii_alphanumeric())
@@ -266,11 +266,11 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     let listing: Vec<u8> = sh
         .consult("compgen", &[b"-c", b"--", &typed[..plain]])?
         .stdout;
-    Ok(listed(&listing).map(Candidate::word).collect())
+    Ok(nonempty_lines(&listing).map(Candidate::word).collect())
 }
 
 /// The candidates that `compgen` or a completion program has printed.
-pub(super) fn listed(listing: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(super) fn nonempty_lines(listing: &[u8]) -> impl Iterator<Item = &[u8]> {
     let lines = listing.split(|&byte| byte == b'\n');
     lines.filter(|line| !line.is_empty())
 }

@@ -37,18 +37,18 @@ pub(super) fn expand(sh: &Shell, line: &[u8], is_wanted: impl Fn(&str) -> bool) 
 
 /// The command of an alias that gets the arguments, from its name on.
 fn last_command(alias: &[u8]) -> &[u8] {
-    let is_bare =
+    let is_unquoted =
         |at: usize| words::split(&alias[..at]).quote.is_none() && !alias[..at].ends_with(b"\\");
     let is_separator = |&at: &usize| {
         b";|&\n".contains(&alias[at])
             && !matches!(alias[..at].last(), Some(b'<' | b'>'))
-            && is_bare(at)
+            && is_unquoted(at)
     };
     let mut start: usize = (0..alias.len()).rfind(is_separator).map_or(0, |at| at + 1);
     loop {
         start = alias.len() - alias[start..].trim_ascii_start().len();
         let end: Option<usize> =
-            (start..alias.len()).find(|&at| alias[at].is_ascii_whitespace() && is_bare(at));
+            (start..alias.len()).find(|&at| alias[at].is_ascii_whitespace() && is_unquoted(at));
         match end.map(|end| (end, &alias[start..end])) {
             Some((end, word))
                 if word.contains(&b'=') || word == b"command" || word == b"builtin" =>

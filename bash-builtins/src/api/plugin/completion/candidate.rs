@@ -18,9 +18,9 @@ pub struct Candidate {
     /// One line, or nothing.
     pub(super) description: String,
     /// How much of the start a listing leaves out: the folder of a path.
-    pub(super) unlisted: usize,
+    pub(super) hidden_prefix_len: usize,
     /// Whether the word goes on, so that no space is put after it.
-    pub(super) is_open: bool,
+    pub(super) omits_space: bool,
 }
 
 impl Candidate {
@@ -36,10 +36,10 @@ impl Candidate {
     pub(super) fn word(text: impl Into<Vec<u8>>) -> Candidate {
         let text: Vec<u8> = text.into();
         Candidate {
-            is_open: matches!(text.last(), Some(b'/' | b'=')),
+            omits_space: matches!(text.last(), Some(b'/' | b'=')),
             text,
             description: String::new(),
-            unlisted: 0,
+            hidden_prefix_len: 0,
         }
     }
 
@@ -70,7 +70,7 @@ pub(super) struct Matching {
 }
 
 impl Matching {
-    pub(super) fn of(sh: &Shell) -> Matching {
+    pub(super) fn current(sh: &Shell) -> Matching {
         let is_on = |name| {
             sh.readline_setting(name)
                 .is_some_and(|value| value == b"on")
@@ -111,7 +111,7 @@ impl Matching {
     }
 
     /// The start of `text` that `other` has too.
-    pub(super) fn shared<'a>(self, text: &'a [u8], other: &[u8]) -> &'a [u8] {
+    pub(super) fn common_prefix<'a>(self, text: &'a [u8], other: &[u8]) -> &'a [u8] {
         let pairs = self.folded(text).zip(self.folded(other));
         &text[..pairs
             .take_while(|(a, b)| a.0 == b.0)
@@ -119,7 +119,7 @@ impl Matching {
             .sum()]
     }
 
-    pub(super) fn continues(self, typed: &[u8], text: &[u8]) -> bool {
-        text.starts_with(typed) || self.shared(typed, text).len() == typed.len()
+    pub(super) fn is_prefix(self, typed: &[u8], text: &[u8]) -> bool {
+        text.starts_with(typed) || self.common_prefix(typed, text).len() == typed.len()
     }
 }

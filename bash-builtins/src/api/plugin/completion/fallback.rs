@@ -1,8 +1,8 @@
 //! Completes a word for which no rule holds, as if this library were not there.
 
-use super::action::listed;
+use super::action::nonempty_lines;
 use super::aliases::base_name;
-use super::spec::{self, Spec, Target};
+use super::compspec::{self, Compspec, Target};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
@@ -17,28 +17,28 @@ const LOADERS: [&str; 2] = ["_comp_complete_load", "_completion_loader"];
 /// `arguments` are those that bash gives a completion function.
 pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Result<Status> {
     let targets: [Target<'_>; 2] = [Target(Some(command)), Target(Some(base_name(command)))];
-    let Some(target) = targets.into_iter().find(|target| target.is_claimed(sh)) else {
-        return imitate(sh, &Target(None).foreign(sh)?, arguments);
+    let Some(target) = targets.into_iter().find(|target| target.is_installed(sh)) else {
+        return run_compspec(sh, &Target(None).without_own(sh)?, arguments);
     };
     let callers: Vec<Vec<u8>> = sh.var("FUNCNAME").get()?.unwrap_or_default();
-    let is_running = |spec: &Spec| {
-        spec::options(spec)
+    let is_running = |spec: &Compspec| {
+        compspec::options(spec)
             .iter()
             .any(|word| callers.contains(word))
     };
     if is_running(&target.previous(sh)?) {
-        return serve_wrapper(sh, target, arguments);
+        return complete_for_wrapper(sh, target, arguments);
     }
-    target.aside(sh, || {
+    target.while_suspended(sh, || {
         // Bash would start over itself, but not every function that calls ours does.
         for _ in 0..ATTEMPTS {
-            let own: Spec = target.current(sh)?;
-            let spec: Spec = if own.is_empty() {
-                Target(None).foreign(sh)?
+            let own: Compspec = target.current(sh)?;
+            let spec: Compspec = if own.is_empty() {
+                Target(None).without_own(sh)?
             } else {
                 own
             };
-            match imitate(sh, &spec, arguments)? {
+            match run_compspec(sh, &spec, arguments)? {
                 START_OVER => {}
                 status => return Ok(status),
             }
@@ -48,16 +48,16 @@ pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Res
 }
 
 /// A function such as fzf's has replaced ours, and calls it as the original.
-fn serve_wrapper(sh: &Shell, target: Target<'_>, arguments: &[Vec<u8>]) -> Result<Status> {
-    if target.beneath(sh).is_empty()
+fn complete_for_wrapper(sh: &Shell, target: Target<'_>, arguments: &[Vec<u8>]) -> Result<Status> {
+    if target.original(sh).is_empty()
         && let Some(loader) = LOADERS.into_iter().find(|name| sh.has_function(name))
     {
-        let wrapper: Spec = target.current(sh)?;
+        let wrapper: Compspec = target.current(sh)?;
         sh.call(loader, arguments)?;
-        target.set_beneath(sh, &target.current(sh)?);
+        target.set_original(sh, &target.current(sh)?);
         target.set(sh, &wrapper)?;
     }
-    imitate(sh, &target.beneath(sh), arguments)
+    run_compspec(sh, &target.original(sh), arguments)
 }
 
 pub(super) fn leave_to_bash(sh: &Shell) -> Result<Status> {
@@ -66,8 +66,8 @@ pub(super) fn leave_to_bash(sh: &Shell) -> Result<Status> {
 }
 
 /// Does what a completion does.
-fn imitate(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status> {
-    let options: Vec<Vec<u8>> = spec::options(spec);
+fn run_compspec(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status> {
+    let options: Vec<Vec<u8>> = compspec::options(spec);
     let (mut function, mut program): (Option<&[u8]>, Option<&[u8]>) = (None, None);
     let (mut settings, mut generators): (Vec<&[u8]>, Vec<&[u8]>) = (Vec::new(), Vec::new());
     let mut options = options.iter().map(Vec::as_slice);
@@ -124,6 +124,6 @@ fn imitate(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status> {
 }
 
 fn add_replies(sh: &Shell, listing: &[u8]) -> Result<()> {
-    let lines: Vec<&[u8]> = listed(listing).collect();
+    let lines: Vec<&[u8]> = nonempty_lines(listing).collect();
     sh.var("COMPREPLY").append(lines)
 }

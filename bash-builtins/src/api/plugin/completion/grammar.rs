@@ -42,11 +42,11 @@ enum Values {
 
 /// What `#[builtin(complete)]` runs at load.
 pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status> {
-    let grammar: Grammar = Grammar::of_signature(prepared.signature);
+    let grammar: Grammar = Grammar::from_signature(prepared.signature);
     #[cfg(feature = "clap")]
     let grammar: Grammar = crate::api::function_form::clap_parser::command_of(prepared)
-        .map_or(grammar, |command| Grammar::of_command(&command));
-    let action = Action::of(Box::new(move |sh, context| grammar.candidates(sh, context)));
+        .map_or(grammar, |command| Grammar::from_command(&command));
+    let action = Action::from_source(Box::new(move |sh, context| grammar.candidates(sh, context)));
     sh.add_completion(Rule::new(
         Predicate::command(prepared.signature.name),
         action,
@@ -55,7 +55,7 @@ pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status>
 }
 
 impl Grammar {
-    fn of_signature(signature: &Signature) -> Grammar {
+    fn from_signature(signature: &Signature) -> Grammar {
         let mut grammar = Grammar {
             options_come_first: true,
             ..Grammar::default()
@@ -92,7 +92,7 @@ impl Grammar {
     }
 
     #[cfg(feature = "clap")]
-    fn of_command(command: &clap::Command) -> Grammar {
+    fn from_command(command: &clap::Command) -> Grammar {
         use clap::ValueHint;
 
         let plain = |text: Option<&clap::builder::StyledStr>| {
@@ -151,7 +151,7 @@ impl Grammar {
                     Candidate::new(name).description(plain(subcommand.get_about()));
                 grammar
                     .subcommands
-                    .push((name, Grammar::of_command(subcommand)));
+                    .push((name, Grammar::from_command(subcommand)));
             }
         }
         grammar
@@ -166,7 +166,7 @@ impl Grammar {
     }
 
     /// What the next word must be, if this one ends in an option that takes a value.
-    fn awaited_after(&self, word: &[u8]) -> Option<&Values> {
+    fn value_expected_after(&self, word: &[u8]) -> Option<&Values> {
         if word.starts_with(b"--") {
             return self.value_of(word);
         }
@@ -185,7 +185,7 @@ impl Grammar {
 
     fn candidates(&self, sh: &Shell, context: &Context) -> Result<Vec<Candidate>> {
         let mut grammar: &Grammar = self;
-        let mut awaited: Option<&Values> = None;
+        let mut expected_value: Option<&Values> = None;
         let (mut operands, mut takes_options): (usize, bool) = (0, true);
         for word in context.arguments().iter().map(|word| word.as_bytes()) {
             let subcommand = grammar
@@ -193,9 +193,11 @@ impl Grammar {
                 .iter()
                 .find(|(name, _)| name.text == word);
             match (word, subcommand) {
-                _ if awaited.take().is_some() => {}
+                _ if expected_value.take().is_some() => {}
                 (b"--", _) if takes_options => takes_options = false,
-                ([b'-', _, ..], _) if takes_options => awaited = grammar.awaited_after(word),
+                ([b'-', _, ..], _) if takes_options => {
+                    expected_value = grammar.value_expected_after(word)
+                }
                 (_, Some((_, inner))) if takes_options => (grammar, operands) = (inner, 0),
                 _ => {
                     operands += 1;
@@ -205,7 +207,7 @@ impl Grammar {
         }
 
         let typed: &[u8] = context.current().as_bytes();
-        if let Some(values) = awaited {
+        if let Some(values) = expected_value {
             return values.candidates(sh, typed);
         }
         if takes_options && typed.starts_with(b"-") {
@@ -227,9 +229,9 @@ impl Grammar {
 
     fn option_candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
         // A short option on its own gets a space, not its value.
-        let is_begun =
+        let has_value_started =
             |&(start, _): &(usize, &Values)| start < typed.len() || typed.ends_with(b"=");
-        let Some((start, values)) = self.attached_value(typed).filter(is_begun) else {
+        let Some((start, values)) = self.attached_value(typed).filter(has_value_started) else {
             let names = self.options.iter().flat_map(|option| {
                 option
                     .names
@@ -241,7 +243,7 @@ impl Grammar {
         let (head, value) = typed.split_at(start);
         let with_head = |found: Candidate| Candidate {
             text: [head, &found.text].concat(),
-            unlisted: head.len() + found.unlisted,
+            hidden_prefix_len: head.len() + found.hidden_prefix_len,
             ..found
         };
         Ok(values

@@ -5,11 +5,11 @@
 //! names on the line.
 
 use super::aliases::{self, base_name};
-use super::answer::on_tab;
+use super::compspec::{self, Target};
+use super::function::on_complete;
 use super::rule::{RULES, Rule, Targets, has_rules};
-use super::spec::{self, Target};
 use crate::api::plugin::names;
-use crate::api::plugin::registered::shown;
+use crate::api::plugin::registry::ok_or_report;
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::shell::Shell;
 
@@ -68,12 +68,15 @@ impl Shell {
 }
 
 fn install(sh: &Shell, commands: &[Option<String>]) -> Result<()> {
-    let name: String = spec::function();
-    sh.bind_trigger(&name, on_tab)?;
-    sh.eval(format!("{name}() {{ {}; }}", names::call(&name, "tab")))?;
+    let name: String = compspec::function_name();
+    sh.bind_trigger(&name, on_complete)?;
+    sh.eval(format!(
+        "{name}() {{ {}; }}",
+        names::trigger_call(&name, "tab")
+    ))?;
     if sh.is_interactive() {
         sh.bind_trigger(&names::own(BEFORE_TAB), before_tab)?;
-        listen(sh);
+        hook_into_readline(sh);
     }
     commands
         .iter()
@@ -85,34 +88,42 @@ fn uninstall(sh: &Shell) -> Result<()> {
     if is_last {
         sh.release_tab();
     }
-    for command in spec::installed(sh) {
+    for command in compspec::installed(sh) {
         if !RULES.has(sh, |targets| targets.commands.contains(&command)) {
             Target(command.as_deref()).uninstall(sh)?;
         }
     }
     if is_last {
-        sh.configure("unset", &[b"-f", spec::function().as_bytes()])?;
-        names::tell_all(sh, BEFORE_TAB, b"")?;
+        sh.configure("unset", &[b"-f", compspec::function_name().as_bytes()])?;
+        names::assign_to_all_triggers(sh, BEFORE_TAB, b"")?;
     }
     Ok(())
 }
 
-fn listen(sh: &Shell) {
-    sh.intercept_tab(|sh| _ = shown(sh, names::tell_all(sh, BEFORE_TAB, &sh.edited_line())));
+fn hook_into_readline(sh: &Shell) {
+    sh.intercept_tab(|sh| {
+        _ = ok_or_report(
+            sh,
+            names::assign_to_all_triggers(sh, BEFORE_TAB, &sh.edited_line()),
+        )
+    });
 }
 
 fn before_tab(sh: &Shell, line: &[u8]) {
     if RULES.has(sh, |_| true) {
-        listen(sh);
+        hook_into_readline(sh);
         if !line.is_empty() {
-            shown(sh, reclaim(sh, &String::from_utf8_lossy(line)));
+            ok_or_report(
+                sh,
+                reinstall_if_replaced(sh, &String::from_utf8_lossy(line)),
+            );
         }
     }
 }
 
-fn reclaim(sh: &Shell, line: &str) -> Result<()> {
+fn reinstall_if_replaced(sh: &Shell, line: &str) -> Result<()> {
     if RULES.has(sh, |targets| targets.commands.contains(&None)) {
-        Target(None).reclaim(sh)?;
+        Target(None).reinstall_if_replaced(sh)?;
     }
     let mut words: Vec<&str> = line
         .split(|c: char| c.is_whitespace() || ";|&(`".contains(c))
@@ -122,13 +133,13 @@ fn reclaim(sh: &Shell, line: &str) -> Result<()> {
     for word in words.into_iter().filter(|word| is_plain(word)) {
         let name: &str = base_name(word);
         if has_rules(sh, name) {
-            Target(Some(name)).reclaim(sh)?;
+            Target(Some(name)).reinstall_if_replaced(sh)?;
             // Bash-completion also defines a command by its whole path.
             if word != name {
-                Target(Some(word)).reclaim(sh)?;
+                Target(Some(word)).reinstall_if_replaced(sh)?;
             }
         } else if aliases::expand(sh, word.as_bytes(), |name| has_rules(sh, name)).is_some() {
-            Target(Some(word)).join(sh)?;
+            Target(Some(word)).install_if_missing(sh)?;
         }
     }
     Ok(())

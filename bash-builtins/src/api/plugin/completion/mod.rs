@@ -10,16 +10,16 @@
 
 mod action;
 mod aliases;
-mod answer;
 mod candidate;
+mod compspec;
 mod context;
 mod fallback;
+mod function;
 pub(crate) mod grammar;
 mod install;
 mod predicate;
 mod reply;
 mod rule;
-mod spec;
 mod words;
 
 pub use action::Action;

@@ -11,14 +11,14 @@ const LISTING: u8 = b'?';
 /// When what they share is inserted, and they may be listed at once.
 const INSERTING_AND_LISTING: [u8; 2] = *b"!@";
 /// When whole candidates are inserted, in turn or all at once.
-const WHOLE: [u8; 2] = *b"%*";
+const INSERTING_WHOLE: [u8; 2] = *b"%*";
 
 /// What the rules have offered.
 #[derive(Default)]
-pub(super) struct Offer {
+pub(super) struct Candidates {
     /// Those of actions that keep their order. They come first.
-    pub(super) ranked: Vec<Candidate>,
-    pub(super) others: Vec<Candidate>,
+    pub(super) ordered: Vec<Candidate>,
+    pub(super) to_sort: Vec<Candidate>,
 }
 
 /// The word at the cursor. Readline replaces only what follows a `=`, a `:` or an
@@ -32,7 +32,7 @@ struct Word<'a> {
 
 impl Word<'_> {
     /// What must replace the rest for the word to be `text`.
-    fn written(&self, text: &[u8]) -> Vec<u8> {
+    fn replacement_for(&self, text: &[u8]) -> Vec<u8> {
         let rest: &[u8] = text.get(self.kept.len()..).unwrap_or_default();
         match rest.strip_prefix(b"~/") {
             Some(path) if self.quote.is_none() && self.replaced.starts_with(b"~/") => {
@@ -46,7 +46,7 @@ impl Word<'_> {
 /// `line` ends at the cursor, in `replaced`. `typed` is its last word.
 pub(super) fn reply(
     sh: &Shell,
-    offer: Offer,
+    offered: Candidates,
     line: &[u8],
     replaced: &[u8],
     typed: &[u8],
@@ -60,13 +60,13 @@ pub(super) fn reply(
         replaced,
     };
 
-    let Offer {
-        ranked: mut candidates,
-        mut others,
-    } = offer;
+    let Candidates {
+        ordered: mut candidates,
+        mut to_sort,
+    } = offered;
     let mut keeps_order: bool = !candidates.is_empty();
-    others.sort_by(|a, b| a.text.cmp(&b.text));
-    candidates.extend(others);
+    to_sort.sort_by(|a, b| a.text.cmp(&b.text));
+    candidates.extend(to_sort);
     let mut seen: HashSet<Vec<u8>> = HashSet::new();
     candidates
         .retain(|found| found.text.starts_with(&word.kept) && seen.insert(found.text.clone()));
@@ -75,8 +75,8 @@ pub(super) fn reply(
     let mut replies: Vec<Vec<u8>> = candidates
         .iter()
         .map(|found| match kind {
-            LISTING => found.text[found.unlisted..].to_vec(),
-            _ => word.written(&found.text),
+            LISTING => found.text[found.hidden_prefix_len..].to_vec(),
+            _ => word.replacement_for(&found.text),
         })
         .collect();
     let is_ambiguous: bool = candidates.len() > 1;
@@ -87,15 +87,15 @@ pub(super) fn reply(
 
     let extra: Option<Vec<u8>> = match (kind, &mut replies[..]) {
         // After a completion that has failed, readline would insert a lone line.
-        (LISTING, [only]) => (*only != word.written(&candidates[0].text)).then(Vec::new),
+        (LISTING, [only]) => (*only != word.replacement_for(&candidates[0].text)).then(Vec::new),
         (LISTING, _) | (_, []) => None,
         (_, [only]) => {
             // Readline closes the quote, unless the text ends in that character.
             only.extend(quote.filter(|quote| only.last() == Some(quote)));
             None
         }
-        _ if WHOLE.contains(&kind) => None,
-        _ => limit_insertion(Matching::of(sh), &word, typed, &candidates, &replies),
+        _ if INSERTING_WHOLE.contains(&kind) => None,
+        _ => limit_insertion(Matching::current(sh), &word, typed, &candidates, &replies),
     };
     keeps_order |= extra.is_some();
     replies.extend(extra);
@@ -103,7 +103,7 @@ pub(super) fn reply(
     if keeps_order {
         sh.configure("compopt", &[b"-o", b"nosort"])?;
     }
-    if candidates.iter().any(|found| found.is_open) {
+    if candidates.iter().any(|found| found.omits_space) {
         sh.configure("compopt", &[b"-o", b"nospace"])?;
     }
     sh.var("COMPREPLY").set(replies)
@@ -122,15 +122,15 @@ fn limit_insertion(
     let common: &[u8] = candidates
         .iter()
         .fold(&candidates[0].text, |common, found| {
-            compare.shared(common, &found.text)
+            compare.common_prefix(common, &found.text)
         });
-    let wanted: Vec<u8> = match matching.continues(typed, common) {
-        true => word.written(common),
+    let wanted: Vec<u8> = match matching.is_prefix(typed, common) {
+        true => word.replacement_for(common),
         false => Vec::new(),
     };
-    let inserted: &[u8] = replies
-        .iter()
-        .fold(&replies[0], |common, reply| compare.shared(common, reply));
+    let inserted: &[u8] = replies.iter().fold(&replies[0], |common, reply| {
+        compare.common_prefix(common, reply)
+    });
     (inserted.len() > wanted.len()).then_some(wanted)
 }
 
@@ -139,7 +139,8 @@ fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
     if candidates.iter().all(|found| found.description.is_empty()) {
         return;
     }
-    let width = |line: &[u8]| -> usize { String::from_utf8_lossy(line).chars().map(cells).sum() };
+    let width =
+        |line: &[u8]| -> usize { String::from_utf8_lossy(line).chars().map(columns_of).sum() };
     let widest: usize = lines.iter().map(|line| width(line)).max().unwrap_or(0);
     for (line, found) in lines.iter_mut().zip(candidates) {
         if found.description.is_empty() {
@@ -148,7 +149,7 @@ fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
         let mut used: usize = width(line);
         let gap: String = " ".repeat(widest.min(columns / 2).saturating_sub(used));
         let fits = |&c: &char| {
-            used += cells(c);
+            used += columns_of(c);
             used + 2 < columns
         };
         let addition: String = format!("{gap}  -- {}", found.description)
@@ -163,7 +164,7 @@ fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
 }
 
 /// Near enough: the scripts of East Asia, and emoji, are wide.
-fn cells(character: char) -> usize {
+fn columns_of(character: char) -> usize {
     1 + usize::from(
         matches!(character, '\u{2e80}'..='\u{d7a3}' | '\u{ff00}'..='\u{ff60}' | '\u{1f300}'..),
     )

@@ -2,7 +2,7 @@
 
 use super::action::Action;
 use super::predicate::Predicate;
-use crate::api::plugin::registered::{Installed, Registry};
+use crate::api::plugin::registry::{Installed, Registry};
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
 
@@ -44,7 +44,7 @@ pub(super) struct Targets {
 }
 
 impl Installed for Targets {
-    fn renew(&self, sh: &Shell) -> Result<()> {
+    fn reinstall(&self, sh: &Shell) -> Result<()> {
         (self.install)(sh, &self.commands)
     }
 

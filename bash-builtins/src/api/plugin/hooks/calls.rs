@@ -13,7 +13,7 @@ pub(super) type Elements = Vec<(i64, Vec<u8>)>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Place {
     /// As the first release writes it. That release moves it to the very start.
-    Released,
+    Legacy,
     /// At the start, where `$?` is still that of the user's command.
     First,
     /// After the hooks that change the environment, and before `PS1` is built.
@@ -21,7 +21,7 @@ pub(super) enum Place {
     /// At the end.
     Last,
     /// In `PS0`.
-    Command,
+    Ps0,
 }
 
 /// The body only runs where the library is not loaded, and then keeps `$?`.
@@ -29,25 +29,25 @@ const LOOP_END: &str = "; do (builtin exit $?) && ((1)); done";
 
 impl Place {
     /// What the name of its trigger ends in.
-    pub(super) fn purpose(self) -> &'static str {
+    pub(super) fn suffix(self) -> &'static str {
         match self {
-            Place::Released | Place::First => "prompt",
+            Place::Legacy | Place::First => "prompt",
             Place::Middle => "middle",
             Place::Last => "last",
-            Place::Command => "command",
+            Place::Ps0 => "command",
         }
     }
 
     /// The text before and after the name of the trigger. `:=` assigns the empty
     /// string, and expands to it.
-    fn around(self, generation: &str) -> (&'static str, String) {
+    fn text_around_trigger(self, generation: &str) -> (&'static str, String) {
         match self {
-            Place::Released => ("for ", " in prompt; do :; done".into()),
+            Place::Legacy => ("for ", " in prompt; do :; done".into()),
             Place::First | Place::Middle => ("for ", format!(" in {generation}{LOOP_END}")),
             // A loop over nothing runs no DEBUG trap. Tools that have one take the
             // first command after their own for the user's.
             Place::Last => ("for _ in ${", ":=}; do :; done".into()),
-            Place::Command => ("${", ":=}".into()),
+            Place::Ps0 => ("${", ":=}".into()),
         }
     }
 }
@@ -61,11 +61,11 @@ pub(super) struct Call {
 
 impl Call {
     pub(super) fn own(place: Place, generation: u32) -> Call {
-        Call::new(place, names::own(place.purpose()), &generation.to_string())
+        Call::new(place, names::own(place.suffix()), &generation.to_string())
     }
 
     fn new(place: Place, trigger: String, generation: &str) -> Call {
-        let (open, close) = place.around(generation);
+        let (open, close) = place.text_around_trigger(generation);
         let text: String = format!("{open}{trigger}{close}");
         Call {
             place,
@@ -81,7 +81,7 @@ impl Call {
     }
 
     /// The call around the name that starts `at` this position, if there is one.
-    fn read(text: &[u8], at: usize, places: &[Place]) -> Option<(Call, Range<usize>)> {
+    fn parse(text: &[u8], at: usize, places: &[Place]) -> Option<(Call, Range<usize>)> {
         let trigger: &str = leading(&text[at..], |byte| {
             byte.is_ascii_alphanumeric() || byte == b'_'
         });
@@ -89,10 +89,10 @@ impl Call {
             .strip_prefix(b" in ")
             .unwrap_or_default();
         let generation: &str = leading(word, |byte| byte.is_ascii_digit());
-        let mut fitting = places
+        let mut matching = places
             .iter()
-            .filter(|place| trigger.ends_with(place.purpose()));
-        fitting.find_map(|&place| {
+            .filter(|place| trigger.ends_with(place.suffix()));
+        matching.find_map(|&place| {
             let call: Call = Call::new(place, trigger.into(), generation);
             let start: usize = at.checked_sub(call.text.find(PREFIX)?)?;
             let range: Range<usize> = start..start + call.text.len();
@@ -114,13 +114,13 @@ pub(super) fn extract(elements: &mut Elements, places: &[Place]) -> Vec<Call> {
     for (_, text) in elements {
         let mut from: usize = 0;
         while let Some(at) = names::find(&text[from..], PREFIX.as_bytes()).map(|at| from + at) {
-            let Some((call, range)) = Call::read(text, at, places) else {
+            let Some((call, range)) = Call::parse(text, at, places) else {
                 from = at + PREFIX.len();
                 continue;
             };
             let (head, tail) = (&text[..range.start], &text[range.end..]);
             *text = match call.place {
-                Place::Command => [head, tail].concat(),
+                Place::Ps0 => [head, tail].concat(),
                 _ => splice_code(head, tail),
             };
             from = from.min(text.len());
@@ -187,8 +187,8 @@ pub(super) fn insert(elements: &mut Elements, calls: &[Call], layout: Layout) {
         *text = join([vec![&text[..]], lines(&[Place::Last])].concat());
     }
     let text: &mut Vec<u8> = element(elements, 0);
-    let code: Vec<u8> = join([lines(&[Place::Released, Place::First]), vec![&text[..]]].concat());
-    *text = [lines(&[Place::Command]).concat(), code].concat();
+    let code: Vec<u8> = join([lines(&[Place::Legacy, Place::First]), vec![&text[..]]].concat());
+    *text = [lines(&[Place::Ps0]).concat(), code].concat();
 }
 
 fn element(elements: &mut Elements, index: i64) -> &mut Vec<u8> {
@@ -212,8 +212,8 @@ pub(super) struct Command<'a> {
 
 /// Splits code where it is safe to put a call. From the first command that is more
 /// than plain words, all the rest counts as one.
-pub(super) fn commands(code: &[u8]) -> Vec<Command<'_>> {
-    const OPENERS: [&str; 8] = [
+pub(super) fn split_commands(code: &[u8]) -> Vec<Command<'_>> {
+    const COMPOUND_KEYWORDS: [&str; 8] = [
         "case", "coproc", "for", "function", "if", "select", "until", "while",
     ];
     let mut commands: Vec<Command<'_>> = Vec::new();
@@ -224,8 +224,8 @@ pub(super) fn commands(code: &[u8]) -> Vec<Command<'_>> {
             byte.is_ascii_alphanumeric() || b"_-+./: \t".contains(&byte)
         });
         let name: &str = words.split_whitespace().next().unwrap_or_default();
-        let is_plain: bool =
-            !OPENERS.contains(&name) && matches!(rest.get(words.len()), None | Some(b';' | b'\n'));
+        let is_plain: bool = !COMPOUND_KEYWORDS.contains(&name)
+            && matches!(rest.get(words.len()), None | Some(b';' | b'\n'));
         let code: &[u8] = if is_plain { words.as_bytes() } else { rest };
         if !code.trim_ascii().is_empty() {
             commands.push(Command { start, code, name });

@@ -206,16 +206,16 @@ impl DirectoryChanged {
 pub struct Exit;
 
 /// The moments of a prompt at which a segment can be filled.
-pub(in crate::api::plugin) enum DrawPrompt {
+pub(in crate::api::plugin) enum PromptStage {
     /// After every [`BeforePrompt`] hook. It says which later moments will come.
-    Begin {
-        waits_for_builder: bool,
-        waits_for_end: bool,
+    First {
+        middle_follows: bool,
+        last_follows: bool,
     },
     /// Before the command of `PROMPT_COMMAND` that sets `PS1`.
-    BeforeBuilder,
+    Middle,
     /// After all of `PROMPT_COMMAND`.
-    End,
+    Last,
 }
 
 impl Event for BeforeCommand {}
@@ -223,4 +223,4 @@ impl Event for AfterCommand {}
 impl Event for BeforePrompt {}
 impl Event for DirectoryChanged {}
 impl Event for Exit {}
-impl Event for DrawPrompt {}
+impl Event for PromptStage {}

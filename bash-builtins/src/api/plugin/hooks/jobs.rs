@@ -3,7 +3,7 @@
 use super::events::Event;
 use super::subscribers::send;
 use crate::api::plugin::names;
-use crate::api::plugin::registered::shown;
+use crate::api::plugin::registry::ok_or_report;
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::bash::jobs::EndedJob;
@@ -69,27 +69,27 @@ impl JobEnded {
 const ENDED: &str = "ended";
 
 /// Takes the duty of watching, unless a library has it.
-pub(super) fn connect(sh: &Shell) -> Result<()> {
+pub(super) fn install(sh: &Shell) -> Result<()> {
     sh.bind_trigger(&names::own(ENDED), on_ended)?;
-    let duty: String = names::shared("jobs");
-    if !sh.is_trigger(&duty) {
-        sh.bind_trigger(&duty, report)?;
+    let watcher: String = names::shared("jobs");
+    if !sh.is_trigger(&watcher) {
+        sh.bind_trigger(&watcher, notify_all_libraries)?;
         sh.watch_jobs();
     }
     Ok(())
 }
 
 /// Has the library that watches send what it has seen.
-pub(super) fn deliver(sh: &Shell) -> Result<()> {
+pub(super) fn send_events(sh: &Shell) -> Result<()> {
     if sh.is_watching_jobs() {
-        report(sh, b"");
+        notify_all_libraries(sh, b"");
         return Ok(());
     }
-    connect(sh)?;
+    install(sh)?;
     sh.var(names::shared("jobs")).global().set("report")
 }
 
-fn report(sh: &Shell, _: &[u8]) {
+fn notify_all_libraries(sh: &Shell, _: &[u8]) {
     for EndedJob {
         pid,
         status,
@@ -97,12 +97,12 @@ fn report(sh: &Shell, _: &[u8]) {
     } in sh.take_ended_jobs()
     {
         let word: Vec<u8> = [format!("{pid} {status} ").into_bytes(), command].concat();
-        shown(sh, names::tell_all(sh, ENDED, &word));
+        ok_or_report(sh, names::assign_to_all_triggers(sh, ENDED, &word));
     }
 }
 
 fn on_ended(sh: &Shell, word: &[u8]) {
-    let read = || -> Option<JobEnded> {
+    let parse = || -> Option<JobEnded> {
         let mut parts = word.splitn(3, |&byte| byte == b' ').map(OsStr::from_bytes);
         Some(JobEnded {
             pid: parts.next()?.to_str()?.parse().ok()?,
@@ -110,7 +110,7 @@ fn on_ended(sh: &Shell, word: &[u8]) {
             command: parts.next()?.into(),
         })
     };
-    if let Some(event) = read() {
+    if let Some(event) = parse() {
         send(sh, &event);
     }
 }

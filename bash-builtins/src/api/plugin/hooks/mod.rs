@@ -6,21 +6,22 @@
 //! `PS0` that leave the user's own as they were, and `$?`, `$_` and `PIPESTATUS` too.
 
 mod calls;
-mod commands;
-mod cycle;
-mod detours;
+mod command_lines;
 mod dispatch;
 mod events;
 mod jobs;
 mod not_found;
+mod prompt_triggers;
+mod prompt_variables;
 mod subscribers;
 mod subshell;
-mod wiring;
+mod without_ps0;
 
 pub use events::{AfterCommand, BeforeCommand, BeforePrompt, DirectoryChanged, Event, Exit};
 pub use jobs::JobEnded;
 pub use not_found::CommandNotFound;
 pub use subshell::NewSubshell;
 
+use self::prompt_triggers as cycle;
 pub(super) use dispatch::add;
-pub(super) use events::DrawPrompt;
+pub(super) use events::PromptStage;

@@ -4,7 +4,7 @@
 //! the command. What a hook did to its state would be lost there, so the child
 //! leaves a message for the shell.
 
-use super::commands;
+use super::command_lines;
 use super::events::Event;
 use super::subscribers::send;
 use crate::api::plugin::{names, replaced};
@@ -69,7 +69,7 @@ const DEFAULT_BODY: &str = "builtin unset -f command_not_found_handle; builtin c
 struct Listener {
     mailbox: Mailbox,
     /// The handler as we have left it.
-    settled: Option<Vec<u8>>,
+    cached_definition: Option<Vec<u8>>,
     /// In a child: a handler may call ours twice, or miss a command of its own.
     has_posted: bool,
 }
@@ -78,33 +78,33 @@ static LISTENER: ShellLocal<RefCell<Option<Listener>>> = ShellLocal::new(RefCell
 
 /// Puts our call before the body of the handler. That waits for a prompt, because
 /// some rc files only define theirs if there is none.
-pub(super) fn connect(sh: &Shell) -> Result<()> {
-    let current: Vec<u8> = names::definition(sh, HANDLER);
+pub(super) fn install(sh: &Shell) -> Result<()> {
+    let current: Vec<u8> = names::function_definition(sh, HANDLER);
     let known: Option<Listener> = LISTENER.on(sh).take();
     let mut listener: Listener = match known {
         Some(listener) => listener,
         None => Listener {
             mailbox: Mailbox::new()?,
-            settled: None,
+            cached_definition: None,
             has_posted: false,
         },
     };
     let mut outcome: Result<()> = Ok(());
-    if listener.settled.as_ref() != Some(&current) {
-        outcome = wrap(sh, &current);
-        listener.settled = Some(names::definition(sh, HANDLER));
+    if listener.cached_definition.as_ref() != Some(&current) {
+        outcome = wrap_handler(sh, &current);
+        listener.cached_definition = Some(names::function_definition(sh, HANDLER));
     }
     *LISTENER.on(sh).borrow_mut() = Some(listener);
     outcome
 }
 
-fn wrap(sh: &Shell, current: &[u8]) -> Result<()> {
+fn wrap_handler(sh: &Shell, current: &[u8]) -> Result<()> {
     let trigger: String = names::own("missing");
     sh.bind_trigger(&trigger, on_missing)?;
     if names::is_own(current) {
         return Ok(());
     }
-    replaced::claim(sh, HANDLER, current)?;
+    replaced::save(sh, HANDLER, current)?;
     // The first line has the name.
     let body: &[u8] = current
         .splitn(2, |&byte| byte == b'\n')
@@ -112,7 +112,7 @@ fn wrap(sh: &Shell, current: &[u8]) -> Result<()> {
         .unwrap_or(DEFAULT_BODY.as_bytes());
     let start: String = format!(
         "function {HANDLER} {{ {}\n",
-        names::call(&trigger, "missing")
+        names::trigger_call(&trigger, "missing")
     );
     define(sh, &[start.as_bytes(), body, b"\n}"].concat())
 }
@@ -131,11 +131,11 @@ fn define(sh: &Shell, definition: &[u8]) -> Result<()> {
         .try_for_each(|(name, on)| sh.set_shopt(name, on))
 }
 
-pub(super) fn disconnect(sh: &Shell) -> Result<()> {
+pub(super) fn uninstall(sh: &Shell) -> Result<()> {
     if LISTENER.on(sh).take().is_none() {
         return Ok(());
     }
-    match replaced::release(sh, HANDLER, &names::definition(sh, HANDLER))? {
+    match replaced::take(sh, HANDLER, &names::function_definition(sh, HANDLER))? {
         Some(previous) if previous.is_empty() => {
             sh.configure("unset", &[b"-f", HANDLER.as_bytes()])
         }
@@ -147,7 +147,7 @@ pub(super) fn disconnect(sh: &Shell) -> Result<()> {
 fn on_missing(sh: &Shell, _: &[u8]) {
     let words: Vec<Vec<u8>> = sh.positional().unwrap_or_default();
     // Prompts and completions try commands that may not be installed.
-    if commands::may_be_running(sh)
+    if command_lines::may_be_running(sh)
         && let Some(listener) = LISTENER.on(sh).borrow_mut().as_mut()
         && !std::mem::replace(&mut listener.has_posted, sh.is_subshell())
     {
@@ -160,7 +160,7 @@ fn on_missing(sh: &Shell, _: &[u8]) {
     sh.leave_trigger_loop(None);
 }
 
-pub(super) fn deliver(sh: &Shell) {
+pub(super) fn send_events(sh: &Shell) {
     let messages = LISTENER
         .on(sh)
         .borrow()

@@ -1,7 +1,7 @@
 //! The hooks that have been added, and how an event of the shell reaches them.
 
 use super::events::{Event, Exit};
-use crate::api::plugin::registered::{Installed, Registry, shown};
+use crate::api::plugin::registry::{Installed, Registry, ok_or_report};
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
 use std::any::{Any, TypeId};
@@ -19,17 +19,17 @@ pub(super) type Code = Box<dyn FnMut(&Shell, &dyn Any) -> Result<()>>;
 pub(super) static HOOKS: Registry<Subscription, Code> = Registry::new();
 
 impl Installed for Subscription {
-    fn renew(&self, sh: &Shell) -> Result<()> {
+    fn reinstall(&self, sh: &Shell) -> Result<()> {
         (self.refresh)(sh);
         Ok(())
     }
 
     fn uninstall(&self, sh: &Shell) -> Result<()> {
-        self.renew(sh)
+        self.reinstall(sh)
     }
 }
 
-pub(super) fn is_awaited<E: Event>(sh: &Shell) -> bool {
+pub(super) fn has_hooks<E: Event>(sh: &Shell) -> bool {
     HOOKS.has(sh, |hook| hook.event == TypeId::of::<E>())
 }
 
@@ -39,6 +39,6 @@ pub(super) fn send<E: Event>(sh: &Shell, event: &E) {
     let is_ours =
         |hook: &Subscription| id != TypeId::of::<Exit>() || hook.process == std::process::id();
     for hook in HOOKS.matching(sh, |hook| hook.event == id && is_ours(hook)) {
-        sh.keeping_status(|| shown(sh, hook.run(|code| code(sh, event))));
+        sh.keeping_status(|| ok_or_report(sh, hook.run(|code| code(sh, event))));
     }
 }

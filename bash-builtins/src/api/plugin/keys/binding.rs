@@ -2,10 +2,10 @@
 //! readline can never forget one, so the library could not be unloaded.
 
 use super::keymap::Keymap;
-use super::line::{Ending, Line};
-use super::{ending, notation};
+use super::line::{AfterHandler, Line};
+use super::{after_handler, notation};
 use crate::api::handler::Handler;
-use crate::api::plugin::registered::{Installed, Registry, shown};
+use crate::api::plugin::registry::{Installed, Registry, ok_or_report};
 use crate::api::plugin::{names, replaced};
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::shell::Shell;
@@ -83,7 +83,7 @@ fn bind(sh: &Shell, keymaps: &[Keymap], written: &str, code: Code) -> Result<()>
         keymaps: keymaps.to_vec(),
         bytes,
     };
-    key.renew(sh)?;
+    key.reinstall(sh)?;
     BINDINGS.add(sh, key, format!("key {written}"), code);
     Ok(())
 }
@@ -91,40 +91,46 @@ fn bind(sh: &Shell, keymaps: &[Keymap], written: &str, code: Code) -> Result<()>
 // Before 5.1 the keymaps share one command for a key, so all are read before any
 // is written.
 impl Installed for Key {
-    fn renew(&self, sh: &Shell) -> Result<()> {
+    fn reinstall(&self, sh: &Shell) -> Result<()> {
         let trigger: String = names::own("key");
         sh.bind_trigger(&trigger, on_key)?;
         for &keymap in &self.keymaps {
-            let mut current: Vec<u8> = keymap.action(sh, &self.bytes)?;
-            if names::is_own(&current) && replaced::previous(sh, &self.word(keymap))?.is_none() {
+            let mut current: Vec<u8> = keymap.binding(sh, &self.bytes)?;
+            if names::is_own(&current)
+                && replaced::previous(sh, &self.trigger_word(keymap))?.is_none()
+            {
                 current.clear();
             }
-            replaced::claim(sh, &self.word(keymap), &current)?;
+            replaced::save(sh, &self.trigger_word(keymap), &current)?;
         }
         self.keymaps.iter().try_for_each(|&keymap| {
-            let command: String = format!("x{}", names::call(&trigger, &self.word(keymap)));
-            keymap.set_action(sh, &self.bytes, command.as_bytes())
+            let command: String = format!(
+                "x{}",
+                names::trigger_call(&trigger, &self.trigger_word(keymap))
+            );
+            keymap.set_binding(sh, &self.bytes, command.as_bytes())
         })
     }
 
     fn uninstall(&self, sh: &Shell) -> Result<()> {
-        let mut actions: Vec<(Keymap, Vec<u8>)> = Vec::new();
+        let mut to_restore: Vec<(Keymap, Vec<u8>)> = Vec::new();
         for &keymap in &self.keymaps {
             if BINDINGS.has(sh, |other| other.is(keymap, &self.bytes)) {
                 continue;
             }
-            let mut current: Vec<u8> = keymap.action(sh, &self.bytes)?;
+            let mut current: Vec<u8> = keymap.binding(sh, &self.bytes)?;
             // Our binding in another keymap has taken the command with it.
             if current.is_empty() && sh.keymaps_share_commands() {
                 current = names::own_prefix().into();
             }
-            let previous: Option<Vec<u8>> = replaced::release(sh, &self.word(keymap), &current)?;
-            actions.extend(previous.map(|previous| (keymap, previous)));
+            let previous: Option<Vec<u8>> =
+                replaced::take(sh, &self.trigger_word(keymap), &current)?;
+            to_restore.extend(previous.map(|previous| (keymap, previous)));
         }
-        actions.sort_by_key(|(_, action)| action.starts_with(b"x"));
-        actions
+        to_restore.sort_by_key(|(_, previous)| previous.starts_with(b"x"));
+        to_restore
             .iter()
-            .try_for_each(|(keymap, action)| keymap.set_action(sh, &self.bytes, action))
+            .try_for_each(|(keymap, previous)| keymap.set_binding(sh, &self.bytes, previous))
     }
 }
 
@@ -134,7 +140,7 @@ impl Key {
     }
 
     /// Names the key in one plain word.
-    fn word(&self, keymap: Keymap) -> String {
+    fn trigger_word(&self, keymap: Keymap) -> String {
         format!(
             "key-{}{}",
             keymap.name(),
@@ -147,7 +153,7 @@ fn on_key(sh: &Shell, word: &[u8]) {
     let is_named = |key: &Key| {
         key.keymaps
             .iter()
-            .any(|&keymap| key.word(keymap).as_bytes() == word)
+            .any(|&keymap| key.trigger_word(keymap).as_bytes() == word)
     };
     let Some(named) = BINDINGS.matching(sh, is_named).pop() else {
         return;
@@ -159,22 +165,24 @@ fn on_key(sh: &Shell, word: &[u8]) {
         .pop()
         .unwrap_or(named);
     sh.let_go_of_key_command();
-    let edit = |code: &mut Code| -> Result<Ending> {
+    let edit = |code: &mut Code| -> Result<AfterHandler> {
         let before: Line = Line::read(sh)?;
         let mut line: Line = before.clone();
         code(sh, &mut line)?;
-        let ending: Ending = line.take_ending();
+        let after_handler: AfterHandler = line.take_after_handler();
         // Otherwise what shell code has done to READLINE_LINE stands.
         if line != before {
             line.write(sh)?;
         }
-        Ok(ending)
+        Ok(after_handler)
     };
-    let ending: Option<Ending> = sh.keeping_status(|| shown(sh, binding.run(edit))).flatten();
+    let after_handler: Option<AfterHandler> = sh
+        .keeping_status(|| ok_or_report(sh, binding.run(edit)))
+        .flatten();
     let status = sh.keeping_status(|| {
-        shown(
+        ok_or_report(
             sh,
-            ending::carry_out(sh, ending.unwrap_or_default(), keymap),
+            after_handler::run(sh, after_handler.unwrap_or_default(), keymap),
         )
     });
     sh.leave_trigger_loop(status.flatten());

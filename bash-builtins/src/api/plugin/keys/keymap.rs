@@ -53,34 +53,34 @@ impl Keymap {
 
     /// What the key does: `r` and readline's function or macro, `x` and a command,
     /// or nothing.
-    pub(super) fn action(self, sh: &Shell, key: &[u8]) -> Result<Vec<u8>> {
+    pub(super) fn binding(self, sh: &Shell, key: &[u8]) -> Result<Vec<u8>> {
         // Before 5.1, `-X` also lists commands whose key has been bound anew.
         for list in [b"-p", b"-s", b"-X"] {
             let listing: Vec<u8> = self.listing(sh, list)?;
-            let Some((_, action)) = entries(&listing).find(|(listed, _)| listed == key) else {
+            let Some((_, binding)) = entries(&listing).find(|(listed, _)| listed == key) else {
                 continue;
             };
             let text: Option<Vec<u8>> =
-                split_quoted(action).and_then(|(text, _)| notation::unescape_text(text));
+                split_quoted(binding).and_then(|(text, _)| notation::unescape_text(text));
             return Ok(match (list, text) {
                 (b"-X", Some(command)) if command.is_empty() => continue,
-                (b"-X", command) => [b"x", command.as_deref().unwrap_or(action)].concat(),
+                (b"-X", command) => [b"x", command.as_deref().unwrap_or(binding)].concat(),
                 (_, Some(text)) => format!("r\"{}\"", notation::escape(&text)).into(),
-                (_, None) => [b"r", action].concat(),
+                (_, None) => [b"r", binding].concat(),
             });
         }
         Ok(Vec::new())
     }
 
     /// Makes the key do what [`action`](Self::action) has described.
-    pub(super) fn set_action(self, sh: &Shell, key: &[u8], action: &[u8]) -> Result<()> {
+    pub(super) fn set_binding(self, sh: &Shell, key: &[u8], binding: &[u8]) -> Result<()> {
         let bind = |args: &[&[u8]]| self.bind(sh, args);
         let key: String = notation::escape(key);
         let line = |right: &[&[u8]]| [format!("\"{key}\": ").as_bytes(), &right.concat()].concat();
         // Before 5.1, `-r` leaves the command in bash's list, so it is emptied first.
         bind(&[b"-x", &line(&[b"\"\""])])?;
         bind(&[b"-r", key.as_bytes()])?;
-        match action {
+        match binding {
             // Bash takes off quotes around the command, and leaves what is inside.
             [b'x', command @ ..] if command.starts_with(b"\"") => {
                 bind(&[b"-x", &line(&[b"'", command, b"'"])])
@@ -95,16 +95,17 @@ impl Keymap {
     }
 
     /// A key that runs `accept-line`. Enter may be the very key that asks.
-    pub(super) fn accepting_key(self, sh: &Shell) -> Result<Vec<u8>> {
+    pub(super) fn accept_line_key(self, sh: &Shell) -> Result<Vec<u8>> {
         /// No terminal sends this.
-        const SPARE: &[u8] = b"\x1b[9999~";
+        const UNUSED_KEY: &[u8] = b"\x1b[9999~";
         let listing: Vec<u8> = self.listing(sh, b"-p")?;
-        match entries(&listing).find(|(key, action)| *action == b"accept-line" && !key.contains(&0))
+        match entries(&listing)
+            .find(|(key, binding)| *binding == b"accept-line" && !key.contains(&0))
         {
             Some((key, _)) => Ok(key),
             None => self
-                .set_action(sh, SPARE, b"raccept-line")
-                .map(|()| SPARE.into()),
+                .set_binding(sh, UNUSED_KEY, b"raccept-line")
+                .map(|()| UNUSED_KEY.into()),
         }
     }
 }
@@ -113,10 +114,10 @@ impl Keymap {
 fn entries(listing: &[u8]) -> impl Iterator<Item = (Vec<u8>, &[u8])> {
     listing.split(|&byte| byte == b'\n').filter_map(|line| {
         let (key, rest) = split_quoted(line)?;
-        let action: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
+        let binding: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
         // So readline shows a key that is also the start of others.
         let key: &[u8] = key.strip_suffix(br"\000").unwrap_or(key);
-        Some((notation::unescape(key)?, action))
+        Some((notation::unescape(key)?, binding))
     })
 }
 

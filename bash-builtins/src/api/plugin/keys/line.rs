@@ -23,12 +23,12 @@ use std::borrow::Cow;
 pub struct Line {
     text: Vec<u8>,
     cursor: usize,
-    ending: Ending,
+    after_handler: AfterHandler,
 }
 
 /// What is to happen when the handler has returned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(super) enum AfterHandler {
     #[default]
     KeepEditing,
     Redraw,
@@ -129,7 +129,7 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn accept(&mut self) {
-        self.ending = Ending::Accept;
+        self.after_handler = AfterHandler::Accept;
     }
 
     /// Throws the command away, and starts a new prompt. `$?` stays as it is, except
@@ -141,7 +141,7 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn cancel(&mut self) {
-        self.ending = Ending::Cancel;
+        self.after_handler = AfterHandler::Cancel;
     }
 
     /// Draws the whole prompt anew, below what the handler has printed, and goes on
@@ -159,11 +159,11 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn redraw_prompt(&mut self) {
-        self.ending = Ending::Redraw;
+        self.after_handler = AfterHandler::Redraw;
     }
 
-    pub(super) fn take_ending(&mut self) -> Ending {
-        std::mem::take(&mut self.ending)
+    pub(super) fn take_after_handler(&mut self) -> AfterHandler {
+        std::mem::take(&mut self.after_handler)
     }
 
     /// Bash converts between bytes and characters here, since its locale counts.
@@ -178,7 +178,7 @@ impl Line {
         Ok(Line {
             cursor: cursor.min(text.len()),
             text,
-            ending: Ending::KeepEditing,
+            after_handler: AfterHandler::KeepEditing,
         })
     }
 

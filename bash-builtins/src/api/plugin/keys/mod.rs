@@ -1,7 +1,7 @@
 //! Keys that edit the command line. See [`Shell::bind_key`](crate::Shell::bind_key).
 
+mod after_handler;
 mod binding;
-mod ending;
 mod keymap;
 mod line;
 mod notation;

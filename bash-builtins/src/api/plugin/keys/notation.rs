@@ -10,7 +10,7 @@ pub(super) fn parse(key: &str) -> Option<Vec<u8>> {
         None if key.starts_with('\\') && key.len() > 1 => unescape(key.as_bytes())?,
         None => key
             .split(' ')
-            .map(chord)
+            .map(parse_keystroke)
             .collect::<Option<Vec<Vec<u8>>>>()?
             .concat(),
     };
@@ -31,7 +31,7 @@ fn with_control(byte: u8) -> Option<u8> {
 }
 
 /// `C-l`, `A-<tab>`, `Control-x`, `<f5>`.
-fn chord(mut text: &str) -> Option<Vec<u8>> {
+fn parse_keystroke(mut text: &str) -> Option<Vec<u8>> {
     let (mut control, mut alt, mut shift) = (false, false, false);
     while let Some((modifier, rest)) = text.split_once('-').filter(|(_, rest)| !rest.is_empty()) {
         let flag: &mut bool = match modifier.to_ascii_lowercase().as_str() {

@@ -17,37 +17,37 @@ struct Running {
 }
 
 /// What the shell was doing when it called last.
-struct Progress {
+struct Tracker {
     /// Commands up to this number have had their `AfterCommand`.
     finished: c_int,
     /// The same for `BeforeCommand`.
-    announced: c_int,
+    started: c_int,
     running: Option<Running>,
 }
 
-static PROGRESS: ShellLocal<RefCell<Option<Progress>>> = ShellLocal::new(RefCell::new(None));
+static TRACKER: ShellLocal<RefCell<Option<Tracker>>> = ShellLocal::new(RefCell::new(None));
 
-fn with_progress<T>(sh: &Shell, update: impl FnOnce(&mut Progress) -> Option<T>) -> Option<T> {
-    PROGRESS.on(sh).borrow_mut().as_mut().and_then(update)
+fn with_tracker<T>(sh: &Shell, update: impl FnOnce(&mut Tracker) -> Option<T>) -> Option<T> {
+    TRACKER.on(sh).borrow_mut().as_mut().and_then(update)
 }
 
 /// Starts with the next command line, and forgets any that is running.
-pub(super) fn follow(sh: &Shell) {
-    *PROGRESS.on(sh).borrow_mut() = Some(Progress {
+pub(super) fn start_tracking(sh: &Shell) {
+    *TRACKER.on(sh).borrow_mut() = Some(Tracker {
         finished: sh.command_number(),
-        announced: sh.command_number() - 1,
+        started: sh.command_number() - 1,
         running: None,
     });
 }
 
-pub(super) fn stop_following(sh: &Shell) {
-    PROGRESS.on(sh).take();
+pub(super) fn stop_tracking(sh: &Shell) {
+    TRACKER.on(sh).take();
 }
 
 /// False only if it is certain that the user's command line is over.
 pub(super) fn may_be_running(sh: &Shell) -> bool {
-    with_progress(sh, |progress| {
-        Some(progress.running.is_some() || progress.finished != sh.command_number())
+    with_tracker(sh, |tracker| {
+        Some(tracker.running.is_some() || tracker.finished != sh.command_number())
     }) == Some(true)
 }
 
@@ -62,8 +62,8 @@ fn last_command(sh: &Shell) -> BeforeCommand {
 fn start(sh: &Shell, command: BeforeCommand, is_numbered: bool) {
     send(sh, &command);
     let start: Instant = Instant::now();
-    with_progress(sh, |progress| {
-        progress.running.replace(Running {
+    with_tracker(sh, |tracker| {
+        tracker.running.replace(Running {
             command,
             start,
             is_numbered,
@@ -84,11 +84,11 @@ fn end(sh: &Shell, command: BeforeCommand, duration: Duration) {
 }
 
 /// While bash expands `PS0`: the number of the line, unless it has been announced.
-pub(super) fn new_line(sh: &Shell) -> Option<c_int> {
+pub(super) fn unreported_line_number(sh: &Shell) -> Option<c_int> {
     let number: c_int = sh.starting_command()?;
     // `${PS0@P}` expands it too.
-    with_progress(sh, |progress| {
-        (mem::replace(&mut progress.announced, number) != number).then_some(number)
+    with_tracker(sh, |tracker| {
+        (mem::replace(&mut tracker.started, number) != number).then_some(number)
     })
 }
 
@@ -101,8 +101,8 @@ pub(super) fn start_line(sh: &Shell, finish_earlier: impl FnOnce()) {
 
 /// `number` is that of the next command.
 pub(super) fn finish_line(sh: &Shell, number: c_int) {
-    let running = with_progress(sh, |progress| {
-        (mem::replace(&mut progress.finished, number) != number).then(|| progress.running.take())
+    let running = with_tracker(sh, |tracker| {
+        (mem::replace(&mut tracker.finished, number) != number).then(|| tracker.running.take())
     });
     match running {
         Some(Some(running)) => end(sh, running.command, running.start.elapsed()),
@@ -114,17 +114,17 @@ pub(super) fn finish_line(sh: &Shell, number: c_int) {
 /// Ctrl-C in a `BeforeCommand` hook: the line has not run, and the next one gets
 /// its number.
 pub(super) fn forget_aborted_line(sh: &Shell) {
-    with_progress(sh, |progress| {
-        (progress.announced == sh.command_number()).then(|| {
-            progress.announced -= 1;
-            progress.running = None;
+    with_tracker(sh, |tracker| {
+        (tracker.started == sh.command_number()).then(|| {
+            tracker.started -= 1;
+            tracker.running = None;
         })
     });
 }
 
 /// Announces a command that runs while readline still has the line.
-pub(super) fn start_detour(sh: &Shell, text: &[u8]) {
-    finish_detour(sh);
+pub(super) fn start_without_ps0(sh: &Shell, text: &[u8]) {
+    finish_without_ps0(sh);
     let first_line: &[u8] = text.split(|&byte| byte == b'\n').next().unwrap_or(text);
     let command = BeforeCommand {
         line: OsString::from_vec(text.to_vec()),
@@ -133,9 +133,9 @@ pub(super) fn start_detour(sh: &Shell, text: &[u8]) {
     start(sh, command, false);
 }
 
-pub(super) fn finish_detour(sh: &Shell) {
-    let running = with_progress(sh, |progress| {
-        progress.running.take_if(|running| !running.is_numbered)
+pub(super) fn finish_without_ps0(sh: &Shell) {
+    let running = with_tracker(sh, |tracker| {
+        tracker.running.take_if(|running| !running.is_numbered)
     });
     if let Some(running) = running {
         end(sh, running.command, running.start.elapsed());

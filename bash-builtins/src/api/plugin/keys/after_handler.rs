@@ -1,7 +1,7 @@
 //! What happens after the handler of a key.
 
 use super::keymap::Keymap;
-use super::line::{Ending, Line};
+use super::line::{AfterHandler, Line};
 use crate::api::plugin::ble;
 use crate::error::Result;
 use crate::status::Status;
@@ -12,19 +12,23 @@ use std::ffi::CString;
 const REDRAW: Status = Status::new(124);
 
 /// Gives the status for bash, if that matters.
-pub(super) fn carry_out(sh: &Shell, ending: Ending, keymap: Keymap) -> Result<Option<Status>> {
-    match ending {
-        Ending::KeepEditing => {}
-        Ending::Accept => accept(sh, keymap)?,
+pub(super) fn run(
+    sh: &Shell,
+    after_handler: AfterHandler,
+    keymap: Keymap,
+) -> Result<Option<Status>> {
+    match after_handler {
+        AfterHandler::KeepEditing => {}
+        AfterHandler::Accept => accept(sh, keymap)?,
         // An empty line would not get rid of the lines before it.
-        Ending::Cancel if sh.is_continuing_command() => sh.interrupt_editing()?,
-        Ending::Cancel => {
+        AfterHandler::Cancel if sh.is_continuing_command() => sh.interrupt_editing()?,
+        AfterHandler::Cancel => {
             Line::default().write(sh)?;
             accept(sh, keymap)?;
         }
-        Ending::Redraw => {
+        AfterHandler::Redraw => {
             if !sh.is_continuing_command() {
-                renew_prompt(sh)?;
+                update_prompt(sh)?;
             }
             return Ok(Some(REDRAW));
         }
@@ -36,14 +40,14 @@ pub(super) fn carry_out(sh: &Shell, ending: Ending, keymap: Keymap) -> Result<Op
 fn accept(sh: &Shell, keymap: Keymap) -> Result<()> {
     match ble::is_attached(sh) {
         true => ble::accept_line(sh),
-        false => sh.press_keys(&keymap.accepting_key(sh)?),
+        false => sh.press_keys(&keymap.accept_line_key(sh)?),
     }
 }
 
 /// Does what bash does for a new prompt.
-fn renew_prompt(sh: &Shell) -> Result<()> {
+fn update_prompt(sh: &Shell) -> Result<()> {
     if ble::is_attached(sh) {
-        return ble::renew_prompt(sh);
+        return ble::update_prompt(sh);
     }
     for (index, code) in sh.var("PROMPT_COMMAND").entries::<i64, Vec<u8>>()? {
         if index == 0 || sh.runs_every_prompt_command() {

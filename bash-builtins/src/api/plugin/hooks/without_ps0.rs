@@ -1,7 +1,7 @@
 //! Commands that run without `PS0`: those that come back from the editor, and those
 //! that ble.sh or atuin's picker runs itself.
 
-use super::commands;
+use super::command_lines;
 use crate::api::plugin::{ble, names};
 use crate::error::Result;
 use crate::status::Status;
@@ -17,27 +17,30 @@ const PREEXEC_FUNCTIONS: &str = "preexec_functions";
 const ATUIN_RUNNER: &str = "__atuin_accept_line";
 
 /// The function that the tools call with a command. Our trigger has the same name.
-fn announcer() -> String {
+fn preexec_function() -> String {
     names::own("announce")
 }
 
 /// At each prompt, since tools and other libraries come and go.
-pub(super) fn connect(sh: &Shell) -> Result<()> {
+pub(super) fn install(sh: &Shell) -> Result<()> {
     sh.bind_trigger(&names::own(EDITED), on_edited)?;
-    let duty: String = names::shared("editor");
-    if !sh.is_trigger(&duty) {
-        sh.bind_trigger(&duty, |_, _| ())?;
+    let fc_marker: String = names::shared("editor");
+    if !sh.is_trigger(&fc_marker) {
+        sh.bind_trigger(&fc_marker, |_, _| ())?;
         sh.intercept_fc(run_fc);
     }
 
     let has_ble: bool = sh.has_function("blehook");
-    if !(has_ble || sh.has_function(ATUIN_RUNNER)) || sh.has_function(&announcer()) {
+    if !(has_ble || sh.has_function(ATUIN_RUNNER)) || sh.has_function(&preexec_function()) {
         return Ok(());
     }
-    let name: String = announcer();
-    sh.bind_trigger(&name, on_announced)?;
+    let name: String = preexec_function();
+    sh.bind_trigger(&name, on_preexec)?;
     sh.keeping_status(|| {
-        sh.eval(format!("{name}() {{ {}; }}", names::call(&name, "\"$1\"")))?;
+        sh.eval(format!(
+            "{name}() {{ {}; }}",
+            names::trigger_call(&name, "\"$1\"")
+        ))?;
         match has_ble {
             true => sh.call("blehook", [format!("PREEXEC+={name}")]).map(drop),
             false => sh.var(PREEXEC_FUNCTIONS).global().append([name].as_slice()),
@@ -45,8 +48,8 @@ pub(super) fn connect(sh: &Shell) -> Result<()> {
     })
 }
 
-pub(super) fn disconnect(sh: &Shell) -> Result<()> {
-    let name: String = announcer();
+pub(super) fn uninstall(sh: &Shell) -> Result<()> {
+    let name: String = preexec_function();
     if !sh.has_function(&name) {
         return Ok(());
     }
@@ -62,14 +65,14 @@ pub(super) fn disconnect(sh: &Shell) -> Result<()> {
     sh.configure("unset", &[b"-f", name.as_bytes()])
 }
 
-fn on_announced(sh: &Shell, command: &[u8]) {
+fn on_preexec(sh: &Shell, command: &[u8]) {
     // Bash-preexec also tells of the commands that have come through `PS0`.
     let callers: Vec<Vec<u8>> = sh.var("FUNCNAME").get().ok().flatten().unwrap_or_default();
     let is_from_atuin: bool = callers
         .get(1)
         .is_some_and(|caller| caller == ATUIN_RUNNER.as_bytes());
     if !command.is_empty() && (is_from_atuin || ble::is_attached(sh)) {
-        commands::start_detour(sh, command);
+        command_lines::start_without_ps0(sh, command);
     }
     sh.leave_trigger_loop(Some(Status::SUCCESS));
 }
@@ -83,9 +86,9 @@ fn run_fc(sh: &Shell, args: Vec<CString>) -> Result<Status> {
         _ => return sh.run_builtin("fc", args),
     };
     let name: String = names::shared("edit");
-    let triggers = names::of_all_libraries(sh, EDITED).into_iter();
+    let triggers = names::triggers_of_all_libraries(sh, EDITED).into_iter();
     let calls: String = triggers
-        .map(|trigger| names::call(&trigger, "\"$1\"") + "; ")
+        .map(|trigger| names::trigger_call(&trigger, "\"$1\"") + "; ")
         .collect();
     // The editor is the user's own shell code, and this is how `fc` runs it.
     *editor = [
@@ -95,19 +98,19 @@ fn run_fc(sh: &Shell, args: Vec<CString>) -> Result<Status> {
     ]
     .concat();
     let status: Status = sh.run_builtin("fc", args)?;
-    names::tell_all(sh, EDITED, ENDED)?;
+    names::assign_to_all_triggers(sh, EDITED, ENDED)?;
     Ok(status)
 }
 
 fn on_edited(sh: &Shell, word: &[u8]) {
     if word == ENDED {
-        return commands::finish_detour(sh);
+        return command_lines::finish_without_ps0(sh);
     }
     // What cannot be read does not run either, and `fc` says so.
     let text: Vec<u8> = std::fs::read(OsStr::from_bytes(word)).unwrap_or_default();
     let mut lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     if lines.any(|line| !matches!(line, [] | [b'#', ..])) {
-        commands::start_detour(sh, text.trim_ascii_end());
+        command_lines::start_without_ps0(sh, text.trim_ascii_end());
     }
     sh.leave_trigger_loop(None);
 }

@@ -8,28 +8,28 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// The function that bash insists on. Our trigger has the same name.
-pub(super) fn function() -> String {
+pub(super) fn function_name() -> String {
     names::own("complete")
 }
 
 /// A completion as `complete -p` quotes it, without the name; empty for none.
-pub(super) type Spec = Vec<u8>;
+pub(super) type Compspec = Vec<u8>;
 
 #[derive(Default)]
-struct Claim {
+struct Installation {
     /// What we had replaced before our completion was itself replaced, as by a
     /// wrapper that now calls ours.
-    beneath: Spec,
+    original: Compspec,
     /// Whether it is we who have taken ours out.
-    is_aside: bool,
+    is_suspended: bool,
 }
 
-static CLAIMS: ShellLocal<RefCell<BTreeMap<Option<String>, Claim>>> =
+static INSTALLATIONS: ShellLocal<RefCell<BTreeMap<Option<String>, Installation>>> =
     ShellLocal::new(RefCell::new(BTreeMap::new()));
 
 /// The commands for which ours has been installed.
 pub(super) fn installed(sh: &Shell) -> Vec<Option<String>> {
-    CLAIMS.on(sh).borrow().keys().cloned().collect()
+    INSTALLATIONS.on(sh).borrow().keys().cloned().collect()
 }
 
 /// Whom a completion is for: a command, or with `None` all that have none.
@@ -43,16 +43,20 @@ impl Target<'_> {
         })
     }
 
-    fn with_claim<T>(self, sh: &Shell, access: impl FnOnce(&mut Claim) -> T) -> Option<T> {
-        CLAIMS
+    fn with_installation<T>(
+        self,
+        sh: &Shell,
+        access: impl FnOnce(&mut Installation) -> T,
+    ) -> Option<T> {
+        INSTALLATIONS
             .on(sh)
             .borrow_mut()
             .get_mut(&self.0.map(String::from))
             .map(access)
     }
 
-    pub(super) fn is_claimed(self, sh: &Shell) -> bool {
-        self.with_claim(sh, |_| ()).is_some()
+    pub(super) fn is_installed(self, sh: &Shell) -> bool {
+        self.with_installation(sh, |_| ()).is_some()
     }
 
     fn complete(self, sh: &Shell, options: &[&[u8]]) -> Result<()> {
@@ -77,11 +81,11 @@ impl Target<'_> {
         }
     }
 
-    pub(super) fn current(self, sh: &Shell) -> Result<Spec> {
+    pub(super) fn current(self, sh: &Shell) -> Result<Compspec> {
         // Asked about one command, `complete` complains if there is none.
         let listing: Vec<u8> = sh.consult("complete", &[b"-p"])?.stdout;
         let name: &str = self.0.unwrap_or("-D");
-        let endings: [String; 2] = [format!(" {name}"), format!(" {}", sh.quote(name)?)];
+        let suffixes: [String; 2] = [format!(" {name}"), format!(" {}", sh.quote(name)?)];
         let mut start: usize = 0;
         for end in (0..listing.len()).filter(|&at| listing[at] == b'\n') {
             let entry: &[u8] = &listing[start..end];
@@ -89,9 +93,9 @@ impl Target<'_> {
             if words::split(entry).quote.is_some() {
                 continue;
             }
-            if let Some(options) = endings
+            if let Some(options) = suffixes
                 .iter()
-                .find_map(|ending| entry.strip_suffix(ending.as_bytes()))
+                .find_map(|suffix| entry.strip_suffix(suffix.as_bytes()))
             {
                 return Ok(options.to_vec());
             }
@@ -105,73 +109,82 @@ impl Target<'_> {
     }
 
     fn install_over(self, sh: &Shell, current: &[u8]) -> Result<()> {
-        let earlier: Spec = self.previous(sh)?;
-        replaced::claim(sh, &self.resource(), current)?;
-        let mut claims = CLAIMS.on(sh).borrow_mut();
-        let claim: &mut Claim = claims.entry(self.0.map(String::from)).or_default();
-        if !std::mem::take(&mut claim.is_aside) && !names::is_own(current) && earlier != current {
-            claim.beneath = earlier;
+        let earlier: Compspec = self.previous(sh)?;
+        replaced::save(sh, &self.resource(), current)?;
+        let mut installations = INSTALLATIONS.on(sh).borrow_mut();
+        let installation: &mut Installation =
+            installations.entry(self.0.map(String::from)).or_default();
+        if !std::mem::take(&mut installation.is_suspended)
+            && !names::is_own(current)
+            && earlier != current
+        {
+            installation.original = earlier;
         }
-        drop(claims);
-        self.complete(sh, &[b"-F", function().as_bytes()])
+        drop(installations);
+        self.complete(sh, &[b"-F", function_name().as_bytes()])
     }
 
     /// Installs ours, unless it is there, or under that of another library.
-    pub(super) fn join(self, sh: &Shell) -> Result<()> {
-        let current: Spec = self.current(sh)?;
-        match replaced::leads_to_own(sh, &self.resource(), &current)? {
+    pub(super) fn install_if_missing(self, sh: &Shell) -> Result<()> {
+        let current: Compspec = self.current(sh)?;
+        match replaced::chain_includes_own(sh, &self.resource(), &current)? {
             true => Ok(()),
             false => self.install_over(sh, &current),
         }
     }
 
     /// The same, but not after the user's `complete -r`.
-    pub(super) fn reclaim(self, sh: &Shell) -> Result<()> {
-        let is_aside: bool = self.with_claim(sh, |claim| claim.is_aside) == Some(true);
-        match is_aside || !self.current(sh)?.is_empty() {
-            true => self.join(sh),
+    pub(super) fn reinstall_if_replaced(self, sh: &Shell) -> Result<()> {
+        let is_suspended: bool =
+            self.with_installation(sh, |installation| installation.is_suspended) == Some(true);
+        match is_suspended || !self.current(sh)?.is_empty() {
+            true => self.install_if_missing(sh),
             false => Ok(()),
         }
     }
 
     /// Runs `body` with the table as it would be without this library. Loaders and
     /// wrappers look at it, and what they put there is what ours then replaces.
-    pub(super) fn aside<T>(self, sh: &Shell, body: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(super) fn while_suspended<T>(
+        self,
+        sh: &Shell,
+        body: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
         // That of another library, if that has called ours.
-        let outer: Spec = self.current(sh)?;
-        self.with_claim(sh, |claim| claim.is_aside = true);
+        let outer: Compspec = self.current(sh)?;
+        self.with_installation(sh, |installation| installation.is_suspended = true);
         self.set(sh, &self.previous(sh)?)?;
         let result: Result<T> = body();
         // Not if `body` has unloaded the rules.
-        if self.is_claimed(sh) {
-            let current: Spec = self.current(sh)?;
-            replaced::amend(sh, &self.resource(), &current)?;
-            self.with_claim(sh, |claim| claim.is_aside = false);
+        if self.is_installed(sh) {
+            let current: Compspec = self.current(sh)?;
+            replaced::update(sh, &self.resource(), &current)?;
+            self.with_installation(sh, |installation| installation.is_suspended = false);
             self.set(sh, &outer)?;
         }
         result
     }
 
     pub(super) fn uninstall(self, sh: &Shell) -> Result<()> {
-        let mut claims = CLAIMS.on(sh).borrow_mut();
-        claims.remove(&self.0.map(String::from));
-        if claims.is_empty() {
+        let mut installations = INSTALLATIONS.on(sh).borrow_mut();
+        installations.remove(&self.0.map(String::from));
+        if installations.is_empty() {
             // An emptied map keeps a node, which nothing would free.
-            *claims = BTreeMap::new();
+            *installations = BTreeMap::new();
         }
-        drop(claims);
-        let previous: Option<Spec> = replaced::release(sh, &self.resource(), &self.current(sh)?)?;
+        drop(installations);
+        let previous: Option<Compspec> = replaced::take(sh, &self.resource(), &self.current(sh)?)?;
         previous.map_or(Ok(()), |previous| self.set(sh, &previous))
     }
 
     /// The completion that ours has replaced.
-    pub(super) fn previous(self, sh: &Shell) -> Result<Spec> {
+    pub(super) fn previous(self, sh: &Shell) -> Result<Compspec> {
         Ok(replaced::previous(sh, &self.resource())?.unwrap_or_default())
     }
 
     /// The completion that there would be without this library.
-    pub(super) fn foreign(self, sh: &Shell) -> Result<Spec> {
-        let current: Spec = self.current(sh)?;
+    pub(super) fn without_own(self, sh: &Shell) -> Result<Compspec> {
+        let current: Compspec = self.current(sh)?;
         match names::is_own(&current) {
             true => self.previous(sh),
             false => Ok(current),
@@ -179,13 +192,13 @@ impl Target<'_> {
     }
 
     /// What ours stands for when a wrapper calls it.
-    pub(super) fn beneath(self, sh: &Shell) -> Spec {
-        self.with_claim(sh, |claim| claim.beneath.clone())
+    pub(super) fn original(self, sh: &Shell) -> Compspec {
+        self.with_installation(sh, |installation| installation.original.clone())
             .unwrap_or_default()
     }
 
-    pub(super) fn set_beneath(self, sh: &Shell, spec: &[u8]) {
-        self.with_claim(sh, |claim| claim.beneath = spec.to_vec());
+    pub(super) fn set_original(self, sh: &Shell, spec: &[u8]) {
+        self.with_installation(sh, |installation| installation.original = spec.to_vec());
     }
 }
 

@@ -4,18 +4,18 @@ use super::aliases;
 use super::candidate::Matching;
 use super::context::Context;
 use super::fallback::{fall_back, leave_to_bash};
-use super::reply::{Offer, reply};
+use super::reply::{Candidates, reply};
 use super::rule::{RULES, Rule, has_rules};
 use super::words::{self, Split};
-use crate::api::plugin::registered::shown;
+use crate::api::plugin::registry::ok_or_report;
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
 use std::os::unix::ffi::OsStrExt;
 
-pub(super) fn on_tab(sh: &Shell, word: &[u8]) {
+pub(super) fn on_complete(sh: &Shell, word: &[u8]) {
     if !word.is_empty() {
-        let status: Option<Status> = sh.outside_loops(|| shown(sh, complete(sh)));
+        let status: Option<Status> = sh.outside_loops(|| ok_or_report(sh, complete(sh)));
         sh.leave_trigger_loop(status.or(Some(Status::FAILURE)));
     }
 }
@@ -35,11 +35,11 @@ fn complete(sh: &Shell) -> Result<Status> {
     let arguments: Vec<Vec<u8>> = sh.positional()?;
 
     let is_for_rules: bool = !is_redirection && !asks_for_fzf(sh, &line)?;
-    let Some(offer) = is_for_rules.then(|| ask_rules(sh, &context)).flatten() else {
+    let Some(offered) = is_for_rules.then(|| run_rules(sh, &context)).flatten() else {
         let command: &[u8] = &words::split(&line).words[0];
         return fall_back(sh, &String::from_utf8_lossy(command), &arguments);
     };
-    if offer.ranked.is_empty() && offer.others.is_empty() && expands {
+    if offered.ordered.is_empty() && offered.to_sort.is_empty() && expands {
         return leave_to_bash(sh);
     }
     // A function that has called ours, as for `sudo`, may pass a word of its own.
@@ -48,7 +48,7 @@ fn complete(sh: &Shell) -> Result<Status> {
     let replaced: Option<Vec<u8>> = sh.completed_text().filter(|text| line.ends_with(text));
     reply(
         sh,
-        offer,
+        offered,
         &line,
         replaced.as_deref().unwrap_or(passed),
         typed,
@@ -69,19 +69,19 @@ fn asks_for_fzf(sh: &Shell, line: &[u8]) -> Result<bool> {
 }
 
 /// `None` if no rule holds.
-fn ask_rules(sh: &Shell, context: &Context) -> Option<Offer> {
-    let matching: Matching = Matching::of(sh);
-    let mut offer: Option<Offer> = None;
+fn run_rules(sh: &Shell, context: &Context) -> Option<Candidates> {
+    let matching: Matching = Matching::current(sh);
+    let mut offered: Option<Candidates> = None;
     for rule in RULES.matching(sh, |_| true) {
-        let asked = rule.run(|Rule { predicate, action }| {
+        let outcome = rule.run(|Rule { predicate, action }| {
             if (predicate.test)(sh, context)? {
                 let candidates = action.run(sh, context, matching)?;
-                let Offer { ranked, others } = offer.get_or_insert_default();
-                if action.keeps_order { ranked } else { others }.extend(candidates);
+                let Candidates { ordered, to_sort } = offered.get_or_insert_default();
+                if action.keeps_order { ordered } else { to_sort }.extend(candidates);
             }
             Ok(())
         });
-        shown(sh, asked);
+        ok_or_report(sh, outcome);
     }
-    offer
+    offered
 }

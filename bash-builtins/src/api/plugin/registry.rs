@@ -13,7 +13,7 @@ use std::rc::{Rc, Weak};
 /// The place in the shell's configuration from which a handler is called.
 pub(super) trait Installed: 'static {
     /// At a second `enable -f`: `.bashrc` has run again, and may have reset it.
-    fn renew(&self, sh: &Shell) -> Result<()>;
+    fn reinstall(&self, sh: &Shell) -> Result<()>;
 
     /// At unload, when the handler has been taken out.
     fn uninstall(&self, sh: &Shell) -> Result<()>;
@@ -56,7 +56,7 @@ impl<Key, Code> Registered<Key, Code> {
 }
 
 /// Prints the error of something that bash has called, which has no use for it.
-pub(super) fn shown<T>(sh: &Shell, result: Result<T>) -> Option<T> {
+pub(super) fn ok_or_report<T>(sh: &Shell, result: Result<T>) -> Option<T> {
     result
         .inspect_err(|error| _ = entry::report(sh, error, Error::with_causes))
         .ok()
@@ -85,7 +85,7 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
                 .upgrade()
                 .filter(|handler| !handler.switched_off.get())
             {
-                shown(sh, handler.key.renew(sh));
+                ok_or_report(sh, handler.key.reinstall(sh));
             }
         });
         cleanup::at_unload(sh, move |sh| {
@@ -94,7 +94,7 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
             all.retain(|other| !Rc::ptr_eq(other, &new));
             all.shrink_to_fit();
             drop(all);
-            shown(sh, new.key.uninstall(sh));
+            ok_or_report(sh, new.key.uninstall(sh));
         });
     }
 
