@@ -1,4 +1,8 @@
-//! What a library adds to an interactive shell.
+//! What a library can add to an interactive shell: hooks, key bindings, completions and
+//! prompt segments.
+//!
+//! Bash calls all of them through triggers. A trigger is a dynamic variable: when shell
+//! code assigns a word to it, bash calls a function of the library with that word.
 
 mod ble;
 pub mod completion;

@@ -1,41 +1,49 @@
-//! The names that a library leaves in the shell, and the code that calls it.
+//! The names of the triggers and functions that a library defines in the shell, and the
+//! means to call a trigger and to find those of other libraries.
 
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
 
-/// Shared by every library and every release, so that they recognise each other.
+/// The start of every such name. All libraries and releases use the same prefix, so
+/// that they recognise each other's names.
 pub(super) const PREFIX: &str = "__bash_builtins_";
 
-/// What the names of this library, and of no other, start with.
+/// The start of this library's names. It contains the address of a static, which no
+/// other loaded library has.
 pub(super) fn own_prefix() -> String {
     static ANCHOR: u8 = 0;
     format!("{PREFIX}{:x}_", std::ptr::from_ref(&ANCHOR).addr())
 }
 
+/// This library's name for the trigger or function that `suffix` stands for.
 pub(super) fn own(suffix: &str) -> String {
     own_prefix() + suffix
 }
 
-/// Shell code that passes `word` to a trigger, and is otherwise unnoticed.
+/// Shell code that assigns `word` to a trigger. It is a `for` loop, because a builtin
+/// would overwrite `$?`, `$_` and `PIPESTATUS`.
 pub(super) fn trigger_call(trigger: &str, word: &str) -> String {
     format!("for {trigger} in {word}; do :; done")
 }
 
+/// The position of the first occurrence of `part` in `text`.
 pub(super) fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     text.windows(part.len()).position(|window| window == part)
 }
 
-/// Whether a piece of the shell's configuration calls this library.
+/// Whether `text`, such as a compspec or a key's command, contains one of this
+/// library's names.
 pub(super) fn is_own(text: &[u8]) -> bool {
     find(text, own_prefix().as_bytes()).is_some()
 }
 
-/// The one name that all libraries use for a duty that only one of them performs.
+/// A name that is the same in all libraries. It is for work that only one library may
+/// do, such as watching jobs.
 pub(super) fn shared(suffix: &str) -> String {
     format!("{PREFIX}{suffix}")
 }
 
-/// The triggers that the loaded libraries have for one purpose.
+/// The names of the triggers with this suffix, in all loaded libraries.
 pub(super) fn triggers_of_all_libraries(sh: &Shell, suffix: &str) -> Vec<String> {
     let name_end: String = format!("_{suffix}");
     let mut names: Vec<String> = sh.var_names(PREFIX).unwrap_or_default();
@@ -43,10 +51,11 @@ pub(super) fn triggers_of_all_libraries(sh: &Shell, suffix: &str) -> Vec<String>
     names
 }
 
-/// Passes `word` to each of [those](of_all_libraries), without running shell code.
+/// Assigns `word` to the trigger with this suffix in each loaded library. It runs no
+/// shell code to do so.
 pub(super) fn assign_to_all_triggers(sh: &Shell, suffix: &str, word: &[u8]) -> Result<()> {
     for trigger in triggers_of_all_libraries(sh, suffix) {
-        // An earlier one may have unloaded it.
+        // The handler of an earlier trigger may have unloaded this trigger's library.
         if sh.is_trigger(&trigger) {
             sh.var(trigger).global().set(word)?;
         }
@@ -54,7 +63,7 @@ pub(super) fn assign_to_all_triggers(sh: &Shell, suffix: &str, word: &[u8]) -> R
     Ok(())
 }
 
-/// A function as `declare -f` prints it; nothing if there is none.
+/// A function as `declare -f` prints it, or an empty text if there is no such function.
 pub(super) fn function_definition(sh: &Shell, function: &str) -> Vec<u8> {
     sh.function_text(function)
         .ok()

@@ -1,4 +1,5 @@
-//! Segments for `PS1`.
+//! Prompt segments: variables that a library fills before each prompt, for use in
+//! `PS1`.
 
 use super::hooks::{self, PromptStage};
 use super::names;
@@ -47,8 +48,10 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
     let label: String = format!("prompt segment {name}");
     let (mut is_unfilled, mut is_in_ps1): (bool, bool) = (false, false);
     hooks::add(sh, label, move |sh, stage: &PromptStage| {
-        // Once a prompt, and as late as possible: hooks such as direnv's change what
-        // it shows. If `PS1` does not name it, whoever builds the prompt reads it.
+        // The segment is filled once for each prompt, and as late as possible, because
+        // hooks such as direnv's change what it shows. If `PS1` names the variable,
+        // that is at the last stage. Otherwise the command that builds `PS1` is taken
+        // to read the variable, so it is filled at the middle stage.
         let is_too_early: bool = match *stage {
             PromptStage::First {
                 middle_follows,
@@ -77,7 +80,9 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
     })
 }
 
-/// Readline leaves out of its count what stands between bytes 1 and 2.
+/// Replaces each control character with `?`, except newlines and the sequences that
+/// [`after_invisible`] accepts. With `mark_invisible`, it puts those sequences between
+/// the bytes 1 and 2, so that readline does not count them in the prompt's width.
 fn for_terminal(mut text: &str, mark_invisible: bool) -> String {
     let mut output: String = String::new();
     while let Some(first) = text.chars().next() {
@@ -102,8 +107,9 @@ fn for_terminal(mut text: &str, mark_invisible: bool) -> String {
     output
 }
 
-/// What follows a sequence for a colour, a character set or a link, if `text` starts
-/// with one. Others could move the cursor, or make the terminal type.
+/// If `text` starts with an escape sequence for a colour, a character set or a link,
+/// returns the rest. Other sequences are not accepted, because they could move the
+/// cursor or make the terminal send input.
 fn after_invisible(text: &str) -> Option<&str> {
     const SHIFT_OUT_AND_IN: [char; 2] = ['\x0e', '\x0f'];
     let Some(text) = text.strip_prefix('\x1b') else {

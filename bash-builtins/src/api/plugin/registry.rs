@@ -1,4 +1,5 @@
-//! A handler that bash calls again and again, and the lists of them.
+//! Stores a library's hooks, key bindings and completion rules until it is unloaded,
+//! and runs them so that a panic only switches off the handler that has panicked.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::unsafe_core::call::entry;
@@ -10,25 +11,30 @@ use std::cell::{Cell, RefCell};
 use std::mem;
 use std::rc::{Rc, Weak};
 
-/// The place in the shell's configuration from which a handler is called.
+/// The entry in the shell's configuration through which bash calls a handler, such as a
+/// key binding or a compspec.
 pub(super) trait Installed: 'static {
-    /// At a second `enable -f`: `.bashrc` has run again, and may have reset it.
+    /// Makes the entry again. Called at a second `enable -f`, because `.bashrc` has
+    /// then run again and may have overwritten it.
     fn reinstall(&self, sh: &Shell) -> Result<()>;
 
-    /// At unload, when the handler has been taken out.
+    /// Removes the entry. Called at unload, after the handler has left its
+    /// [`Registry`].
     fn uninstall(&self, sh: &Shell) -> Result<()>;
 }
 
+/// A handler (`Code`), with the `Key` that says when it is to run.
 pub(super) struct Registered<Key, Code> {
     pub(super) key: Key,
-    /// Names it in messages.
+    /// The handler's name in error messages.
     label: String,
     code: RefCell<Code>,
     switched_off: Cell<bool>,
 }
 
 impl<Key, Code> Registered<Key, Code> {
-    /// `None` if it is switched off, by a panic or by its unloading.
+    /// Passes the handler to `call`. Returns `None` if the handler panics, or has been
+    /// switched off by an earlier panic or by its unloading.
     pub(super) fn run<T>(
         self: &Rc<Self>,
         call: impl FnOnce(&mut Code) -> Result<T>,
@@ -47,7 +53,8 @@ impl<Key, Code> Registered<Key, Code> {
             Err(Panic::Bug) => {
                 self.switched_off.set(true);
                 message::error(format!("{label}: switched off after a panic").as_bytes());
-                // Its destructor could trip over what the panic left behind.
+                // The handler is leaked, because the panic may have left its data in a
+                // state that its destructor cannot deal with.
                 mem::forget(self.clone());
                 Ok(None)
             }
@@ -55,7 +62,8 @@ impl<Key, Code> Registered<Key, Code> {
     }
 }
 
-/// Prints the error of something that bash has called, which has no use for it.
+/// Like `Result::ok`, but prints the error. It is for code that bash calls through a
+/// trigger or at unload, where there is no caller to return an error to.
 pub(super) fn ok_or_report<T>(sh: &Shell, result: Result<T>) -> Option<T> {
     result
         .inspect_err(|error| _ = entry::report(sh, error, Error::with_causes))
@@ -64,6 +72,7 @@ pub(super) fn ok_or_report<T>(sh: &Shell, result: Result<T>) -> Option<T> {
 
 type Handlers<Key, Code> = Vec<Rc<Registered<Key, Code>>>;
 
+/// All handlers of one kind, in the order in which they were added.
 pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Handlers<Key, Code>>>);
 
 impl<Key: Installed, Code: 'static> Registry<Key, Code> {
@@ -71,6 +80,8 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
         Registry(ShellLocal::new(RefCell::new(Vec::new())))
     }
 
+    /// Adds a handler, and arranges for its entry in the shell to be made again at a
+    /// reload and removed at unload. The caller makes the entry the first time.
     pub(super) fn add(&'static self, sh: &Shell, key: Key, label: String, code: Code) {
         let new = Rc::new(Registered {
             key,
@@ -98,7 +109,8 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
         });
     }
 
-    /// A copy, because a handler may add or remove others. The oldest is first.
+    /// The handlers whose key is `wanted`, the oldest first. The list is a copy,
+    /// because a handler may add or remove others while the caller goes through it.
     pub(super) fn matching(
         &self,
         sh: &Shell,

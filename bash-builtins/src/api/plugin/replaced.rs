@@ -1,8 +1,11 @@
-//! Remembers the completions and bindings that libraries have replaced.
+//! Remembers the compspecs, key bindings and functions that libraries have replaced, so
+//! that they can be restored at unload.
 //!
-//! The record is a shell variable that all libraries share. When one is unloaded
-//! from under another, it hands over what it had replaced, so that the user's own
-//! comes back whatever the order.
+//! They are kept in an associative array that all libraries share. A key is a library's
+//! prefix, a space, and the name of the resource, such as `completion git`. If library
+//! B has replaced the entry of library A, and A is unloaded first, A copies the value
+//! that it had saved to B's key. So the user's own value comes back in whatever order
+//! the libraries are unloaded.
 
 use super::names;
 use crate::api::var::Var;
@@ -17,8 +20,8 @@ fn own_key(resource: &str) -> String {
     format!("{} {resource}", names::own_prefix())
 }
 
-/// Notes that this library is about to replace `current`, which is empty if there
-/// is nothing.
+/// Saves `current`, the value that this library is about to replace. It is empty if the
+/// resource has no value. Does nothing if the value is this library's own.
 pub(super) fn save(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
     if names::is_own(current) {
         return Ok(());
@@ -27,7 +30,8 @@ pub(super) fn save(sh: &Shell, resource: &str, current: &[u8]) -> Result<()> {
     table(sh).key(&own_key(resource)).set(current)
 }
 
-/// Changes what this library has replaced, and keeps its place among the others.
+/// Changes the value that this library has saved. Unlike [`save`], it leaves alone what
+/// other libraries have saved, so the order of the libraries stays the same.
 pub(super) fn update(sh: &Shell, resource: &str, replaced: &[u8]) -> Result<()> {
     match names::is_own(replaced) {
         true => Ok(()),
@@ -35,7 +39,8 @@ pub(super) fn update(sh: &Shell, resource: &str, replaced: &[u8]) -> Result<()> 
     }
 }
 
-/// Whether `current` is ours, or that of libraries which have replaced ours.
+/// Whether `current` is this library's value, or that of another library which has
+/// replaced ours, directly or through further libraries.
 pub(super) fn chain_includes_own(sh: &Shell, resource: &str, current: &[u8]) -> Result<bool> {
     let mut current: Vec<u8> = current.to_vec();
     let mut others: Vec<(String, Vec<u8>)> = table(sh).entries()?;
@@ -53,12 +58,14 @@ pub(super) fn chain_includes_own(sh: &Shell, resource: &str, current: &[u8]) -> 
     Ok(true)
 }
 
-/// What this library has replaced.
+/// The value that this library has saved for the resource.
 pub(super) fn previous(sh: &Shell, resource: &str) -> Result<Option<Vec<u8>>> {
     table(sh).key(&own_key(resource)).get()
 }
 
-/// Gives what to restore, unless somebody has replaced ours since.
+/// Removes the value that this library has saved, and gives it to any library that has
+/// replaced ours. Returns it, for the caller to restore, only if `current` is still
+/// this library's value.
 pub(super) fn take(sh: &Shell, resource: &str, current: &[u8]) -> Result<Option<Vec<u8>>> {
     let Some(previous) = previous(sh, resource)? else {
         return Ok(None);

@@ -1,4 +1,4 @@
-//! Where candidates come from.
+//! `Action`: the half of a rule that produces candidates.
 
 use super::candidate::{Candidate, Matching};
 use super::context::Context;
@@ -105,7 +105,7 @@ impl Action {
         Action::from_source(Box::new(move |_, _| Ok(words.clone())))
     }
 
-    /// Files and folders.
+    /// Files and directories.
     ///
     /// ```
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
@@ -117,7 +117,7 @@ impl Action {
         }))
     }
 
-    /// Folders.
+    /// Directories.
     ///
     /// ```
     /// # use bash_builtins::completion::{Action, Predicate, Rule};
@@ -218,6 +218,7 @@ impl fmt::Debug for Action {
     }
 }
 
+/// The directories, and with `files_too` the files, whose paths start with `typed`.
 pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Candidate>> {
     let hidden_prefix_len: usize = typed
         .iter()
@@ -228,7 +229,7 @@ pub(super) fn paths(sh: &Shell, typed: &[u8], files_too: bool) -> Result<Vec<Can
         Some(relative) => (sh.var("HOME").get()?.unwrap_or_default(), relative),
         None => (".".into(), directory),
     };
-    // A folder that cannot be read has nothing to offer.
+    // A directory that cannot be read gives no candidates.
     let entries = fs::read_dir(base.join(Path::new(OsStr::from_bytes(relative))))
         .into_iter()
         .flatten();
@@ -256,8 +257,9 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
     if typed.contains(&b'/') {
         return paths(sh, typed, true);
     }
-    // `compgen` could expand a pattern, so it is only shown a plain start. It
-    // minds the case of some names, whatever readline's settings.
+    // `compgen` could expand a pattern, so it only gets the letters and digits at the
+    // start of the word. If readline ignores case, it gets nothing, because it compares
+    // some names by case whatever the setting.
     let is_exact: bool = Matching::current(sh).is_exact();
     let plain: usize = typed
         .iter()

@@ -1,4 +1,5 @@
-//! Follows aliases to a command that has rules.
+//! Expands the alias at the start of a line, so that an alias is completed by the rules
+//! of the command that it stands for.
 
 use super::words;
 use crate::unsafe_core::shell::Shell;
@@ -8,8 +9,8 @@ pub(super) fn base_name(command: &str) -> &str {
     command.rsplit('/').next().unwrap_or(command)
 }
 
-/// `line` with the alias at its start replaced, as often as it takes to reach a
-/// command that `is_wanted`; `None` if none is reached.
+/// Expands the alias at the start of `line` repeatedly, until the command's name
+/// `is_wanted`. Returns the expanded line, or `None` if no such command is reached.
 pub(super) fn expand(sh: &Shell, line: &[u8], is_wanted: impl Fn(&str) -> bool) -> Option<Vec<u8>> {
     let mut line: Vec<u8> = line.to_vec();
     let mut seen: Vec<String> = Vec::new();
@@ -35,7 +36,8 @@ pub(super) fn expand(sh: &Shell, line: &[u8], is_wanted: impl Fn(&str) -> bool) 
     }
 }
 
-/// The command of an alias that gets the arguments, from its name on.
+/// The last command in the text of an alias, which is the one that gets the arguments.
+/// Assignments, `command` and `builtin` before its name are left out.
 fn last_command(alias: &[u8]) -> &[u8] {
     let is_unquoted =
         |at: usize| words::split(&alias[..at]).quote.is_none() && !alias[..at].ends_with(b"\\");

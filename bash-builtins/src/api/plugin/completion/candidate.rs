@@ -1,4 +1,5 @@
-//! A word that is offered, and whether it fits what has been typed.
+//! `Candidate`, a word that completion offers, and the comparison of such words with
+//! what has been typed.
 
 use crate::unsafe_core::shell::Shell;
 use std::ffi::OsStr;
@@ -15,11 +16,12 @@ use std::os::unix::ffi::OsStrExt;
 #[must_use]
 pub struct Candidate {
     pub(super) text: Vec<u8>,
-    /// One line, or nothing.
+    /// One line of text. It is empty if there is no description.
     pub(super) description: String,
-    /// How much of the start a listing leaves out: the folder of a path.
+    /// How many bytes at the start of `text` a listing leaves out, such as the
+    /// directory of a path.
     pub(super) hidden_prefix_len: usize,
-    /// Whether the word goes on, so that no space is put after it.
+    /// Whether the user will go on typing this word, so that no space is put after it.
     pub(super) omits_space: bool,
 }
 
@@ -82,7 +84,8 @@ impl Matching {
         }
     }
 
-    /// As readline compares candidates with each other.
+    /// The comparison that readline uses among candidates, where `completion-map-case`
+    /// does not count.
     pub(super) fn between_candidates(self) -> Matching {
         Matching {
             equates_dashes: false,
@@ -94,7 +97,8 @@ impl Matching {
         !self.ignores_case
     }
 
-    /// Each character with its length. A byte that is not UTF-8 stands for itself.
+    /// Each character of `text` in the form in which it is compared, with its length in
+    /// bytes. A byte that is not UTF-8 stands for itself.
     fn folded(self, text: &[u8]) -> impl Iterator<Item = (Result<char, u8>, usize)> {
         let fold = move |c: char| match c {
             '_' if self.equates_dashes => '-',
@@ -110,7 +114,7 @@ impl Matching {
         })
     }
 
-    /// The start of `text` that `other` has too.
+    /// The longest start of `text` that matches the start of `other`.
     pub(super) fn common_prefix<'a>(self, text: &'a [u8], other: &[u8]) -> &'a [u8] {
         let pairs = self.folded(text).zip(self.folded(other));
         &text[..pairs
@@ -119,6 +123,7 @@ impl Matching {
             .sum()]
     }
 
+    /// Whether `text` starts with `typed`, by this comparison.
     pub(super) fn is_prefix(self, typed: &[u8], text: &[u8]) -> bool {
         text.starts_with(typed) || self.common_prefix(typed, text).len() == typed.len()
     }

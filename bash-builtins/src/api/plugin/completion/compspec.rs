@@ -1,4 +1,5 @@
-//! Bash's table of completions: installs ours, and restores what it replaced.
+//! Reads and changes bash's compspecs, the completion specifications that `complete`
+//! defines. It installs ours, and restores the one that ours has replaced.
 
 use super::words;
 use crate::api::plugin::{names, replaced};
@@ -7,32 +8,37 @@ use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-/// The function that bash insists on. Our trigger has the same name.
+/// The name of our shell function, which exists because `complete -F` needs one. The
+/// trigger that it calls has the same name.
 pub(super) fn function_name() -> String {
     names::own("complete")
 }
 
-/// A completion as `complete -p` quotes it, without the name; empty for none.
+/// A compspec as `complete -p` prints it, without the command's name. It is empty if
+/// there is none.
 pub(super) type Compspec = Vec<u8>;
 
+/// What is remembered about a command for which our compspec has been installed.
 #[derive(Default)]
 struct Installation {
-    /// What we had replaced before our completion was itself replaced, as by a
-    /// wrapper that now calls ours.
+    /// The compspec that ours had replaced before ours was itself replaced, as by a
+    /// wrapper that now calls our function.
     original: Compspec,
-    /// Whether it is we who have taken ours out.
+    /// Whether [`Target::while_suspended`] has removed our compspec, as opposed to the
+    /// user's `complete -r`.
     is_suspended: bool,
 }
 
 static INSTALLATIONS: ShellLocal<RefCell<BTreeMap<Option<String>, Installation>>> =
     ShellLocal::new(RefCell::new(BTreeMap::new()));
 
-/// The commands for which ours has been installed.
+/// The commands for which our compspec has been installed.
 pub(super) fn installed(sh: &Shell) -> Vec<Option<String>> {
     INSTALLATIONS.on(sh).borrow().keys().cloned().collect()
 }
 
-/// Whom a completion is for: a command, or with `None` all that have none.
+/// What a compspec is for: a command, or with `None` all commands that have no compspec
+/// of their own (`complete -D`).
 #[derive(Clone, Copy)]
 pub(super) struct Target<'a>(pub(super) Option<&'a str>);
 
@@ -67,10 +73,11 @@ impl Target<'_> {
         sh.configure("complete", &[options, target].concat())
     }
 
-    /// Puts `spec` into the table, in the place of whatever is there.
+    /// Replaces the target's compspec with `spec`, or removes it if `spec` is empty.
     pub(super) fn set(self, sh: &Shell, spec: &[u8]) -> Result<()> {
         match spec {
-            // Asked to remove what is not there, `complete` complains.
+            // `complete -r` prints an error if there is no compspec, so one is defined
+            // first.
             [] => self
                 .complete(sh, &[b"-f"])
                 .and_then(|()| self.complete(sh, &[b"-r"])),
@@ -82,14 +89,16 @@ impl Target<'_> {
     }
 
     pub(super) fn current(self, sh: &Shell) -> Result<Compspec> {
-        // Asked about one command, `complete` complains if there is none.
+        // All compspecs are listed, because `complete -p NAME` prints an error if there
+        // is none.
         let listing: Vec<u8> = sh.consult("complete", &[b"-p"])?.stdout;
         let name: &str = self.0.unwrap_or("-D");
         let suffixes: [String; 2] = [format!(" {name}"), format!(" {}", sh.quote(name)?)];
         let mut start: usize = 0;
         for end in (0..listing.len()).filter(|&at| listing[at] == b'\n') {
             let entry: &[u8] = &listing[start..end];
-            // A word list can have several lines.
+            // A quoted word list can span several lines, so the entry goes on while a
+            // quote is open.
             if words::split(entry).quote.is_some() {
                 continue;
             }
@@ -124,7 +133,8 @@ impl Target<'_> {
         self.complete(sh, &[b"-F", function_name().as_bytes()])
     }
 
-    /// Installs ours, unless it is there, or under that of another library.
+    /// Installs our compspec, unless it is installed, or only other libraries have
+    /// replaced it. Those fall back on ours.
     pub(super) fn install_if_missing(self, sh: &Shell) -> Result<()> {
         let current: Compspec = self.current(sh)?;
         match replaced::chain_includes_own(sh, &self.resource(), &current)? {
@@ -133,7 +143,8 @@ impl Target<'_> {
         }
     }
 
-    /// The same, but not after the user's `complete -r`.
+    /// As [`install_if_missing`](Self::install_if_missing), but does nothing if the
+    /// user has removed the compspec with `complete -r`.
     pub(super) fn reinstall_if_replaced(self, sh: &Shell) -> Result<()> {
         let is_suspended: bool =
             self.with_installation(sh, |installation| installation.is_suspended) == Some(true);
@@ -143,19 +154,21 @@ impl Target<'_> {
         }
     }
 
-    /// Runs `body` with the table as it would be without this library. Loaders and
-    /// wrappers look at it, and what they put there is what ours then replaces.
+    /// Runs `body` with the compspec that the target would have without this library,
+    /// because loaders and wrappers look at it. Whatever compspec they leave is saved
+    /// as the one that ours has replaced.
     pub(super) fn while_suspended<T>(
         self,
         sh: &Shell,
         body: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        // That of another library, if that has called ours.
+        // This is our compspec, or that of another library whose function has called
+        // ours.
         let outer: Compspec = self.current(sh)?;
         self.with_installation(sh, |installation| installation.is_suspended = true);
         self.set(sh, &self.previous(sh)?)?;
         let result: Result<T> = body();
-        // Not if `body` has unloaded the rules.
+        // If `body` has unloaded the rules, there is nothing to put back.
         if self.is_installed(sh) {
             let current: Compspec = self.current(sh)?;
             replaced::update(sh, &self.resource(), &current)?;
@@ -169,7 +182,7 @@ impl Target<'_> {
         let mut installations = INSTALLATIONS.on(sh).borrow_mut();
         installations.remove(&self.0.map(String::from));
         if installations.is_empty() {
-            // An emptied map keeps a node, which nothing would free.
+            // An emptied `BTreeMap` keeps a node allocated, which would leak at unload.
             *installations = BTreeMap::new();
         }
         drop(installations);
@@ -177,12 +190,12 @@ impl Target<'_> {
         previous.map_or(Ok(()), |previous| self.set(sh, &previous))
     }
 
-    /// The completion that ours has replaced.
+    /// The compspec that ours has replaced.
     pub(super) fn previous(self, sh: &Shell) -> Result<Compspec> {
         Ok(replaced::previous(sh, &self.resource())?.unwrap_or_default())
     }
 
-    /// The completion that there would be without this library.
+    /// The compspec that the target would have without this library.
     pub(super) fn without_own(self, sh: &Shell) -> Result<Compspec> {
         let current: Compspec = self.current(sh)?;
         match names::is_own(&current) {
@@ -191,7 +204,7 @@ impl Target<'_> {
         }
     }
 
-    /// What ours stands for when a wrapper calls it.
+    /// The compspec to fall back on when a wrapper calls our function.
     pub(super) fn original(self, sh: &Shell) -> Compspec {
         self.with_installation(sh, |installation| installation.original.clone())
             .unwrap_or_default()
@@ -202,6 +215,7 @@ impl Target<'_> {
     }
 }
 
+/// The arguments of `complete` in a compspec, without their quotes.
 pub(super) fn options(spec: &[u8]) -> Vec<Vec<u8>> {
     words::split(spec).words.split_off(1)
 }

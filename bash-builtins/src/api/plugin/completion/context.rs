@@ -1,4 +1,4 @@
-//! What is being completed.
+//! `Context`: the words of the command that is being completed.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
@@ -36,7 +36,7 @@ impl Context {
         &self.words
     }
 
-    /// The command's name, without its folder.
+    /// The command's name, without its directory.
     ///
     /// ```
     /// fn is_compiler(context: &bash_builtins::completion::Context) -> bool {

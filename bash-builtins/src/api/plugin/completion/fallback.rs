@@ -7,14 +7,17 @@ use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
 
-/// With this status, a function asks that the completion be looked for again.
+/// A completion function returns this status to make bash look up the compspec again.
 const START_OVER: Status = Status::new(124);
-/// A loader, a wrapper that loads for itself, the completion, and one to spare.
+/// How many compspecs are tried in turn: enough for a loader, a wrapper that loads the
+/// completion itself, the real completion, and one to spare.
 const ATTEMPTS: usize = 4;
-/// Bash-completion's, from 2.12 and before.
+/// The function with which bash-completion loads a command's completion: its name since
+/// 2.12, and its name before.
 const LOADERS: [&str; 2] = ["_comp_complete_load", "_completion_loader"];
 
-/// `arguments` are those that bash gives a completion function.
+/// Runs the compspec that `command` would have without this library. `arguments` are
+/// those that bash gives a completion function.
 pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Result<Status> {
     let targets: [Target<'_>; 2] = [Target(Some(command)), Target(Some(base_name(command)))];
     let Some(target) = targets.into_iter().find(|target| target.is_installed(sh)) else {
@@ -30,7 +33,8 @@ pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Res
         return complete_for_wrapper(sh, target, arguments);
     }
     target.while_suspended(sh, || {
-        // Bash would start over itself, but not every function that calls ours does.
+        // Bash would look up the compspec again by itself, but ours may have been
+        // called by another function, and not all of those do.
         for _ in 0..ATTEMPTS {
             let own: Compspec = target.current(sh)?;
             let spec: Compspec = if own.is_empty() {
@@ -47,7 +51,9 @@ pub(super) fn fall_back(sh: &Shell, command: &str, arguments: &[Vec<u8>]) -> Res
     })
 }
 
-/// A function such as fzf's has replaced ours, and calls it as the original.
+/// Handles the case that a function such as fzf's has replaced our compspec, and calls
+/// our function as the original one. It runs the compspec that we had replaced before
+/// that, or else the one that bash-completion loads.
 fn complete_for_wrapper(sh: &Shell, target: Target<'_>, arguments: &[Vec<u8>]) -> Result<Status> {
     if target.original(sh).is_empty()
         && let Some(loader) = LOADERS.into_iter().find(|name| sh.has_function(name))
@@ -60,12 +66,14 @@ fn complete_for_wrapper(sh: &Shell, target: Target<'_>, arguments: &[Vec<u8>]) -
     run_compspec(sh, &target.original(sh), arguments)
 }
 
+/// Makes bash use its default completions.
 pub(super) fn leave_to_bash(sh: &Shell) -> Result<Status> {
     sh.configure("compopt", &[b"-o", b"bashdefault", b"-o", b"default"])?;
     Ok(Status::SUCCESS)
 }
 
-/// Does what a completion does.
+/// Does what bash does for a compspec: sets its options, calls its function, and adds
+/// the words from its actions and from its `-C` command to `COMPREPLY`.
 fn run_compspec(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status> {
     let options: Vec<Vec<u8>> = compspec::options(spec);
     let (mut function, mut program): (Option<&[u8]>, Option<&[u8]>) = (None, None);
@@ -86,7 +94,8 @@ fn run_compspec(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status
             _ => generators.push(option),
         }
     }
-    // One that is running has wrapped ours, and would be called without end.
+    // A function that is already running is a wrapper that has called ours. Calling it
+    // again would never end.
     let running: Vec<Vec<u8>> = sh.var("FUNCNAME").get()?.unwrap_or_default();
     let function = function
         .filter(|function| !running.iter().any(|name| name == function))
@@ -113,7 +122,8 @@ fn run_compspec(sh: &Shell, spec: &[u8], arguments: &[Vec<u8>]) -> Result<Status
         add_replies(sh, &sh.consult("compgen", &generators)?.stdout)?;
     }
     if let Some(program) = program {
-        // It is the user's own shell code, and this is how bash runs it.
+        // The command is not quoted: it is the user's own shell code, and bash too runs
+        // it as code.
         let before: &[u8] = b"(export COMP_KEY COMP_LINE COMP_POINT COMP_TYPE; ";
         add_replies(
             sh,

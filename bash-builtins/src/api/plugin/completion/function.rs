@@ -1,4 +1,5 @@
-//! Answers bash at Tab.
+//! The completion function that bash calls at Tab. It runs the rules, or else falls
+//! back on the command's other completion.
 
 use super::aliases;
 use super::candidate::Matching;
@@ -13,6 +14,7 @@ use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
 use std::os::unix::ffi::OsStrExt;
 
+/// The trigger that our shell function for `complete -F` calls.
 pub(super) fn on_complete(sh: &Shell, word: &[u8]) {
     if !word.is_empty() {
         let status: Option<Status> = sh.outside_loops(|| ok_or_report(sh, complete(sh)));
@@ -31,7 +33,8 @@ fn complete(sh: &Shell) -> Result<Status> {
     } = words::split(expanded.as_ref().unwrap_or(&line));
     let context: Context = Context::new(words);
     let typed: &[u8] = context.current().as_bytes();
-    // The command, the text that readline will replace, and the previous word.
+    // A completion function's arguments are the command, the text that readline will
+    // replace, and the previous word.
     let arguments: Vec<Vec<u8>> = sh.positional()?;
 
     let is_for_rules: bool = !is_redirection && !asks_for_fzf(sh, &line)?;
@@ -42,7 +45,8 @@ fn complete(sh: &Shell) -> Result<Status> {
     if offered.ordered.is_empty() && offered.to_sort.is_empty() && expands {
         return leave_to_bash(sh);
     }
-    // A function that has called ours, as for `sudo`, may pass a word of its own.
+    // A function that has called ours, such as the completion of `sudo`, may pass a
+    // word of its own instead of the text that readline will replace.
     let passed: &[u8] = arguments.get(1).map_or(&[], Vec::as_slice);
     let passed: &[u8] = passed.strip_prefix(quote.as_slice()).unwrap_or(passed);
     let replaced: Option<Vec<u8>> = sh.completed_text().filter(|text| line.ends_with(text));
@@ -68,7 +72,7 @@ fn asks_for_fzf(sh: &Shell, line: &[u8]) -> Result<bool> {
     Ok(!trigger.is_empty() && line.ends_with(&trigger))
 }
 
-/// `None` if no rule holds.
+/// Collects the candidates of all rules that hold. Returns `None` if no rule holds.
 fn run_rules(sh: &Shell, context: &Context) -> Option<Candidates> {
     let matching: Matching = Matching::current(sh);
     let mut offered: Option<Candidates> = None;

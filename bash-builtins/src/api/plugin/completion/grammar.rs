@@ -13,21 +13,22 @@ use crate::v0_4_1::convert::Hint;
 use std::os::unix::ffi::OsStrExt;
 use std::rc::Rc;
 
+/// The options, operands and subcommands that a builtin accepts.
 #[derive(Default)]
 struct Grammar {
     options: Vec<Opt>,
     operands: Vec<Values>,
     last_operand_repeats: bool,
-    /// As with bash's getopt.
+    /// Whether the first operand ends the options, as with bash's getopt.
     options_come_first: bool,
     subcommands: Vec<(Candidate, Grammar)>,
 }
 
 struct Opt {
-    /// With their dashes.
+    /// The option's names, with their dashes.
     names: Vec<String>,
     description: String,
-    /// `None` for a flag.
+    /// What the option's value can be, or `None` if it takes no value.
     value: Option<Values>,
 }
 
@@ -40,7 +41,7 @@ enum Values {
     Commands,
 }
 
-/// What `#[builtin(complete)]` runs at load.
+/// Adds the rule that completes a builtin. `#[builtin(complete)]` calls this at load.
 pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status> {
     let grammar: Grammar = Grammar::from_signature(prepared.signature);
     #[cfg(feature = "clap")]
@@ -165,7 +166,8 @@ impl Grammar {
         option?.value.as_ref()
     }
 
-    /// What the next word must be, if this one ends in an option that takes a value.
+    /// If `word` ends in an option that takes a value, returns what the next word can
+    /// be.
     fn value_expected_after(&self, word: &[u8]) -> Option<&Values> {
         if word.starts_with(b"--") {
             return self.value_of(word);
@@ -174,7 +176,8 @@ impl Grammar {
         (start == word.len()).then_some(values)
     }
 
-    /// Where a value starts within this word of options, and what it must be.
+    /// If `word` has an option that takes a value, as in `-ofile` or `--out=file`,
+    /// returns the position at which the value starts, and what it can be.
     fn attached_value(&self, word: &[u8]) -> Option<(usize, &Values)> {
         if word.starts_with(b"--") {
             let equals: usize = word.iter().position(|&byte| byte == b'=')?;
@@ -228,7 +231,8 @@ impl Grammar {
     }
 
     fn option_candidates(&self, sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
-        // A short option on its own gets a space, not its value.
+        // A short option with nothing after it is completed as an option, so that it
+        // gets a space and not a value.
         let has_value_started =
             |&(start, _): &(usize, &Values)| start < typed.len() || typed.ends_with(b"=");
         let Some((start, values)) = self.attached_value(typed).filter(has_value_started) else {

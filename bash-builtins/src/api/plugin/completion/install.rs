@@ -1,8 +1,8 @@
-//! Adds rules, and keeps them in bash's table.
+//! Adds rules, and keeps our compspec installed for their commands.
 //!
-//! A file of bash-completion defines several commands, whenever one of them is first
-//! completed, and aliases come and go. So the table is put right at each Tab, for the
-//! names on the line.
+//! When bash-completion loads the file for one command, that file may replace the
+//! compspecs of several others, and aliases come and go. So before each completion, our
+//! compspec is installed again for the names on the line.
 
 use super::aliases::{self, base_name};
 use super::compspec::{self, Target};
@@ -13,9 +13,13 @@ use crate::api::plugin::registry::ok_or_report;
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::shell::Shell;
 
-/// The trigger that is told of each Tab, and when a library stops telling.
+/// The suffix of the trigger that is assigned the line before each completion. It is
+/// assigned an empty word when a library has removed its last rule, so that another
+/// library can take over readline's hook.
 const BEFORE_TAB: &str = "tab";
 
+/// Whether `name` can be a command's name here: it is not empty, does not look like an
+/// option, and has no white space, quote, backslash or NUL.
 fn is_plain(name: &str) -> bool {
     !name.is_empty()
         && !name.starts_with('-')
@@ -100,6 +104,8 @@ fn uninstall(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
+/// Sets readline's hook that runs before each completion, unless some library has set
+/// it. The hook passes the line to the [`BEFORE_TAB`] trigger of each library.
 fn hook_into_readline(sh: &Shell) {
     sh.intercept_tab(|sh| {
         _ = ok_or_report(
@@ -121,6 +127,8 @@ fn before_tab(sh: &Shell, line: &[u8]) {
     }
 }
 
+/// Installs our compspec again for each word of `line` that has rules, and for each
+/// alias of such a command.
 fn reinstall_if_replaced(sh: &Shell, line: &str) -> Result<()> {
     if RULES.has(sh, |targets| targets.commands.contains(&None)) {
         Target(None).reinstall_if_replaced(sh)?;
@@ -134,7 +142,7 @@ fn reinstall_if_replaced(sh: &Shell, line: &str) -> Result<()> {
         let name: &str = base_name(word);
         if has_rules(sh, name) {
             Target(Some(name)).reinstall_if_replaced(sh)?;
-            // Bash-completion also defines a command by its whole path.
+            // Bash-completion also defines a compspec for the whole path of a command.
             if word != name {
                 Target(Some(word)).reinstall_if_replaced(sh)?;
             }

@@ -1,4 +1,4 @@
-//! When a rule applies.
+//! `Predicate`: the half of a rule that says when it applies.
 
 use super::context::Context;
 use crate::api::handler::Handler;

@@ -1,4 +1,5 @@
-//! Fills `COMPREPLY`, so that readline inserts and lists what is meant.
+//! Turns candidates into `COMPREPLY`, so that readline inserts them correctly quoted,
+//! and lists them with their descriptions.
 
 use super::candidate::{Candidate, Matching};
 use super::words::{self, Split};
@@ -8,15 +9,16 @@ use std::collections::HashSet;
 
 /// `COMP_TYPE` when the candidates are only listed.
 const LISTING: u8 = b'?';
-/// When what they share is inserted, and they may be listed at once.
+/// `COMP_TYPE` when the candidates' common prefix is inserted, and they may be listed
+/// at the same time.
 const INSERTING_AND_LISTING: [u8; 2] = *b"!@";
-/// When whole candidates are inserted, in turn or all at once.
+/// `COMP_TYPE` when whole candidates are inserted, in turn or all at once.
 const INSERTING_WHOLE: [u8; 2] = *b"%*";
 
-/// What the rules have offered.
+/// The candidates of all rules that hold.
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// Those of actions that keep their order. They come first.
+    /// The candidates of actions with `keep_order`. They are listed first.
     pub(super) ordered: Vec<Candidate>,
     pub(super) to_sort: Vec<Candidate>,
 }
@@ -24,14 +26,18 @@ pub(super) struct Candidates {
 /// The word at the cursor. Readline replaces only what follows a `=`, a `:` or an
 /// open quote.
 struct Word<'a> {
-    /// The start that stays, without quotes.
+    /// The start of the word that readline does not replace, without its quotes.
     kept: Vec<u8>,
+    /// The quote that is open after `kept`.
     quote: Option<u8>,
+    /// The end of the word that readline replaces, as it was typed.
     replaced: &'a [u8],
 }
 
 impl Word<'_> {
-    /// What must replace the rest for the word to be `text`.
+    /// The quoted text that readline must put in place of `replaced`, for the whole
+    /// word to be `text`. A `~/` that the user has typed stays unquoted, so that it
+    /// still expands.
     fn replacement_for(&self, text: &[u8]) -> Vec<u8> {
         let rest: &[u8] = text.get(self.kept.len()..).unwrap_or_default();
         match rest.strip_prefix(b"~/") {
@@ -43,7 +49,9 @@ impl Word<'_> {
     }
 }
 
-/// `line` ends at the cursor, in `replaced`. `typed` is its last word.
+/// Sets `COMPREPLY` and the options of `compopt`. `line` is the command up to the
+/// cursor, and `replaced` is the end of it that readline will replace. `typed` is the
+/// last word of `line`, without quotes.
 pub(super) fn reply(
     sh: &Shell,
     offered: Candidates,
@@ -86,11 +94,14 @@ pub(super) fn reply(
     }
 
     let extra: Option<Vec<u8>> = match (kind, &mut replies[..]) {
-        // After a completion that has failed, readline would insert a lone line.
+        // After a completion that has failed, readline would insert a single reply
+        // instead of listing it. If the reply is not fit to be inserted, an empty
+        // second one prevents that.
         (LISTING, [only]) => (*only != word.replacement_for(&candidates[0].text)).then(Vec::new),
         (LISTING, _) | (_, []) => None,
         (_, [only]) => {
-            // Readline closes the quote, unless the text ends in that character.
+            // Readline closes the open quote, except after a text that ends in the
+            // quote character. Then it has to be closed here.
             only.extend(quote.filter(|quote| only.last() == Some(quote)));
             None
         }
@@ -109,8 +120,9 @@ pub(super) fn reply(
     sh.var("COMPREPLY").set(replies)
 }
 
-/// Readline replaces the word with what the replies share. That must neither be half
-/// an escape, nor lose what was typed, so this may give one more that cuts it short.
+/// Readline replaces the word with the common prefix of the replies. That prefix could
+/// end in the middle of an escape, or lose text that was typed. In those cases this
+/// returns one more reply, which shortens the common prefix to a safe one.
 fn limit_insertion(
     matching: Matching,
     word: &Word<'_>,
@@ -134,7 +146,8 @@ fn limit_insertion(
     (inserted.len() > wanted.len()).then_some(wanted)
 }
 
-/// Adds the descriptions, in a column.
+/// Appends each candidate's description to its line, aligned and cut to the terminal's
+/// width.
 fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
     if candidates.iter().all(|found| found.description.is_empty()) {
         return;
@@ -157,13 +170,15 @@ fn describe(lines: &mut [Vec<u8>], candidates: &[Candidate], columns: usize) {
             .take_while(fits)
             .collect();
         line.extend(addition.bytes());
-        // One line that is wider than half the screen makes a single column.
+        // The line is padded to half the screen, so that readline lists one candidate
+        // in each row.
         let padding: usize = (columns / 2).saturating_sub(width(line));
         line.extend(std::iter::repeat_n(b' ', padding));
     }
 }
 
-/// Near enough: the scripts of East Asia, and emoji, are wide.
+/// Estimates how many columns a character takes: two for the scripts of East Asia and
+/// for emoji, and otherwise one.
 fn columns_of(character: char) -> usize {
     1 + usize::from(
         matches!(character, '\u{2e80}'..='\u{d7a3}' | '\u{ff00}'..='\u{ff60}' | '\u{1f300}'..),

@@ -1,4 +1,4 @@
-//! The rules that have been added.
+//! `Rule`, and the list of this library's rules.
 
 use super::action::Action;
 use super::predicate::Predicate;
@@ -35,9 +35,10 @@ impl Rule {
 
 type Change = fn(&Shell, &[Option<String>]) -> Result<()>;
 
-/// Where a rule is installed, and how.
+/// The commands that a rule is for, and the functions that install and remove their
+/// compspecs. Those are pointers because the module that defines them imports this one.
 pub(super) struct Targets {
-    /// `None` stands for the default.
+    /// `None` stands for the default compspec, `complete -D`.
     pub(super) commands: Vec<Option<String>>,
     pub(super) install: Change,
     pub(super) uninstall: fn(&Shell) -> Result<()>,

@@ -1,8 +1,9 @@
-//! Reads and writes the shell's quoting, and never expands anything.
+//! Splits a command line into words, and quotes text for it, by the shell's rules.
+//! Nothing is ever expanded.
 
 /// A line up to some point, split into words without their quotes.
 pub(super) struct Split {
-    /// The last is the unfinished one, which may be empty.
+    /// The words. The last one is the word that is being typed, and may be empty.
     pub(super) words: Vec<Vec<u8>>,
     /// The quote that is open at the end.
     pub(super) quote: Option<u8>,
@@ -12,7 +13,8 @@ pub(super) struct Split {
     pub(super) expands: bool,
 }
 
-/// Redirections are left out.
+/// Splits `line` into words and removes their quotes. Redirections are left out, but an
+/// unfinished target of one is the last word.
 pub(super) fn split(line: &[u8]) -> Split {
     let mut split = Split {
         words: Vec::new(),
@@ -59,7 +61,8 @@ pub(super) fn split(line: &[u8]) -> Split {
     split
 }
 
-/// Writes `text` to continue a word in which `quote` is open.
+/// Quotes `text` so that it can be appended to a word in which `quote` is open. The
+/// same quote is open afterwards.
 pub(super) fn escape(text: &[u8], quote: Option<u8>) -> Vec<u8> {
     let mut escaped: Vec<u8> = Vec::new();
     for &byte in text {
@@ -72,7 +75,8 @@ pub(super) fn escape(text: &[u8], quote: Option<u8>) -> Vec<u8> {
         match (quote, byte) {
             (None, _) => escaped.extend(unquoted),
             (Some(b'"'), b'$' | b'`' | b'"' | b'\\') => escaped.extend(unquoted),
-            // No backslash helps these, so the quote is left and opened again.
+            // A backslash cannot escape these inside the quote, so the quote is closed
+            // before them and opened again after.
             (Some(quote @ b'"'), b'!')
             | (Some(quote @ b'\''), b'\'')
             | (Some(quote), 0..=0x1f | 0x7f) => {

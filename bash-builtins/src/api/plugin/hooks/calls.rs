@@ -1,18 +1,20 @@
-//! The calls that libraries put into `PROMPT_COMMAND` and `PS0`, as text.
+//! Finds, removes and inserts the calls of triggers in the text of `PROMPT_COMMAND` and
+//! `PS0`. Nothing here touches the shell.
 //!
-//! Every library lays out the calls of all, and in the same way, so that none
-//! undoes the work of another.
+//! Each library removes and inserts the calls of all libraries, by the same rules, so
+//! that none undoes the work of another.
 
 use crate::api::plugin::names::{self, PREFIX};
 use std::ops::Range;
 
-/// The elements of a variable, with their indices.
+/// The elements of a variable, with their indices, in order. A scalar is element 0.
 pub(super) type Elements = Vec<(i64, Vec<u8>)>;
 
-/// Where a call belongs.
+/// Where a call belongs: at one of the places in `PROMPT_COMMAND`, or in `PS0`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Place {
-    /// As the first release writes it. That release moves it to the very start.
+    /// The form in which the first release of the SDK writes its call. That release
+    /// moves its call to the very start, so it stays in front of all others.
     Legacy,
     /// At the start, where `$?` is still that of the user's command.
     First,
@@ -24,11 +26,12 @@ pub(super) enum Place {
     Ps0,
 }
 
-/// The body only runs where the library is not loaded, and then keeps `$?`.
+/// The end of a `First` or `Middle` call. The trigger breaks out of the loop, so the
+/// body only runs in a shell where the library is not loaded. There it keeps `$?`.
 const LOOP_END: &str = "; do (builtin exit $?) && ((1)); done";
 
 impl Place {
-    /// What the name of its trigger ends in.
+    /// The suffix of the name of the trigger that is called from this place.
     pub(super) fn suffix(self) -> &'static str {
         match self {
             Place::Legacy | Place::First => "prompt",
@@ -38,20 +41,22 @@ impl Place {
         }
     }
 
-    /// The text before and after the name of the trigger. `:=` assigns the empty
-    /// string, and expands to it.
+    /// The text of a call before and after the name of its trigger. `${name:=}` assigns
+    /// the empty string to the trigger, and expands to nothing.
     fn text_around_trigger(self, generation: &str) -> (&'static str, String) {
         match self {
             Place::Legacy => ("for ", " in prompt; do :; done".into()),
             Place::First | Place::Middle => ("for ", format!(" in {generation}{LOOP_END}")),
-            // A loop over nothing runs no DEBUG trap. Tools that have one take the
-            // first command after their own for the user's.
+            // A loop over no words runs no DEBUG trap. That matters at the end, because
+            // a tool with such a trap takes the first command after its own for the
+            // user's command.
             Place::Last => ("for _ in ${", ":=}; do :; done".into()),
             Place::Ps0 => ("${", ":=}".into()),
         }
     }
 }
 
+/// The shell code that calls one trigger from one place.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Call {
     pub(super) place: Place,
@@ -60,6 +65,8 @@ pub(super) struct Call {
 }
 
 impl Call {
+    /// This library's call for `place`. A `First` or `Middle` call assigns `generation`
+    /// to its trigger, which tells it from older copies of the call.
     pub(super) fn own(place: Place, generation: u32) -> Call {
         Call::new(place, names::own(place.suffix()), &generation.to_string())
     }
@@ -80,7 +87,9 @@ impl Call {
             .any(|(_, text)| names::find(text, self.text.as_bytes()).is_some())
     }
 
-    /// The call around the name that starts `at` this position, if there is one.
+    /// Parses the call whose trigger's name starts at position `at`, and returns it
+    /// with its range in `text`. Returns `None` if that name is not part of a call for
+    /// one of `places`.
     fn parse(text: &[u8], at: usize, places: &[Place]) -> Option<(Call, Range<usize>)> {
         let trigger: &str = leading(&text[at..], |byte| {
             byte.is_ascii_alphanumeric() || byte == b'_'
@@ -103,12 +112,15 @@ impl Call {
     }
 }
 
+/// The longest start of `text` whose bytes are all accepted. `accept` must only accept
+/// ASCII.
 fn leading(text: &[u8], accept: impl Fn(u8) -> bool) -> &str {
     let length: usize = text.iter().take_while(|&&byte| accept(byte)).count();
     std::str::from_utf8(&text[..length]).unwrap_or_default()
 }
 
-/// Cuts the calls for these places out, and gives one for each trigger.
+/// Removes the calls for these places from the elements, and returns them. Of several
+/// calls of one trigger, only the first is returned.
 pub(super) fn extract(elements: &mut Elements, places: &[Place]) -> Vec<Call> {
     let mut calls: Vec<Call> = Vec::new();
     for (_, text) in elements {
@@ -132,7 +144,8 @@ pub(super) fn extract(elements: &mut Elements, places: &[Place]) -> Vec<Call> {
     calls
 }
 
-/// Joins the code around a command that is cut out, with one separator less.
+/// Joins the code before and after a command that is removed, and drops one separator
+/// with the command.
 fn splice_code(head: &[u8], tail: &[u8]) -> Vec<u8> {
     let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t');
     let before: &[u8] = &head[..head.len() - head.iter().rev().take_while(is_blank).count()];
@@ -141,21 +154,24 @@ fn splice_code(head: &[u8], tail: &[u8]) -> Vec<u8> {
         ([], []) => Vec::new(),
         ([] | [.., b';' | b'\n'], [b';' | b'\n', rest @ ..]) => [head, rest].concat(),
         ([rest @ .., b';' | b'\n'], []) => rest.to_vec(),
-        // It is part of a larger command.
+        // The command is part of a larger one, as in `a && call`, so `:` takes its
+        // place.
         _ => [head, b":", tail].concat(),
     }
 }
 
-/// Where in the elements the calls go that stand after some of the user's code.
+/// Where the `Middle` and `Last` calls go. With `None`, they are left out.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Layout {
-    /// The position of an element, and one within its text.
+    /// The element's position in the list (not its index), and a byte offset in its
+    /// text.
     pub(super) middle: Option<(usize, usize)>,
-    /// The index of an element, which may be new.
+    /// The index of the element to append to. The element is created if it is missing.
     pub(super) last: Option<i64>,
 }
 
-/// Puts the calls in, but for those that have no place in the layout.
+/// Inserts the calls, each on a line of its own, except in `PS0`. `Middle` and `Last`
+/// calls go where `layout` says, and all others at the start of element 0.
 pub(super) fn insert(elements: &mut Elements, calls: &[Call], layout: Layout) {
     let lines = |places: &[Place]| -> Vec<&[u8]> {
         let at = |&place: &Place| calls.iter().filter(move |call| call.place == place);
@@ -191,6 +207,7 @@ pub(super) fn insert(elements: &mut Elements, calls: &[Call], layout: Layout) {
     *text = [lines(&[Place::Ps0]).concat(), code].concat();
 }
 
+/// The text of the element with this index, which is added if it is missing.
 fn element(elements: &mut Elements, index: i64) -> &mut Vec<u8> {
     let position: usize = elements.partition_point(|element| element.0 < index);
     if elements
@@ -202,16 +219,19 @@ fn element(elements: &mut Elements, index: i64) -> &mut Vec<u8> {
     &mut elements[position].1
 }
 
-/// A piece of an element, by its start.
+/// One command in an element of `PROMPT_COMMAND`.
 pub(super) struct Command<'a> {
+    /// Its byte offset in the element.
     pub(super) start: usize,
     pub(super) code: &'a [u8],
-    /// Its first word, if that is plain.
+    /// Its first word, as far as that consists of plain characters.
     pub(super) name: &'a str,
 }
 
-/// Splits code where it is safe to put a call. From the first command that is more
-/// than plain words, all the rest counts as one.
+/// Splits `code` into commands, before each of which it is safe to insert a call.
+///
+/// Only simple commands of plain words (letters, digits and `_-+./:`) are understood.
+/// From the first command that has anything else, all the rest counts as one command.
 pub(super) fn split_commands(code: &[u8]) -> Vec<Command<'_>> {
     const COMPOUND_KEYWORDS: [&str; 8] = [
         "case", "coproc", "for", "function", "if", "select", "until", "while",

@@ -1,4 +1,6 @@
-//! Follows command lines from their start to their end.
+//! Tracks which command line is running, so that each gets one `BeforeCommand` and one
+//! `AfterCommand` event. Lines are told apart by bash's command number, the `\#` of a
+//! prompt.
 
 use super::events::{AfterCommand, BeforeCommand};
 use super::subscribers::send;
@@ -9,18 +11,20 @@ use std::mem;
 use std::os::unix::ffi::OsStringExt;
 use std::time::{Duration, Instant};
 
+/// A command that has had its `BeforeCommand`, but not yet its `AfterCommand`.
 struct Running {
     command: BeforeCommand,
     start: Instant,
-    /// Whether bash has read it as a command line, and so counts it.
+    /// Whether bash has read it as a command line, and so has given it a number. False
+    /// for the commands of [`start_without_ps0`].
     is_numbered: bool,
 }
 
-/// What the shell was doing when it called last.
+/// Which events had been sent when bash last called a trigger.
 struct Tracker {
-    /// Commands up to this number have had their `AfterCommand`.
+    /// All lines with a number below this one have had their `AfterCommand`.
     finished: c_int,
-    /// The same for `BeforeCommand`.
+    /// The number of the last line that has had its `BeforeCommand`.
     started: c_int,
     running: Option<Running>,
 }
@@ -31,7 +35,8 @@ fn with_tracker<T>(sh: &Shell, update: impl FnOnce(&mut Tracker) -> Option<T>) -
     TRACKER.on(sh).borrow_mut().as_mut().and_then(update)
 }
 
-/// Starts with the next command line, and forgets any that is running.
+/// Starts to track at the next command line. A line that is running now gets no
+/// `AfterCommand`.
 pub(super) fn start_tracking(sh: &Shell) {
     *TRACKER.on(sh).borrow_mut() = Some(Tracker {
         finished: sh.command_number(),
@@ -44,7 +49,8 @@ pub(super) fn stop_tracking(sh: &Shell) {
     TRACKER.on(sh).take();
 }
 
-/// False only if it is certain that the user's command line is over.
+/// Whether a command line of the user may be running. It is false only if the last line
+/// has certainly ended, or if lines are not tracked.
 pub(super) fn may_be_running(sh: &Shell) -> bool {
     with_tracker(sh, |tracker| {
         Some(tracker.running.is_some() || tracker.finished != sh.command_number())
@@ -83,23 +89,27 @@ fn end(sh: &Shell, command: BeforeCommand, duration: Duration) {
     );
 }
 
-/// While bash expands `PS0`: the number of the line, unless it has been announced.
+/// Called while bash expands `PS0`. Returns the number of the line that is starting,
+/// but only the first time that it is called for that line.
 pub(super) fn unreported_line_number(sh: &Shell) -> Option<c_int> {
     let number: c_int = sh.starting_command()?;
-    // `${PS0@P}` expands it too.
+    // Shell code can expand `PS0` a second time, with `${PS0@P}`.
     with_tracker(sh, |tracker| {
         (mem::replace(&mut tracker.started, number) != number).then_some(number)
     })
 }
 
-/// Announces the [new line](new_line), once `finish_earlier` has run.
+/// Sends `BeforeCommand` for the line that is starting. `finish_earlier` runs first, to
+/// send the events of the previous line, but only after the new line's text has been
+/// read.
 pub(super) fn start_line(sh: &Shell, finish_earlier: impl FnOnce()) {
     let command: BeforeCommand = last_command(sh);
     finish_earlier();
     start(sh, command, true);
 }
 
-/// `number` is that of the next command.
+/// Sends `AfterCommand` for the line that has ended, unless it has been sent or no line
+/// has run. `number` is the number of the next line.
 pub(super) fn finish_line(sh: &Shell, number: c_int) {
     let running = with_tracker(sh, |tracker| {
         (mem::replace(&mut tracker.finished, number) != number).then(|| tracker.running.take())
@@ -111,8 +121,8 @@ pub(super) fn finish_line(sh: &Shell, number: c_int) {
     }
 }
 
-/// Ctrl-C in a `BeforeCommand` hook: the line has not run, and the next one gets
-/// its number.
+/// Forgets a line that had its `BeforeCommand` but never ran, as after Ctrl-C in such a
+/// hook. Bash gives the same number to the next line, which must get its own event.
 pub(super) fn forget_aborted_line(sh: &Shell) {
     with_tracker(sh, |tracker| {
         (tracker.started == sh.command_number()).then(|| {
@@ -122,7 +132,8 @@ pub(super) fn forget_aborted_line(sh: &Shell) {
     });
 }
 
-/// Announces a command that runs while readline still has the line.
+/// Sends `BeforeCommand` for a command that runs while the line editor is still active,
+/// so that bash neither expands `PS0` nor counts it.
 pub(super) fn start_without_ps0(sh: &Shell, text: &[u8]) {
     finish_without_ps0(sh);
     let first_line: &[u8] = text.split(|&byte| byte == b'\n').next().unwrap_or(text);
@@ -133,6 +144,7 @@ pub(super) fn start_without_ps0(sh: &Shell, text: &[u8]) {
     start(sh, command, false);
 }
 
+/// Sends `AfterCommand` for the command of [`start_without_ps0`], if one is running.
 pub(super) fn finish_without_ps0(sh: &Shell) {
     let running = with_tracker(sh, |tracker| {
         tracker.running.take_if(|running| !running.is_numbered)

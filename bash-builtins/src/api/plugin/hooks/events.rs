@@ -205,9 +205,11 @@ impl DirectoryChanged {
 #[non_exhaustive]
 pub struct Exit;
 
-/// The moments of a prompt at which a segment can be filled.
+/// An internal event: one of the points in `PROMPT_COMMAND` at which a prompt segment
+/// can be filled.
 pub(in crate::api::plugin) enum PromptStage {
-    /// After every [`BeforePrompt`] hook. It says which later moments will come.
+    /// At the start, after all [`BeforePrompt`] hooks. The fields say which of the
+    /// later stages will come for this prompt.
     First {
         middle_follows: bool,
         last_follows: bool,

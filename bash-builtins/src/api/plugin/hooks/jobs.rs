@@ -1,4 +1,5 @@
-//! Background jobs that have ended. One library watches them, and tells all.
+//! The `JobEnded` event. Only one library in a shell watches the background jobs, and
+//! it notifies the others through their triggers.
 
 use super::events::Event;
 use super::subscribers::send;
@@ -65,10 +66,12 @@ impl JobEnded {
     }
 }
 
-/// The trigger gets `PID STATUS COMMAND`.
+/// The suffix of the trigger that is assigned `PID STATUS COMMAND` for each job that
+/// has ended.
 const ENDED: &str = "ended";
 
-/// Takes the duty of watching, unless a library has it.
+/// Binds this library's trigger, and starts to watch jobs unless some library does. The
+/// library that watches is the one that has bound the shared trigger.
 pub(super) fn install(sh: &Shell) -> Result<()> {
     sh.bind_trigger(&names::own(ENDED), on_ended)?;
     let watcher: String = names::shared("jobs");
@@ -79,7 +82,8 @@ pub(super) fn install(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
-/// Has the library that watches send what it has seen.
+/// Makes the library that watches jobs notify all libraries of the jobs that have
+/// ended. If that library has been unloaded, this one takes over.
 pub(super) fn send_events(sh: &Shell) -> Result<()> {
     if sh.is_watching_jobs() {
         notify_all_libraries(sh, b"");

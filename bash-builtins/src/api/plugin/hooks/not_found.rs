@@ -1,8 +1,9 @@
-//! Commands that were not found.
+//! The `CommandNotFound` event.
 //!
-//! Bash only tells `command_not_found_handle`, in the child that it has forked for
-//! the command. What a hook did to its state would be lost there, so the child
-//! leaves a message for the shell.
+//! Bash reports a missing command only by calling `command_not_found_handle`, in the
+//! child that it has forked for the command. What a hook did to its state would be lost
+//! there, so the child leaves a message in shared memory, and the shell sends the event
+//! later.
 
 use super::command_lines;
 use super::events::Event;
@@ -63,21 +64,26 @@ impl CommandNotFound {
 }
 
 const HANDLER: &str = "command_not_found_handle";
-/// Without a handler of the user's, bash is made to look again, and complain.
+/// The body of the handler if the user has none. It unsets the handler and runs the
+/// command again, so that bash prints its usual message.
 const DEFAULT_BODY: &str = "builtin unset -f command_not_found_handle; builtin command -- \"$@\"";
 
 struct Listener {
     mailbox: Mailbox,
-    /// The handler as we have left it.
+    /// The definition of the handler after the last [`install`], to notice when it is
+    /// redefined.
     cached_definition: Option<Vec<u8>>,
-    /// In a child: a handler may call ours twice, or miss a command of its own.
+    /// Set in a child once it has left its message. It must not leave a second one,
+    /// although the user's handler may call ours again, or run a missing command
+    /// itself.
     has_posted: bool,
 }
 
 static LISTENER: ShellLocal<RefCell<Option<Listener>>> = ShellLocal::new(RefCell::new(None));
 
-/// Puts our call before the body of the handler. That waits for a prompt, because
-/// some rc files only define theirs if there is none.
+/// Inserts a call of our trigger before the body of the handler. It is called at a
+/// prompt and not at load, because some rc files only define their handler if there is
+/// none.
 pub(super) fn install(sh: &Shell) -> Result<()> {
     let current: Vec<u8> = names::function_definition(sh, HANDLER);
     let known: Option<Listener> = LISTENER.on(sh).take();
@@ -105,7 +111,8 @@ fn wrap_handler(sh: &Shell, current: &[u8]) -> Result<()> {
         return Ok(());
     }
     replaced::save(sh, HANDLER, current)?;
-    // The first line has the name.
+    // `declare -f` prints the function's name on the first line, and its body after
+    // that.
     let body: &[u8] = current
         .splitn(2, |&byte| byte == b'\n')
         .nth(1)
@@ -117,7 +124,9 @@ fn wrap_handler(sh: &Shell, current: &[u8]) -> Result<()> {
     define(sh, &[start.as_bytes(), body, b"\n}"].concat())
 }
 
-/// Reads back what `declare -f` has printed, whose aliases are expanded already.
+/// Defines a function from text that `declare -f` has printed. Aliases are switched off
+/// meanwhile, because they are expanded in that text already, and `extglob` is switched
+/// on, because the text may have such patterns.
 fn define(sh: &Shell, definition: &[u8]) -> Result<()> {
     let before: [(&str, bool); 2] = [
         ("expand_aliases", sh.shopt("expand_aliases")?),
@@ -144,9 +153,12 @@ pub(super) fn uninstall(sh: &Shell) -> Result<()> {
     }
 }
 
+/// The trigger in the handler. It leaves the command's words for the shell, each
+/// followed by a NUL.
 fn on_missing(sh: &Shell, _: &[u8]) {
     let words: Vec<Vec<u8>> = sh.positional().unwrap_or_default();
-    // Prompts and completions try commands that may not be installed.
+    // Only the user's command lines count: prompts and completions try commands that
+    // may not be installed.
     if command_lines::may_be_running(sh)
         && let Some(listener) = LISTENER.on(sh).borrow_mut().as_mut()
         && !std::mem::replace(&mut listener.has_posted, sh.is_subshell())
@@ -160,6 +172,7 @@ fn on_missing(sh: &Shell, _: &[u8]) {
     sh.leave_trigger_loop(None);
 }
 
+/// Sends an event for each message that children have left.
 pub(super) fn send_events(sh: &Shell) {
     let messages = LISTENER
         .on(sh)
@@ -171,7 +184,8 @@ pub(super) fn send_events(sh: &Shell) {
             .split(|&byte| byte == 0)
             .map(|word| OsStr::from_bytes(word).into())
             .collect();
-        // What follows the last NUL is nothing, or a part of a word.
+        // The piece after the last NUL is dropped. It is empty, or part of a word if
+        // the message was too long. It is only kept if it is the command's name.
         words.truncate((words.len() - 1).max(1));
         send(sh, &CommandNotFound { words });
     }

@@ -1,4 +1,5 @@
-//! Turns bash's calls at the prompt and before a command into events.
+//! The triggers that `PROMPT_COMMAND` and `PS0` call. They send the events that belong
+//! before a prompt and before a command.
 
 use super::calls::Place;
 use super::events::{AfterCommand, BeforeCommand, BeforePrompt, DirectoryChanged, PromptStage};
@@ -15,26 +16,31 @@ use std::cell::RefCell;
 use std::ffi::c_int;
 use std::path::PathBuf;
 
-/// The calls that are still to come for this prompt.
+/// The calls in `PROMPT_COMMAND` that are still to come for this prompt.
 #[derive(Default)]
 struct PendingCalls {
     remaining: Vec<Place>,
-    /// The generation of its first call, and how deep in functions that was.
+    /// The generation of this prompt's `First` call, and how many functions were
+    /// running when it came.
     first_call: (Vec<u8>, c_int),
 }
 
 struct PromptState {
     variables: PromptVariables,
     pending: PendingCalls,
-    /// As of the last prompt.
+    /// The working directory at the last prompt.
     directory: Option<PathBuf>,
+    /// The command number at the last [`reinstall`]. It is `None` if that has not run
+    /// since the hooks last changed.
     command_number: Option<c_int>,
 }
 
-/// `Some` while the prompt variables call us.
+/// It is `Some` while this library has hooks that need calls in `PROMPT_COMMAND` and
+/// `PS0`.
 static STATE: ShellLocal<RefCell<Option<PromptState>>> = ShellLocal::new(RefCell::new(None));
 
-/// `update` must not run hooks. A trap that calls us meanwhile is ignored.
+/// Passes the state to `update`, which must not run hooks. Returns `None` if there is
+/// no state, or if it is borrowed, as when a trap calls a trigger during `update`.
 fn with_state<T>(sh: &Shell, update: impl FnOnce(&mut PromptState) -> Option<T>) -> Option<T> {
     STATE
         .on(sh)
@@ -50,7 +56,8 @@ fn has_command_hooks(sh: &Shell) -> bool {
         || has_hooks::<CommandNotFound>(sh)
 }
 
-/// Attaches to the shell, or detaches, as the hooks require.
+/// Installs the triggers and their calls if some hook needs them, and removes the calls
+/// if none does. Called whenever a hook is added, reloaded or removed.
 pub(super) fn refresh(sh: &Shell) {
     let is_needed: bool = has_command_hooks(sh)
         || has_hooks::<BeforePrompt>(sh)
@@ -104,7 +111,9 @@ fn install_triggers(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
-/// Each variable repairs the other, after `PROMPT_COMMAND=mine` or the like.
+/// Puts our calls back into `PROMPT_COMMAND` and `PS0`. It is called from both, so
+/// after an assignment such as `PROMPT_COMMAND=mine`, the call in the other variable
+/// repairs it.
 fn update_variables(sh: &Shell) {
     with_state(sh, |state| {
         state.variables.install(sh, has_hooks::<PromptStage>(sh));
@@ -113,18 +122,22 @@ fn update_variables(sh: &Shell) {
 }
 
 fn on_ps0_call(sh: &Shell, _: &[u8]) {
-    // Bash's numbers and history then say nothing about the command.
+    // Ble.sh runs the commands itself, so bash's command number and history say nothing
+    // about this one.
     if ble::is_attached(sh) {
         return update_variables(sh);
     }
     let Some(number) = command_lines::unreported_line_number(sh) else {
         return;
     };
-    // The status would still be right, but neither the moment nor the duration.
+    // If nothing calls us at the prompt, the previous line gets no `AfterCommand`. Sent
+    // from here, it would have the right status, but come late and with a wrong
+    // duration.
     let is_not_called_at_prompt: bool =
         with_state(sh, |state| Some(state.variables.is_not_called_at_prompt)) == Some(true);
     command_lines::start_line(sh, || {
-        // Between lines that were pasted together, there is no prompt.
+        // Bash shows no prompt between lines that were pasted together, so the previous
+        // line may not have had its events yet.
         if !is_not_called_at_prompt {
             not_found::send_events(sh);
             command_lines::finish_line(sh, number);
@@ -132,13 +145,14 @@ fn on_ps0_call(sh: &Shell, _: &[u8]) {
     });
     match with_state(sh, |state| state.command_number) {
         Some(_) => update_variables(sh),
-        // The rc file has overwritten `PROMPT_COMMAND`.
+        // No prompt has called us yet, so the rc file has overwritten `PROMPT_COMMAND`.
         None => reinstall(sh),
     }
 }
 
-/// Begins a round, and says when segments are to be drawn; `None` for a copy of our
-/// call that has been superseded.
+/// Notes which calls are still to come for this prompt, and returns the event that
+/// tells the segments so. Returns `None` if the caller is an old copy of our call,
+/// which a newer generation in `PROMPT_COMMAND` has superseded.
 fn begin_prompt(sh: &Shell, state: &mut PromptState, generation: &[u8]) -> Option<PromptStage> {
     let in_variable: Option<Vec<Place>> = state.variables.places(sh);
     if in_variable.is_some() && !state.variables.is_current(generation) {
@@ -150,11 +164,13 @@ fn begin_prompt(sh: &Shell, state: &mut PromptState, generation: &[u8]) -> Optio
         in_variable.unwrap_or_else(|| state.variables.last_known_places());
     remaining.retain(|&place| place > Place::First);
 
-    // After an error in the user's code, or a `return`, the later calls never come.
+    // After an error or a `return` in the user's code, the later calls never come. If
+    // that happened at the last prompt, segments do not wait for them at this one.
     let is_reliable: bool = state.pending.remaining.is_empty();
     let if_coming = |place: Place| (is_reliable && remaining.contains(&place)).then_some(place);
     let last: Option<Place> = if_coming(Place::Last);
-    // Whoever has moved our calls builds the prompt after them.
+    // A tool that has moved our calls into its own function builds the prompt after
+    // them. So if the `Last` call has moved too, it can serve as the `Middle` call.
     let middle: Option<Place> = if_coming(Place::Middle)
         .or(last.filter(|_| is_moved && !state.variables.has_last_call(sh)));
     let first_call: (Vec<u8>, c_int) = (generation.to_vec(), sh.function_depth());
@@ -168,6 +184,7 @@ fn begin_prompt(sh: &Shell, state: &mut PromptState, generation: &[u8]) -> Optio
     })
 }
 
+/// The trigger at the start of `PROMPT_COMMAND`.
 fn on_first_call(sh: &Shell, generation: &[u8]) {
     if generation.is_empty() {
         return;
@@ -181,6 +198,7 @@ fn on_first_call(sh: &Shell, generation: &[u8]) {
     sh.leave_trigger_loop(None);
 }
 
+/// Sends the events for what has happened since the last prompt.
 fn report_since_last_prompt(sh: &Shell) {
     not_found::send_events(sh);
     command_lines::finish_without_ps0(sh);
@@ -201,12 +219,13 @@ fn report_since_last_prompt(sh: &Shell) {
     }
 }
 
-/// Catches up with what the rc file or the last command has changed.
+/// Installs again whatever the rc file or the last command may have overwritten.
 fn reinstall(sh: &Shell) {
     let number: c_int = sh.command_number();
     let has_run_code = with_state(sh, |state| {
         let earlier: Option<c_int> = state.command_number.replace(number);
-        // The functions of `PROMPT_COMMAND` may be younger than our calls.
+        // The functions that `PROMPT_COMMAND` names may have been defined after our
+        // calls were inserted, and their text decides where the `Middle` call goes.
         if earlier.is_none() {
             state.variables.clear_cache();
         }
@@ -228,7 +247,9 @@ fn on_middle_call(sh: &Shell, generation: &[u8]) {
     }
 }
 
-/// A later call of the round, unless it is a copy in some function.
+/// Handles a `Middle` or `Last` call. It is ignored if it is not pending, has another
+/// generation than the `First` call, or comes from a deeper function: it is then a copy
+/// that some tool has moved.
 fn on_later_call(sh: &Shell, place: Place, generation: Option<&[u8]>) {
     let is_expected = with_state(sh, |PromptState { pending, .. }| {
         let is_expected: bool = pending.remaining.contains(&place)

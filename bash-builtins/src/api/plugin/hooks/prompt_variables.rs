@@ -1,8 +1,9 @@
 //! Keeps this library's calls in `PROMPT_COMMAND` and `PS0`.
 //!
-//! Tools move what `PROMPT_COMMAND` holds into a function of their own, where it
-//! still runs. So each call that we have to put in anew has a new generation, and
-//! an older one is ignored.
+//! Some tools move the text of `PROMPT_COMMAND` into a function of their own, where our
+//! calls still run. Inserting them again would then send each event twice. So a call
+//! passes a number, its generation, which goes up whenever the calls have to be
+//! inserted again, and a call with an older number is ignored.
 
 use super::calls::{self, Call, Command, Elements, Layout, Place};
 use crate::api::plugin::names;
@@ -13,13 +14,15 @@ use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CStr;
 
-/// One of the two variables.
+/// `PROMPT_COMMAND` or `PS0`.
 struct PromptVariable {
     name: &'static CStr,
+    /// The places at which this variable can hold calls.
     places: &'static [Place],
-    /// The variable as we have left it, and the user's part of it.
+    /// The elements as the last update has left them, and the first element without any
+    /// calls. While the variable is unchanged, it need not be parsed again.
     cached: Option<(Elements, Vec<u8>)>,
-    /// The places of our calls, as we have last seen or put them.
+    /// The places at which our calls stood after the last update.
     used: Vec<Place>,
 }
 
@@ -27,10 +30,13 @@ pub(super) struct PromptVariables {
     prompt_command: PromptVariable,
     ps0: PromptVariable,
     generation: u32,
-    /// Whether a call that was moved elsewhere has run.
+    /// Whether the call at this prompt came from outside `PROMPT_COMMAND`, as from a
+    /// function into which a tool has moved it.
     pub(super) is_called_indirectly: bool,
-    /// Whether nothing calls us at the prompt, and we cannot change that.
+    /// Whether nothing calls us at the prompt, and `PROMPT_COMMAND` cannot be changed,
+    /// as when it is readonly.
     pub(super) is_not_called_at_prompt: bool,
+    /// Whether the warning has been printed for `PROMPT_COMMAND`, and for `PS0`.
     has_warned: [bool; 2],
 }
 
@@ -55,12 +61,14 @@ impl PromptVariables {
         }
     }
 
-    /// Makes the next [`connect`](Self::connect) look at everything again.
+    /// Makes the next [`install`](Self::install) place the calls in `PROMPT_COMMAND`
+    /// again, even if the variable has not changed.
     pub(super) fn clear_cache(&mut self) {
         self.prompt_command.cached = None;
     }
 
-    /// Whether `word` comes from the calls that we have put in last.
+    /// Whether `word`, which a call has assigned to its trigger, is the newest
+    /// generation.
     pub(super) fn is_current(&self, word: &[u8]) -> bool {
         word == self.generation.to_string().as_bytes()
     }
@@ -76,18 +84,21 @@ impl PromptVariables {
         places.contains(&Place::First).then_some(places)
     }
 
-    /// The same, before they were taken out.
+    /// The places in `PROMPT_COMMAND` at which our calls stood after the last update,
+    /// even if they have been taken out since.
     pub(super) fn last_known_places(&self) -> Vec<Place> {
         self.prompt_command.used.clone()
     }
 
-    /// Whether the last call is still in the variable: an element of its own.
+    /// Whether our `Last` call is still in `PROMPT_COMMAND`. In an array it is an
+    /// element of its own, so it stays when a tool moves only element 0.
     pub(super) fn has_last_call(&self, sh: &Shell) -> bool {
         let elements: Elements = self.prompt_command.var(sh).entries().unwrap_or_default();
         Call::own(Place::Last, self.generation).is_in(&elements)
     }
 
-    /// Puts in what is missing or has been displaced. What cannot be is told once.
+    /// Inserts the calls that are missing, and moves those that are out of place. If a
+    /// variable cannot be changed, it warns once.
     pub(super) fn install(&mut self, sh: &Shell, has_segments: bool) {
         let was_installed: bool = self.places(sh).is_some();
         let generation: u32 = self.generation + u32::from(!was_installed);
@@ -104,7 +115,8 @@ impl PromptVariables {
             .filter(|_| !was_installed && !self.is_called_indirectly);
         self.is_not_called_at_prompt = prompts.is_some();
 
-        // Without `promptvars`, our addition would be printed.
+        // Without `promptvars`, bash would print our call in `PS0` instead of expanding
+        // it.
         let wanted: &[Place] = match sh.expands_prompts() {
             true => &[Place::Ps0],
             false => &[],
@@ -129,7 +141,8 @@ impl PromptVariables {
         for ((failure, consequence), has_warned) in
             failures.iter().zip(CONSEQUENCES).zip(&mut self.has_warned)
         {
-            // After a jump, every change fails.
+            // While a `longjmp` of bash is pending, as after `exit`, every assignment
+            // fails, which is no reason to warn.
             if let Some(error) = failure
                 && frame::ensure_usable(sh).is_ok()
                 && !std::mem::replace(has_warned, true)
@@ -142,7 +155,8 @@ impl PromptVariables {
         }
     }
 
-    /// A call that stays in a readonly variable does nothing.
+    /// Removes our calls. Errors are ignored, because a call that has to stay in a
+    /// readonly variable does nothing once its trigger is gone.
     pub(super) fn uninstall(self, sh: &Shell) {
         for mut variable in [self.prompt_command, self.ps0] {
             variable.cached = None;
@@ -162,6 +176,7 @@ impl PromptVariable {
             .is_some_and(|(cached, _)| cached == elements)
     }
 
+    /// The places at which `elements` holds this library's calls of this generation.
     fn places_in(&self, elements: &Elements, generation: u32) -> Vec<Place> {
         let places = self.places.iter().copied();
         places
@@ -169,7 +184,9 @@ impl PromptVariable {
             .collect()
     }
 
-    /// Makes our calls those that are `wanted`, and hides all calls from children.
+    /// Rewrites the variable so that it has this library's calls at exactly the
+    /// `wanted` places. If it is exported, child processes get it without the calls of
+    /// any library.
     fn update(&mut self, sh: &Shell, wanted: &[Place], generation: u32) -> Result<()> {
         let before: Elements = self.var(sh).entries()?;
         let mut outcome: Result<()> = Ok(());
@@ -195,6 +212,12 @@ impl PromptVariable {
         outcome
     }
 
+    /// Decides where the `Middle` and `Last` calls go in `elements`, which hold no
+    /// calls.
+    ///
+    /// `Middle` goes before the first command that assigns to `PS1`, or else before the
+    /// first that is not a `*_hook` function, or else at the end. It is left out if
+    /// that is the very first command, since the `First` call stands there.
     fn layout(&self, sh: &Shell, elements: &Elements, calls: &[Call]) -> Result<Layout> {
         if !calls
             .iter()
@@ -229,7 +252,8 @@ impl PromptVariable {
             has_assignment(command.code)
                 || has_assignment(&names::function_definition(sh, command.name))
         };
-        // So direnv, mise, pyenv and zoxide name theirs. Any other may show a segment.
+        // Direnv, mise, pyenv and zoxide name their functions `*_hook`. Any other
+        // command may read a segment's variable.
         let is_hook = |command: &Command<'_>| {
             command.name.ends_with("_hook") && command.code.trim_ascii() == command.name.as_bytes()
         };
@@ -249,6 +273,8 @@ impl PromptVariable {
         })
     }
 
+    /// Assigns the elements that differ from `before`, and unsets those that have
+    /// become empty.
     fn write(&self, sh: &Shell, before: &Elements, after: Elements) -> Result<()> {
         let variable: Var<'_> = self.var(sh);
         let is_array: bool = variable.kind()? == Some(Kind::Indexed);
@@ -269,8 +295,8 @@ impl PromptVariable {
     }
 }
 
-/// The calls with ours renewed where they stand, and without those of libraries
-/// that are not loaded.
+/// Updates this library's calls in place, appends those that are missing, and removes
+/// those that are not `wanted` or belong to libraries that are not loaded.
 fn updated_calls(sh: &Shell, mut calls: Vec<Call>, wanted: &[Place], generation: u32) -> Vec<Call> {
     calls.retain(|call| match names::is_own(call.trigger.as_bytes()) {
         true => wanted.contains(&call.place),

@@ -1,4 +1,5 @@
-//! The hooks that have been added, and how an event of the shell reaches them.
+//! The list of this library's hooks, and the function that sends them the shell's
+//! events.
 
 use super::events::{Event, Exit};
 use crate::api::plugin::registry::{Installed, Registry, ok_or_report};
@@ -6,11 +7,13 @@ use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
 use std::any::{Any, TypeId};
 
+/// Which event a hook is for.
 pub(super) struct Subscription {
     pub(super) event: TypeId,
-    /// The process that added it.
+    /// The id of the process that added the hook. Only that process sends it `Exit`.
     pub(super) process: u32,
-    /// Brings the shell in line with the hooks that there are.
+    /// Installs or removes the calls in the shell, as the current hooks require. It is
+    /// a pointer because the module that defines it imports this one.
     pub(super) refresh: fn(&Shell),
 }
 
@@ -33,7 +36,8 @@ pub(super) fn has_hooks<E: Event>(sh: &Shell) -> bool {
     HOOKS.has(sh, |hook| hook.event == TypeId::of::<E>())
 }
 
-/// One hook's error or commands do not touch the next.
+/// Runs each hook for the event. An error is printed, and `$?`, `$_` and `PIPESTATUS`
+/// are restored after each hook, so that no hook affects the next.
 pub(super) fn send<E: Event>(sh: &Shell, event: &E) {
     let id: TypeId = TypeId::of::<E>();
     let is_ours =

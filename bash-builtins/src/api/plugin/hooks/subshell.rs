@@ -1,4 +1,4 @@
-//! The event of a new process.
+//! The `NewSubshell` event.
 
 /// A subshell has started: `( )`, `$( )`, a part of a pipeline or a background job. It
 /// is sent there before any other code of the library runs, and not at all if none does.

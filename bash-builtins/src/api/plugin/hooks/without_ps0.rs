@@ -1,5 +1,6 @@
-//! Commands that run without `PS0`: those that come back from the editor, and those
-//! that ble.sh or atuin's picker runs itself.
+//! Notices the commands for which bash does not expand `PS0`, so that they too get
+//! `BeforeCommand` and `AfterCommand`: those that come back from the editor (`C-x
+//! C-e`), and those that ble.sh or atuin's picker runs itself.
 
 use super::command_lines;
 use crate::api::plugin::{ble, names};
@@ -9,19 +10,22 @@ use crate::unsafe_core::shell::Shell;
 use std::ffi::{CString, OsStr};
 use std::os::unix::ffi::OsStrExt;
 
-/// The trigger gets the path of the edited file, and then [`ENDED`].
+/// The suffix of the trigger that is assigned the path of the edited file before its
+/// commands run, and [`ENDED`] after them.
 const EDITED: &str = "edited";
 const ENDED: &[u8] = b"-";
 /// Atuin calls the functions in this array, as bash-preexec does.
 const PREEXEC_FUNCTIONS: &str = "preexec_functions";
 const ATUIN_RUNNER: &str = "__atuin_accept_line";
 
-/// The function that the tools call with a command. Our trigger has the same name.
+/// The name of the shell function that ble.sh or atuin calls with each command. The
+/// trigger that it calls has the same name.
 fn preexec_function() -> String {
     names::own("announce")
 }
 
-/// At each prompt, since tools and other libraries come and go.
+/// Intercepts `fc` unless some library does, and registers our function with ble.sh or
+/// atuin. Called again after each command, since tools and other libraries come and go.
 pub(super) fn install(sh: &Shell) -> Result<()> {
     sh.bind_trigger(&names::own(EDITED), on_edited)?;
     let fc_marker: String = names::shared("editor");
@@ -48,6 +52,7 @@ pub(super) fn install(sh: &Shell) -> Result<()> {
     })
 }
 
+/// Takes our function out of the lists of ble.sh and atuin, and unsets it.
 pub(super) fn uninstall(sh: &Shell) -> Result<()> {
     let name: String = preexec_function();
     if !sh.has_function(&name) {
@@ -66,7 +71,8 @@ pub(super) fn uninstall(sh: &Shell) -> Result<()> {
 }
 
 fn on_preexec(sh: &Shell, command: &[u8]) {
-    // Bash-preexec also tells of the commands that have come through `PS0`.
+    // Bash-preexec calls the function too, for commands that `PS0` has reported
+    // already. Those calls are ignored.
     let callers: Vec<Vec<u8>> = sh.var("FUNCNAME").get().ok().flatten().unwrap_or_default();
     let is_from_atuin: bool = callers
         .get(1)
@@ -77,7 +83,11 @@ fn on_preexec(sh: &Shell, command: &[u8]) {
     sh.leave_trigger_loop(Some(Status::SUCCESS));
 }
 
-/// The keys that edit the line run `fc -e EDITOR`, which adds the file's name.
+/// Runs in place of the `fc` builtin.
+///
+/// The keys that edit the line run `fc -e EDITOR`, and `fc` appends the name of a file
+/// to `EDITOR`. This replaces `EDITOR` with a function that runs the editor, and then
+/// assigns the file's name to the [`EDITED`] trigger of each library.
 fn run_fc(sh: &Shell, args: Vec<CString>) -> Result<Status> {
     let mut args: Vec<Vec<u8>> = args.into_iter().map(CString::into_bytes).collect();
     let is_for_key: bool = sh.is_handling_key() && !sh.is_subshell() && !ble::is_attached(sh);
@@ -90,7 +100,8 @@ fn run_fc(sh: &Shell, args: Vec<CString>) -> Result<Status> {
     let calls: String = triggers
         .map(|trigger| names::trigger_call(&trigger, "\"$1\"") + "; ")
         .collect();
-    // The editor is the user's own shell code, and this is how `fc` runs it.
+    // The editor is not quoted: it is the user's own shell code, and `fc` too runs it
+    // as code.
     *editor = [
         format!("{name}() {{ builtin unset -f {name}; ").as_bytes(),
         editor,
@@ -106,7 +117,7 @@ fn on_edited(sh: &Shell, word: &[u8]) {
     if word == ENDED {
         return command_lines::finish_without_ps0(sh);
     }
-    // What cannot be read does not run either, and `fc` says so.
+    // If the file cannot be read, `fc` cannot run it either, and prints the error.
     let text: Vec<u8> = std::fs::read(OsStr::from_bytes(word)).unwrap_or_default();
     let mut lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     if lines.any(|line| !matches!(line, [] | [b'#', ..])) {

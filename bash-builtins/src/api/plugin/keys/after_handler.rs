@@ -1,4 +1,5 @@
-//! What happens after the handler of a key.
+//! Does what the handler of a key has asked for: accepts the line, cancels it, or
+//! redraws the prompt.
 
 use super::keymap::Keymap;
 use super::line::{AfterHandler, Line};
@@ -8,10 +9,12 @@ use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
 
-/// With this status of a key's command, bash draws every line of the prompt.
+/// If the command of a key ends with this status, bash redraws every line of the
+/// prompt.
 const REDRAW: Status = Status::new(124);
 
-/// Gives the status for bash, if that matters.
+/// Returns the status with which the key's command must end, or `None` to leave `$?` as
+/// it is.
 pub(super) fn run(
     sh: &Shell,
     after_handler: AfterHandler,
@@ -20,7 +23,8 @@ pub(super) fn run(
     match after_handler {
         AfterHandler::KeepEditing => {}
         AfterHandler::Accept => accept(sh, keymap)?,
-        // An empty line would not get rid of the lines before it.
+        // At a `PS2` prompt, accepting an empty line would not discard the command's
+        // earlier lines.
         AfterHandler::Cancel if sh.is_continuing_command() => sh.interrupt_editing()?,
         AfterHandler::Cancel => {
             Line::default().write(sh)?;
@@ -36,7 +40,8 @@ pub(super) fn run(
     Ok(None)
 }
 
-/// Bash draws the line after the handler, so only a key that comes next can end it.
+/// Accepts the line. Bash redraws the line after the handler, so it cannot be accepted
+/// from here. Instead, readline is given a key for `accept-line` as its next input.
 fn accept(sh: &Shell, keymap: Keymap) -> Result<()> {
     match ble::is_attached(sh) {
         true => ble::accept_line(sh),
@@ -44,7 +49,7 @@ fn accept(sh: &Shell, keymap: Keymap) -> Result<()> {
     }
 }
 
-/// Does what bash does for a new prompt.
+/// Runs `PROMPT_COMMAND` and expands `PS1`, as bash does for a new prompt.
 fn update_prompt(sh: &Shell) -> Result<()> {
     if ble::is_attached(sh) {
         return ble::update_prompt(sh);

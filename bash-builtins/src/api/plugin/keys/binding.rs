@@ -10,6 +10,7 @@ use crate::api::plugin::{names, replaced};
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::shell::Shell;
 
+/// A key sequence, and the keymaps in which one handler is bound to it.
 struct Key {
     keymaps: Vec<Keymap>,
     bytes: Vec<u8>,
@@ -88,14 +89,17 @@ fn bind(sh: &Shell, keymaps: &[Keymap], written: &str, code: Code) -> Result<()>
     Ok(())
 }
 
-// Before 5.1 the keymaps share one command for a key, so all are read before any
-// is written.
+// Before bash 5.1, all keymaps share one `bind -x` command for a key. So both methods
+// read the bindings in all keymaps before they change any.
 impl Installed for Key {
     fn reinstall(&self, sh: &Shell) -> Result<()> {
         let trigger: String = names::own("key");
         sh.bind_trigger(&trigger, on_key)?;
         for &keymap in &self.keymaps {
             let mut current: Vec<u8> = keymap.binding(sh, &self.bytes)?;
+            // If the command is ours although we have saved nothing for this keymap, it
+            // comes from our binding in another keymap, and there is nothing to restore
+            // here.
             if names::is_own(&current)
                 && replaced::previous(sh, &self.trigger_word(keymap))?.is_none()
             {
@@ -119,7 +123,8 @@ impl Installed for Key {
                 continue;
             }
             let mut current: Vec<u8> = keymap.binding(sh, &self.bytes)?;
-            // Our binding in another keymap has taken the command with it.
+            // Removing our binding from another keymap has removed the shared command
+            // too, so this binding counts as ours.
             if current.is_empty() && sh.keymaps_share_commands() {
                 current = names::own_prefix().into();
             }
@@ -139,7 +144,8 @@ impl Key {
         self.keymaps.contains(&keymap) && self.bytes == bytes
     }
 
-    /// Names the key in one plain word.
+    /// The word that this binding assigns to the trigger. It names the keymap and the
+    /// key, and needs no quoting. It is also the resource's name in [`replaced`].
     fn trigger_word(&self, keymap: Keymap) -> String {
         format!(
             "key-{}{}",
@@ -149,6 +155,7 @@ impl Key {
     }
 }
 
+/// The trigger of all keys. It runs the newest handler for the key that `word` names.
 fn on_key(sh: &Shell, word: &[u8]) {
     let is_named = |key: &Key| {
         key.keymaps
@@ -158,7 +165,8 @@ fn on_key(sh: &Shell, word: &[u8]) {
     let Some(named) = BINDINGS.matching(sh, is_named).pop() else {
         return;
     };
-    // Where the keymaps share a command, the word may be that of another.
+    // Where the keymaps share a command, the word may name another keymap than the
+    // active one. A handler for the active keymap is preferred.
     let keymap: Keymap = Keymap::active(sh);
     let binding = BINDINGS
         .matching(sh, |key| key.is(keymap, &named.key.bytes))
@@ -170,7 +178,8 @@ fn on_key(sh: &Shell, word: &[u8]) {
         let mut line: Line = before.clone();
         code(sh, &mut line)?;
         let after_handler: AfterHandler = line.take_after_handler();
-        // Otherwise what shell code has done to READLINE_LINE stands.
+        // An unchanged line is not written back, so that any change that shell code has
+        // made to `READLINE_LINE` during the handler stays.
         if line != before {
             line.write(sh)?;
         }

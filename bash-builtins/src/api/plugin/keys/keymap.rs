@@ -1,4 +1,4 @@
-//! Readline's tables of keys, read and written through `bind`.
+//! Readline's keymaps, read and changed through the `bind` builtin.
 
 use super::notation;
 use crate::error::Result;
@@ -45,16 +45,19 @@ impl Keymap {
         sh.configure("bind", &[&[b"-m", self.name().as_bytes()], args].concat())
     }
 
+    /// What `bind` prints for this keymap with an option such as `-p`.
     fn listing(self, sh: &Shell, option: &[u8]) -> Result<Vec<u8>> {
         Ok(sh
             .consult("bind", &[b"-m", self.name().as_bytes(), option])?
             .stdout)
     }
 
-    /// What the key does: `r` and readline's function or macro, `x` and a command,
-    /// or nothing.
+    /// What the key is bound to: `r` followed by a readline function or a quoted macro,
+    /// `x` followed by a shell command, or an empty text if it is unbound. Libraries
+    /// share this form through the `replaced` module.
     pub(super) fn binding(self, sh: &Shell, key: &[u8]) -> Result<Vec<u8>> {
-        // Before 5.1, `-X` also lists commands whose key has been bound anew.
+        // `-X` is asked last, because before bash 5.1 it also lists the command of a
+        // key that has since been bound to something else.
         for list in [b"-p", b"-s", b"-X"] {
             let listing: Vec<u8> = self.listing(sh, list)?;
             let Some((_, binding)) = entries(&listing).find(|(listed, _)| listed == key) else {
@@ -72,7 +75,8 @@ impl Keymap {
         Ok(Vec::new())
     }
 
-    /// Makes the key do what [`action`](Self::action) has described.
+    /// Binds the key to `binding`, which has the form that [`binding`](Self::binding)
+    /// returns.
     pub(super) fn set_binding(self, sh: &Shell, key: &[u8], binding: &[u8]) -> Result<()> {
         let bind = |args: &[&[u8]]| self.bind(sh, args);
         let key: String = notation::escape(key);
@@ -81,7 +85,9 @@ impl Keymap {
         bind(&[b"-x", &line(&[b"\"\""])])?;
         bind(&[b"-r", key.as_bytes()])?;
         match binding {
-            // Bash takes off quotes around the command, and leaves what is inside.
+            // Bash removes a pair of quotes around the command, and leaves what is
+            // inside. So a command that starts with a quote is wrapped in the other
+            // kind.
             [b'x', command @ ..] if command.starts_with(b"\"") => {
                 bind(&[b"-x", &line(&[b"'", command, b"'"])])
             }
@@ -94,7 +100,9 @@ impl Keymap {
         }
     }
 
-    /// A key that runs `accept-line`. Enter may be the very key that asks.
+    /// A key sequence that is bound to `accept-line`. Enter cannot be assumed, since it
+    /// may be the key whose handler is running. If there is none, an unused sequence is
+    /// bound.
     pub(super) fn accept_line_key(self, sh: &Shell) -> Result<Vec<u8>> {
         /// No terminal sends this.
         const UNUSED_KEY: &[u8] = b"\x1b[9999~";
@@ -115,13 +123,13 @@ fn entries(listing: &[u8]) -> impl Iterator<Item = (Vec<u8>, &[u8])> {
     listing.split(|&byte| byte == b'\n').filter_map(|line| {
         let (key, rest) = split_quoted(line)?;
         let binding: &[u8] = rest.strip_prefix(b":").unwrap_or(rest).trim_ascii();
-        // So readline shows a key that is also the start of others.
+        // Readline appends `\000` to a key that is also the start of longer sequences.
         let key: &[u8] = key.strip_suffix(br"\000").unwrap_or(key);
         Some((notation::unescape(key)?, binding))
     })
 }
 
-/// Splits `"text"rest`.
+/// Splits `"text"rest` into `text` and `rest`. A backslash escapes the next byte.
 fn split_quoted(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let line: &[u8] = line.strip_prefix(b"\"")?;
     let mut at: usize = 0;

@@ -1,4 +1,4 @@
-//! The line that the user is typing.
+//! `Line`: the text and the cursor that the handler of a key edits.
 
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
@@ -166,7 +166,9 @@ impl Line {
         std::mem::take(&mut self.after_handler)
     }
 
-    /// Bash converts between bytes and characters here, since its locale counts.
+    /// Reads the line from `READLINE_LINE` and `READLINE_POINT`. Where the latter
+    /// counts characters, bash is asked to convert it to bytes, because that depends on
+    /// the shell's locale.
     pub(super) fn read(sh: &Shell) -> Result<Line> {
         let text: Vec<u8> = sh.var("READLINE_LINE").get()?.unwrap_or_default();
         let cursor: usize = match sh.cursor_counts_characters() {
@@ -182,9 +184,11 @@ impl Line {
         })
     }
 
+    /// Assigns the line to `READLINE_LINE` and `READLINE_POINT`.
     pub(super) fn write(&self, sh: &Shell) -> Result<()> {
         let line = sh.var("READLINE_LINE");
-        // First, so that a text with a NUL changes nothing.
+        // The whole text is assigned first, so that a text with a NUL fails before
+        // anything has changed.
         line.set(&self.text)?;
         let mut point: usize = self.cursor;
         if sh.cursor_counts_characters() {

@@ -1,8 +1,9 @@
-//! From the ways to write a key to the bytes that a terminal sends.
+//! Converts the notations for keys, ours (`C-x <tab>`) and readline's (`\C-x\t`), to
+//! the bytes that a terminal sends.
 
 const ESCAPE: u8 = 0x1b;
 
-/// `None` if it is malformed.
+/// The bytes of a key sequence in either notation, or `None` if it is malformed.
 pub(super) fn parse(key: &str) -> Option<Vec<u8>> {
     let quoted: Option<&str> = key.strip_prefix('"').and_then(|key| key.strip_suffix('"'));
     let bytes: Vec<u8> = match quoted {
@@ -17,11 +18,12 @@ pub(super) fn parse(key: &str) -> Option<Vec<u8>> {
     (!bytes.is_empty()).then_some(bytes)
 }
 
-/// Readline's notation, which every byte survives.
+/// Writes bytes in readline's notation, all as octal escapes, which work for any byte.
 pub(super) fn escape(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("\\{byte:03o}")).collect()
 }
 
+/// The byte that a key sends together with Ctrl, if there is one.
 fn with_control(byte: u8) -> Option<u8> {
     match byte {
         b'?' => Some(0x7f),
@@ -30,7 +32,8 @@ fn with_control(byte: u8) -> Option<u8> {
     }
 }
 
-/// `C-l`, `A-<tab>`, `Control-x`, `<f5>`.
+/// The bytes of one key with its modifiers, such as `C-l`, `A-<tab>`, `Control-x` or
+/// `<f5>`.
 fn parse_keystroke(mut text: &str) -> Option<Vec<u8>> {
     let (mut control, mut alt, mut shift) = (false, false, false);
     while let Some((modifier, rest)) = text.split_once('-').filter(|(_, rest)| !rest.is_empty()) {
@@ -95,7 +98,8 @@ fn named_byte(name: &str) -> Option<u8> {
     })
 }
 
-/// The number and the last character of xterm's sequence.
+/// The number and the last character of the escape sequence that xterm sends for a
+/// cursor, editing or function key.
 fn function_key(name: &str) -> Option<(u8, char)> {
     const F5_TO_F12: [u8; 8] = [15, 17, 18, 19, 20, 21, 23, 24];
     Some(match name {
@@ -116,16 +120,19 @@ fn function_key(name: &str) -> Option<(u8, char)> {
     })
 }
 
-/// What stands between the quotes in readline's notation: `\C-x\e[A`.
+/// Decodes a key sequence in readline's notation, such as `\C-x\e[A`, without the
+/// quotes around it. `\M-` stands for Escape before the key.
 pub(super) fn unescape(text: &[u8]) -> Option<Vec<u8>> {
     decode(text, |byte, bytes| bytes.extend([ESCAPE, byte]))
 }
 
-/// A macro or a command as `bind` lists it, where `\M-` is the eighth bit.
+/// Decodes a macro or a command as `bind` lists it. There, `\M-` stands for the eighth
+/// bit.
 pub(super) fn unescape_text(text: &[u8]) -> Option<Vec<u8>> {
     decode(text, |byte, bytes| bytes.push(byte | 0x80))
 }
 
+/// Decodes readline's notation. `push_meta` appends a byte that had `\M-` before it.
 fn decode(mut text: &[u8], push_meta: fn(u8, &mut Vec<u8>)) -> Option<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     while !text.is_empty() {
@@ -148,6 +155,8 @@ fn decode(mut text: &[u8], push_meta: fn(u8, &mut Vec<u8>)) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+/// Removes one byte or one backslash escape from the start of `text`, and returns its
+/// value.
 fn take_byte(text: &mut &[u8]) -> Option<u8> {
     let number = |digits: &[u8], radix: u32, most: usize| -> Option<(u8, usize)> {
         let length = digits
