@@ -12,3 +12,5 @@ mod names;
 mod prompt;
 mod registry;
 mod replaced;
+#[cfg(test)]
+mod testing;

@@ -71,8 +71,8 @@ fn parse_keystroke(mut text: &str) -> Option<Vec<u8>> {
         (Some(b'\t'), true) => b"\x1b[Z".to_vec(),
         (Some(byte), false) => vec![byte],
         (None, false) if text.chars().count() == 1 => text.into(),
-        (None, true) if !control && matches!(name.as_bytes(), [b'a'..=b'z']) => {
-            name.to_ascii_uppercase().into()
+        (None, true) if !control && matches!(text.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z']) => {
+            text.to_ascii_uppercase().into()
         }
         _ => return None,
     };
@@ -101,7 +101,6 @@ fn named_byte(name: &str) -> Option<u8> {
 /// The number and the last character of the escape sequence that xterm sends for a
 /// cursor, editing or function key.
 fn function_key(name: &str) -> Option<(u8, char)> {
-    const F5_TO_F12: [u8; 8] = [15, 17, 18, 19, 20, 21, 23, 24];
     Some(match name {
         "up" => (1, 'A'),
         "down" => (1, 'B'),
@@ -113,10 +112,19 @@ fn function_key(name: &str) -> Option<(u8, char)> {
         "delete" => (3, '~'),
         "pageup" => (5, '~'),
         "pagedown" => (6, '~'),
-        _ => match name.strip_prefix('f')?.parse::<u8>().ok()? {
-            number @ 1..=4 => (1, char::from(b'O' + number)),
-            number => (*F5_TO_F12.get(usize::from(number).checked_sub(5)?)?, '~'),
-        },
+        "f1" => (1, 'P'),
+        "f2" => (1, 'Q'),
+        "f3" => (1, 'R'),
+        "f4" => (1, 'S'),
+        "f5" => (15, '~'),
+        "f6" => (17, '~'),
+        "f7" => (18, '~'),
+        "f8" => (19, '~'),
+        "f9" => (20, '~'),
+        "f10" => (21, '~'),
+        "f11" => (23, '~'),
+        "f12" => (24, '~'),
+        _ => return None,
     })
 }
 
@@ -186,3 +194,6 @@ fn take_byte(text: &mut &[u8]) -> Option<u8> {
     *text = &text[length..];
     Some(byte)
 }
+
+#[cfg(test)]
+mod tests;
