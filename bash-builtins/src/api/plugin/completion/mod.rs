@@ -10,6 +10,7 @@
 
 mod action;
 mod aliases;
+mod ansi_c;
 mod candidate;
 mod compspec;
 mod context;

@@ -1,6 +1,8 @@
 //! Splits a command line into words, and quotes text for it, by the shell's rules.
 //! Nothing is ever expanded.
 
+use super::ansi_c;
+
 /// A line up to some point, split into words without their quotes.
 pub(super) struct Split {
     /// The words. The last one is the word that is being typed, and may be empty.
@@ -23,38 +25,54 @@ pub(super) fn split(line: &[u8]) -> Split {
         expands: false,
     };
     let mut word: Option<Vec<u8>> = None;
-    let mut bytes = line.iter().copied().peekable();
-    while let Some(byte) = bytes.next() {
+    // Whether any part of the word is quoted or escaped.
+    let mut is_quoted: bool = false;
+    let mut rest: &[u8] = line;
+    while let Some(&byte) = rest.split_off_first() {
+        if (split.quote, byte) == (None, b'$')
+            && let Some((text, after)) = ansi_c::decode(rest)
+        {
+            word.get_or_insert_default().extend(text);
+            (rest, is_quoted) = (after, true);
+            continue;
+        }
         let literal: Option<u8> = match (split.quote, byte) {
             (Some(open), _) if byte == open => split.quote.take().and(None),
             (None, b'\'' | b'"') => split.quote.replace(byte),
-            (None, b'\\') => bytes.next().filter(|&next| next != b'\n'),
-            (Some(b'"'), b'\\') => bytes
-                .next_if(|next| b"$`\"\\".contains(next))
-                .or(Some(byte)),
+            // A backslash and a newline vanish, and do not start a word.
+            (None | Some(b'"'), b'\\') if rest.starts_with(b"\n") => {
+                rest = &rest[1..];
+                continue;
+            }
+            (None, b'\\') => rest.split_off_first().copied(),
+            (Some(b'"'), b'\\') if matches!(rest, [b'$' | b'`' | b'"' | b'\\', ..]) => {
+                rest.split_off_first().copied()
+            }
             (None, b' ' | b'\t' | b'\n' | b'<' | b'>') => {
                 let redirects: bool = matches!(byte, b'<' | b'>');
-                let is_descriptor =
-                    |word: &Vec<u8>| redirects && word.iter().all(u8::is_ascii_digit);
-                if let Some(word) = word.take().filter(|word| !is_descriptor(word))
+                // Digits only name a descriptor if none of them is quoted.
+                let is_descriptor: bool =
+                    redirects && !is_quoted && word.iter().flatten().all(u8::is_ascii_digit);
+                if let Some(word) = word.take().filter(|_| !is_descriptor)
                     && !std::mem::take(&mut split.is_redirection)
                 {
                     split.words.push(word);
                 }
                 split.is_redirection |= redirects;
-                split.expands = false;
+                (split.expands, is_quoted) = (false, false);
                 continue;
             }
             (None | Some(b'"'), b'$' | b'`') => {
                 split.expands = true;
                 Some(byte)
             }
-            (None, b'~') if word.is_none() && bytes.peek() != Some(&b'/') => {
+            (None, b'~') if word.is_none() && !rest.starts_with(b"/") => {
                 split.expands = true;
                 Some(byte)
             }
             _ => Some(byte),
         };
+        is_quoted |= matches!(byte, b'\'' | b'"' | b'\\');
         word.get_or_insert_default().extend(literal);
     }
     split.words.push(word.unwrap_or_default());
@@ -87,3 +105,6 @@ pub(super) fn escape(text: &[u8], quote: Option<u8>) -> Vec<u8> {
     }
     escaped
 }
+
+#[cfg(test)]
+mod tests;
