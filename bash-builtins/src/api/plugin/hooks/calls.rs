@@ -57,7 +57,7 @@ impl Place {
 }
 
 /// The shell code that calls one trigger from one place.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Call {
     pub(super) place: Place,
     pub(super) trigger: String,
@@ -152,6 +152,8 @@ fn splice_code(head: &[u8], tail: &[u8]) -> Vec<u8> {
     let after: &[u8] = &tail[tail.iter().take_while(is_blank).count()..];
     match (before, after) {
         ([], []) => Vec::new(),
+        // `;;` and `;&` end a branch of `case`, and must stay whole.
+        (_, [b';', b';' | b'&', ..]) => [head, b":", tail].concat(),
         ([] | [.., b';' | b'\n'], [b';' | b'\n', rest @ ..]) => [head, rest].concat(),
         ([rest @ .., b';' | b'\n'], []) => rest.to_vec(),
         // The command is part of a larger one, as in `a && call`, so `:` takes its
@@ -254,3 +256,6 @@ pub(super) fn split_commands(code: &[u8]) -> Vec<Command<'_>> {
     }
     commands
 }
+
+#[cfg(test)]
+mod tests;
