@@ -135,7 +135,8 @@ pub(super) fn extract(elements: &mut Elements, places: &[Place]) -> Vec<Call> {
                 Place::Ps0 => [head, tail].concat(),
                 _ => splice_code(head, tail),
             };
-            from = from.min(text.len());
+            // The text on both sides may now form a call that starts earlier.
+            from = 0;
             if calls.iter().all(|known| known.trigger != call.trigger) {
                 calls.push(call);
             }

@@ -165,6 +165,12 @@ fn a_call_is_removed_with_one_separator_or_replaced_by_a_colon() {
 }
 
 #[test]
+fn a_call_that_another_has_interrupted_is_removed_too() {
+    let code = "<${__bash_builtins_a_command${__bash_builtins_b_command:=}:=}>";
+    assert_eq!(without_calls(code, &[Place::Ps0]), "<>");
+}
+
+#[test]
 fn code_is_only_split_between_plain_commands() {
     let commands = split_commands(b"a b; c\n\nif d; then e; fi; f");
     let found: Vec<_> = commands
