@@ -48,6 +48,9 @@ const NAMES: &[&str] = &[
     "f12",
 ];
 
+/// Two spellings of each modifier.
+const MODIFIERS: &[(&str, &str)] = &[("C-", "control-"), ("A-", "Meta-"), ("S-", "SHIFT-")];
+
 /// A valid key sequence in readline's notation, without NUL.
 fn readline_sequence() -> impl Strategy<Value = String> {
     let key = prop_oneof![
@@ -151,7 +154,7 @@ proptest! {
 
     #[test]
     fn the_order_and_spelling_of_modifiers_do_not_matter(
-        modifiers in subsequence(vec![("C-", "control-"), ("A-", "Meta-"), ("S-", "SHIFT-")], 0..=3),
+        modifiers in subsequence(MODIFIERS, 0..=3),
         key in prop_oneof!["[a-z0-9?-]", select(NAMES).prop_map(|name| format!("<{name}>"))],
     ) {
         let short: String = modifiers.iter().map(|names| names.0).collect();
