@@ -1,7 +1,7 @@
 //! Adds hooks, and sends a library's own events.
 
-use super::cycle;
 use super::events::{Event, Exit};
+use super::prompt_triggers;
 use super::subscribers::{Code, HOOKS, Subscription, send};
 use super::subshell::NewSubshell;
 use crate::api::handler::Handler;
@@ -87,9 +87,9 @@ fn subscribe(sh: &Shell, event: TypeId, label: String, code: Code) -> Result<()>
     let subscription = Subscription {
         event,
         process: std::process::id(),
-        refresh: cycle::refresh,
+        refresh: prompt_triggers::refresh,
     };
     HOOKS.add(sh, subscription, label, code);
-    cycle::refresh(sh);
+    prompt_triggers::refresh(sh);
     Ok(())
 }

@@ -22,6 +22,5 @@ pub use jobs::JobEnded;
 pub use not_found::CommandNotFound;
 pub use subshell::NewSubshell;
 
-use self::prompt_triggers as cycle;
 pub(super) use dispatch::add;
 pub(super) use events::PromptStage;
