@@ -21,6 +21,7 @@ use std::ptr;
 type Replacement = fn(&Shell, Vec<CString>) -> Result<Status>;
 /// Bash's own function, and its replacement.
 type Interception = Cell<Option<(BuiltinFunction, Replacement)>>;
+type BeforeTab = fn(&Shell);
 type TabHook = unsafe extern "C" fn() -> *mut c_char;
 
 const BUILTINS: [(&CStr, BuiltinFunction); 2] =
@@ -28,7 +29,7 @@ const BUILTINS: [(&CStr, BuiltinFunction); 2] =
 
 /// For each of [`BUILTINS`].
 static INTERCEPTED: ShellLocal<[Interception; 2]> = ShellLocal::new([const { Cell::new(None) }; 2]);
-static BEFORE_TAB: ShellLocal<Cell<Option<fn(&Shell)>>> = ShellLocal::new(Cell::new(None));
+static BEFORE_TAB: ShellLocal<Cell<Option<BeforeTab>>> = ShellLocal::new(Cell::new(None));
 
 /// A library of hand-written builtins runs no clean-up when it is unloaded.
 static RESTORE_ALL: Listener = Listener::new(Event::Unmap, |sh| {
@@ -49,7 +50,7 @@ impl Shell {
 
     /// Has `hook` run before bash looks for a completion, unless some library has done this.
     /// It must not run shell code, since bash is in the middle of parsing.
-    pub(crate) fn intercept_tab(&self, hook: fn(&Shell)) {
+    pub(crate) fn intercept_tab(&self, hook: BeforeTab) {
         // SAFETY: a plain variable of readline, which bash never sets, and a minimal bash lacks.
         if let Some(variable @ None) = unsafe { bash_sys::rl_completion_word_break_hook().as_mut() }
         {

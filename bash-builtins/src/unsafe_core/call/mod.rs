@@ -3,7 +3,7 @@
 //! - [`entry`] is the one way in, and [`guard`] the one way out for a function of bash
 //!   that can `longjmp`.
 //! - [`handover`] has all that is done when control passes between bash and library code.
-//! - [`panic`] keeps panics from reaching bash.
+//! - [`mod@panic`] keeps panics from reaching bash.
 //! - [`interrupt`] lets a long call notice Ctrl-C, and run traps.
 //! - [`events`] is the list of higher layers' functions that the core calls, and [`fork`]
 //!   is what happens around a fork.

@@ -24,7 +24,7 @@ pub(crate) fn write(sh: &Shell, fd: RawFd, data: &[u8]) -> io::Result<usize> {
     transfer(sh, data.as_ptr().cast_mut().cast(), data.len(), call)
 }
 
-/// [`write`], without the hooks of the private libc.
+/// [`write()`], without the hooks of the private libc.
 pub(crate) fn write_unobserved(sh: &Shell, fd: RawFd, data: &[u8]) -> io::Result<usize> {
     // SAFETY: the part is the data, or empty, and is only read.
     let call = |part: *const libc::iovec| unsafe {

@@ -19,8 +19,8 @@ pub(crate) fn scope<T>(
     main: &(dyn Fn(usize) + Sync),
     supervise: impl FnOnce(usize) -> T,
 ) -> T {
-    // SAFETY: the threads borrow only `main`, and are joined before this returns or unwinds.
     let start = |index: usize| {
+        // SAFETY: the threads borrow only `main`, and are joined before this returns or unwinds.
         unsafe { OwnThread::start_borrowing(sh, Box::new(move || main(index))) }.ok()
     };
     let threads: Vec<OwnThread> = (0..count).map_while(start).collect();
