@@ -1,8 +1,6 @@
-use std::time::Duration;
-
 use bash_builtins_test::{Bash, Mode};
 
-use crate::support::{MODES, assert_mentions, failure};
+use crate::support::{MODES, assert_mentions, assert_times_out, failure};
 
 #[test]
 fn every_mode_gives_the_same_result() {
@@ -27,9 +25,10 @@ fn modes_differ_where_they_should() {
         let script = "flags=${-//[^cis]}; printf %s ${flags:0:1}";
         let script = format!("{script}; [[ -t 0 ]]");
         let runs = Bash::bare().mode(mode).run(script);
-        // Bash 4.4 does not show `s` unless it was given.
-        for run in runs.status(1).iter().filter(|run| run.version() >= (5, 0)) {
-            assert_eq!(run.stdout(), flags);
+        for run in runs.status(1).iter() {
+            // Bash 4.4 does not show `s` unless it was given.
+            let is_hidden = flags == "s" && run.version() < (5, 0);
+            assert_eq!(run.stdout(), if is_hidden { "" } else { flags });
         }
     }
     let bash = Bash::bare().mode(Mode::Stdin);
@@ -118,9 +117,10 @@ fn a_crash_fails_without_any_assertion() {
 
 #[test]
 fn a_hang_fails_with_the_output_so_far() {
-    let bash = Bash::bare().timeout(Duration::from_secs(2));
-    let message = failure(|| drop(bash.run("echo so$((1))far; sleep 100")));
-    assert_mentions(&message, &["hung", "so1far"]);
+    assert_times_out(
+        |bash| drop(bash.run("echo so$((1))far; sleep 1000")),
+        &["hung", "so1far"],
+    );
 }
 
 #[test]
@@ -132,9 +132,9 @@ fn endless_output_is_stopped() {
 #[test]
 #[cfg(target_os = "linux")]
 fn jobs_are_killed_and_not_waited_for() {
-    for script in ["sleep 100 & echo $!", "set -m; sleep 100 & echo $!"] {
+    for script in ["sleep 1000 & echo $!", "set -m; sleep 1000 & echo $!"] {
         for run in &Bash::bare().run(script) {
-            let until_gone = r#"while grep -qsv ') Z ' "/proc/$JOB/stat"; do :; done"#;
+            let until_gone = r#"while grep -qsv ') Z ' "/proc/$JOB/stat"; do sleep 0.01; done"#;
             Bash::bare()
                 .env("JOB", run.stdout().trim())
                 .run(until_gone)

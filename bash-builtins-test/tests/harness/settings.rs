@@ -66,10 +66,11 @@ fn the_time_limit_scales() {
     const SCALE: &str = "BASH_BUILTINS_TEST_TIME_SCALE";
     if is_rerun() {
         let bash = Bash::bare().timeout(Duration::from_millis(10));
-        bash.run("sleep 0.1").status(0);
+        let seconds = std::env::var("PAUSE").unwrap_or("1000".into());
+        bash.run(format!("sleep {seconds}")).status(0);
         return;
     }
-    rerun_with(&[(SCALE, &"2000")]).unwrap();
+    rerun_with(&[(SCALE, &"2000"), ("PAUSE", &"0.1")]).unwrap();
     assert_mentions(
         &rerun_with(&[(SCALE, &"1.5")]).unwrap_err(),
         &["hung", "15ms"],

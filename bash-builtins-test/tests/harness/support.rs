@@ -2,9 +2,10 @@ use std::ffi::OsStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Duration;
 use std::{env, fs, thread};
 
-use bash_builtins_test::{Build, Mode};
+use bash_builtins_test::{Bash, Build, Mode};
 use tempfile::TempDir;
 
 pub const MODES: [Mode; 4] = [Mode::Script, Mode::Command, Mode::Stdin, Mode::Interactive];
@@ -21,6 +22,20 @@ pub fn assert_mentions(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "{part:?} is not in:\n{text}");
     }
+}
+
+/// `test` must run out of time, with a message that has these parts. A busy machine may
+/// not get that far within a short limit, so longer ones follow.
+#[track_caller]
+pub fn assert_times_out(test: impl Fn(Bash), parts: &[&str]) {
+    let mut message = String::new();
+    for milliseconds in [250, 2000, 20_000] {
+        message = failure(|| test(Bash::bare().timeout(Duration::from_millis(milliseconds))));
+        if parts.iter().all(|part| message.contains(part)) {
+            break;
+        }
+    }
+    assert_mentions(&message, parts);
 }
 
 /// Whether this process was started by [`rerun_with`].

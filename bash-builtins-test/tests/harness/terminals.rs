@@ -1,8 +1,6 @@
-use std::time::Duration;
-
 use bash_builtins_test::Bash;
 
-use crate::support::{assert_mentions, failure};
+use crate::support::{assert_mentions, assert_times_out, failure};
 
 #[test]
 fn run_returns_only_the_output() {
@@ -58,9 +56,10 @@ fn many_lines_stay_in_step() {
 
 #[test]
 fn ctrl_c_interrupts_a_command_and_a_line() {
-    Bash::bare().terminal(|term| {
-        term.send("sh -c 'echo started$0; exec sleep 100' 1\r");
-        term.expect("started1");
+    Bash::bare().file("note", "started\n").terminal(|term| {
+        // One program both speaks and waits: `sh` can lose a signal just before an `exec`.
+        term.send("cat note -\r");
+        term.expect("started");
         term.send("\x03");
         assert_eq!(term.run("echo $?"), "130\n");
         term.send("half a line");
@@ -103,16 +102,14 @@ fn a_nested_shell_has_prompts_too() {
 
 #[test]
 fn a_time_out_shows_the_screen() {
-    let bash = Bash::bare().timeout(Duration::from_secs(2));
-    let message = failure(|| {
-        bash.terminal(|term| {
-            term.send("echo $((6 * 7))\r");
-            term.expect("42");
-            term.expect("42");
-        });
-    });
-    assert_mentions(
-        &message,
+    assert_times_out(
+        |bash| {
+            bash.terminal(|term| {
+                term.send("echo $((6 * 7))\r");
+                term.expect("42");
+                term.expect("42");
+            });
+        },
         &[
             "timed out",
             "waited for \"42\"",
