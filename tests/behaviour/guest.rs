@@ -1,7 +1,8 @@
 //! Everyday code and other people's crates leave the shell as they found it.
 
-use crate::support::{knowing, loading, transcript};
+use crate::support::{announce_unchecked, knowing, loading, transcript};
 use bash_builtins_test::{Bash, Library, Mode};
+use std::sync::LazyLock;
 
 fn guest() -> Bash {
     let builtins = Library::example("guest").builtins().join(" ");
@@ -10,9 +11,27 @@ fn guest() -> Bash {
         .env("MALLOC_PERTURB_", "165")
 }
 
-/// For a bash in which threads are not safe: the case then checks that it is told so.
-const HAS_THREADS: &str = r#"
-    has_threads() { ! grep -qa sh_xmalloc "$(grep -o '/.*/bash$' /proc/$$/maps | head -1)"; }"#;
+/// Whether each bash has threads. One must, or what they are needed for would go untested.
+fn needs_threads(purpose: &str) -> Vec<bool> {
+    static BASHES: LazyLock<Vec<((u32, u32), bool)>> = LazyLock::new(|| {
+        let runs = knowing(&[]).run("has_threads");
+        runs.stderr("")
+            .iter()
+            .map(|run| (run.version(), run.status() == 0))
+            .collect()
+    });
+    let found: Vec<bool> = BASHES.iter().map(|&(_, has_threads)| has_threads).collect();
+    assert!(
+        found.contains(&true),
+        "{purpose} needs a bash that is built --without-bash-malloc"
+    );
+    for ((major, minor), _) in BASHES.iter().filter(|(_, has_threads)| !has_threads) {
+        announce_unchecked(&format!(
+            "{purpose}, on bash {major}.{minor} with its own malloc"
+        ));
+    }
+    found
+}
 
 #[test]
 fn descriptors() {
@@ -62,13 +81,14 @@ fn a_posix_lock_outlasts_redirections_and_other_opens() {
         .stdout("true\ntrue\nlocked\n");
 }
 
-/// Runs `script` where threads are safe, and expects `output` there.
+/// Runs `script` where threads are safe, and expects `output` there and a refusal elsewhere.
 #[track_caller]
 fn with_threads(script: &str, output: &str) {
     let refused =
         "bash: threads: cannot start a thread: the malloc of this bash is not thread-safe";
     let script = format!("exec 2>&1; has_threads || {{ threads own | cat; exit; }}\n{script}");
-    for run in guest().setup(HAS_THREADS).run(script).iter() {
+    let bashes = needs_threads("all but the refusal of threads");
+    for (run, has_threads) in guest().run(script).iter().zip(bashes) {
         let printed = run.stdout();
         let prefixless = printed
             .lines()
@@ -77,10 +97,11 @@ fn with_threads(script: &str, output: &str) {
                 None => format!("{line}\n"),
             });
         let printed: String = prefixless.collect();
-        assert!(
-            printed == output || printed.starts_with(refused),
-            "{printed}"
-        );
+        if has_threads {
+            assert_eq!(printed, output);
+        } else {
+            assert!(printed.starts_with(refused), "{printed}");
+        }
     }
 }
 
@@ -107,8 +128,8 @@ fn a_subshell_that_would_wait_for_ever_says_why() {
 fn abandoned_work_neither_prints_nor_blocks_the_shell() {
     with_threads(
         &format!(
-            "{SIGNAL_SOON}; trap : INT
-            soon INT; stall printing; until [[ -s ended ]]; do sleep 0.01; done; cat ended
+            "{SIGNAL_SOON}; trap : INT; mkfifo gate
+            soon INT; stall printing; : >gate; until [[ -s ended ]]; do sleep 0.01; done; cat ended
             soon INT; stall holding-stdout; echo $?; op; echo $(op; echo forked)"
         ),
         "false\n130\nforked\n",
@@ -126,7 +147,10 @@ fn a_pool_for_each_process_works_in_silence() {
 #[test]
 fn unloading_leaves_the_code_of_running_threads_mapped() {
     with_threads(
-        "threads own; threads global; enable -d $BUILTINS; sleep 0.1; mapped \"$GUEST\"",
+        r#"threads own; threads global; before=(/proc/$$/task/*); enable -d $BUILTINS
+        # The thread of the pool that is dropped runs the library's code as it ends.
+        until now=(/proc/$$/task/*); ((${#now[@]} < ${#before[@]})); do sleep 0.01; done
+        mapped "$GUEST""#,
         "42\n42\nmapped\n",
     );
 }
@@ -143,13 +167,13 @@ const SIGNAL_SOON: &str = "soon() { rm -f started; { until [[ -s started ]]; do 
 
 #[test]
 fn a_trapped_ctrl_c_ends_each_kind_of_wait() {
+    needs_threads("`blocking`");
     let script = r#"trap 'echo trap' INT
         for how in callback future callback blocking; do
             [[ $how != blocking ]] || has_threads || how=future
             soon INT; stall $how; echo $?
         done"#;
     guest()
-        .setup(HAS_THREADS)
         .setup(SIGNAL_SOON)
         .run(script)
         .stdout("trap\n130\n".repeat(4))
@@ -199,10 +223,10 @@ fn a_subshell_drops_its_own_state_when_ctrl_c_ends_it_in_a_builtin() {
 
 #[test]
 fn a_subshell_of_a_shell_with_threads_dies_of_ctrl_c_despite_a_destructor_that_waits() {
+    needs_threads("a shell with threads");
     let script = "work() { soon INT $BASHPID; stall future wait; }
         has_threads && threads own >/dev/null; trap : INT; (work); echo $?";
     guest()
-        .setup(HAS_THREADS)
         .setup(SIGNAL_SOON)
         .run(script)
         .stderr("")
@@ -224,9 +248,9 @@ fn a_second_ctrl_c_ends_a_destructor_that_sleeps_for_ever() {
 
 #[test]
 fn a_slow_destructor_finishes_when_ctrl_c_ends_a_script_that_has_threads() {
+    needs_threads("a shell with threads");
     let script = "how=blocking; has_threads || how=future; soon INT; stall $how save";
     guest()
-        .setup(HAS_THREADS)
         .setup(SIGNAL_SOON)
         .run(script)
         .stdout("saved\n")
@@ -237,9 +261,9 @@ fn a_slow_destructor_finishes_when_ctrl_c_ends_a_script_that_has_threads() {
 fn other_traps_run_during_a_wait_and_abandoned_work_sees_the_token() {
     with_threads(
         &format!(
-            "{SIGNAL_SOON}; trap 'echo served; : >served' USR1; trap : INT
-            {{ until [[ -e served ]]; do sleep 0.01; done; sleep 0.2; kill -INT $$; }} &
-            soon USR1; stall abandoned; echo $?; until [[ -s ended ]]; do sleep 0.01; done"
+            "{SIGNAL_SOON}; trap 'echo served; : >served' USR1; trap : INT; mkfifo gate
+            {{ until_exists served; when_blocked INT; }} &
+            soon USR1; stall abandoned; echo $?; : >gate; until [[ -s ended ]]; do sleep 0.01; done"
         ),
         "served\n130\n",
     );
@@ -247,7 +271,8 @@ fn other_traps_run_during_a_wait_and_abandoned_work_sees_the_token() {
 
 #[test]
 fn ctrl_c_at_the_prompt_leaves_the_builtin_working() {
-    guest().setup(HAS_THREADS).terminal(|term| {
+    needs_threads("`blocking`");
+    guest().terminal(|term| {
         let has_threads = term.run("has_threads && echo yes") == "yes\n";
         let blocking = if has_threads { "blocking" } else { "future" };
         for how in ["callback", "future", blocking, "callback"] {

@@ -189,20 +189,38 @@ fn cmdtime_times_lists_completes_and_recalls() {
     let setup = r#"CMDTIME_THRESHOLD=250; PS1='${CMDTIME_PROMPT}$ '; HISTCONTROL=ignorespace; enable -f "$CMDTIME" cmdtime"#;
     knowing(&["cmdtime"]).setup(setup).terminal(|term| {
         term.run("cmdtime -c");
-        term.run("sleep 1.5");
+        term.run("sleep 0.3");
         assert!(
             term.screen().trim_end().ends_with("s $"),
             "{}",
             term.screen()
         );
-        assert_eq!(term.run("((CMDTIME >= 1500)) && echo slow"), "slow\n");
-        term.run("CMDTIME_THRESHOLD=100000");
-        term.run(" sleep 1.6");
-        assert!(term.run("cmdtime -n 1 -u ms").ends_with("ms  sleep 1.5\n"));
+        assert_eq!(term.run("((CMDTIME >= 300)) && echo slow"), "slow\n");
+        term.run(" CMDTIME_THRESHOLD=100000");
+
+        // On a busy machine any line may be the slowest. Those after a space are not kept.
+        let list = term.run(" cmdtime -u ms");
+        let rows = list
+            .lines()
+            .map(|row| row.trim_start().split_once("ms  ").unwrap());
+        let rows: Vec<(u32, &str)> = rows
+            .map(|(time, line)| (time.parse().unwrap(), line))
+            .collect();
+        assert!(
+            rows.len() == 3 && rows.is_sorted_by(|a, b| a.0 >= b.0),
+            "{list}"
+        );
+        assert!(
+            rows.iter()
+                .any(|&(time, line)| time >= 300 && line == "sleep 0.3"),
+            "{list}"
+        );
+        let first = list.split_inclusive('\n').next().unwrap();
+        assert_eq!(term.run(" cmdtime -n 1 -u ms"), first);
         term.send("cmdtime -u a\t");
         term.expect_line("$ cmdtime -u auto");
         term.send("\x18t");
-        term.expect_line("$ sleep 1.5");
+        term.expect_line(format!("$ {}", rows[0].1));
     });
 }
 
@@ -228,7 +246,7 @@ fn break_and_continue_in_a_handler_see_no_loop() {
 fn a_line_that_ctrl_c_stops_in_a_hook_lends_nothing_to_the_next() {
     plugin("code before after").terminal(|term| {
         let session = Session::of(term);
-        term.run(r#"BEFORE='BEFORE=:; sh -c "echo waiting; exec sleep 60"'"#);
+        term.run(r#"BEFORE='BEFORE=:; sh -c "echo waiting; exec sleep 1000"'"#);
         term.send("echo one\r");
         term.expect("waiting\n");
         session.wait_until_blocked();

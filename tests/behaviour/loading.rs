@@ -1,10 +1,7 @@
 //! Loading that depends on the files, the allocator or the locale.
 
-use crate::support::{knowing, loading};
-use bash_builtins_test::{Bash, Mode};
-
-const HAS_OWN_MALLOC: &str =
-    r#"grep -q sh_xmalloc "$(grep -o '/.*/bash$' /proc/$$/maps | head -1)""#;
+use crate::support::{announce_unchecked, knowing, loading};
+use bash_builtins_test::{Bash, Mode, Run};
 
 #[test]
 fn a_file_that_was_rebuilt_runs_its_new_code() {
@@ -20,12 +17,15 @@ fn a_file_that_was_rebuilt_runs_its_new_code() {
 
 #[test]
 fn an_allocator_that_would_misalign_is_refused() {
-    let script = format!(
-        r#"{HAS_OWN_MALLOC} && echo own
-        enable -f "$PROBE_SYSTEM" probe && declare -A h=([k]=v) && probe find h"#
-    );
-    for run in knowing(&["probe_system"]).run(script).iter() {
-        if run.version() < (5, 1) && run.stdout().starts_with("own") {
+    let script = r#"has_threads || echo own
+        enable -f "$PROBE_SYSTEM" probe && declare -A h=([k]=v) && probe find h"#;
+    let runs = knowing(&["probe_system"]).run(script);
+    let misaligns = |run: &Run| run.version() < (5, 1) && run.stdout().starts_with("own");
+    if !runs.iter().any(misaligns) {
+        announce_unchecked("the refusal, which needs a bash before 5.1 with its own malloc");
+    }
+    for run in runs.iter() {
+        if misaligns(run) {
             assert!(
                 run.stderr().contains("bash_builtins::Allocator"),
                 "{}",

@@ -101,7 +101,8 @@ fn a_line_longer_than_a_pipe_is_read_in_every_way() {
 #[test]
 fn a_prompt_shows_before_the_wait_and_typed_lines_are_left() {
     loading(&["reach"]).terminal(|term| {
-        term.send("fds prompt; read -r next; echo \"then $next\"\r");
+        // The echo of the second line could come amid the output.
+        term.send("stty -echo; fds prompt; read -r next; echo \"then $next\"\r");
         term.expect("name? ");
         term.send("Ada\rmore\r");
         term.expect("hello Ada\nthen more\n");

@@ -74,13 +74,13 @@ fn ctrl_c_and_ctrl_z_reach_a_program() {
     loading(&["reach"]).terminal(|term| {
         let session = Session::of(term);
         for (key, status) in [("\x03", "130\n"), ("\x1a", "148\n")] {
-            term.send("words sh -c 'echo start''ed; exec sleep 60'\r");
+            term.send("words sh -c 'echo start''ed; exec sleep 1000'\r");
             term.expect("started\n");
             session.wait_until_blocked();
             term.send(key);
             term.wait_for_prompt();
             assert_eq!(term.run("echo $?"), status);
         }
-        assert!(term.run("jobs").contains("sleep 60"));
+        assert!(term.run("jobs").contains("sleep 1000"));
     });
 }

@@ -41,12 +41,18 @@ fn ctrl_c_stops_a_builtin_at_the_prompt() {
         });
 }
 
-/// Sends the signal once `block` has said that it has started.
+/// Sends the signal once `block` has said that it has started. The sender lingers after
+/// SIGTERM, because bash acts on that signal when a child ends.
 fn signalled(signal: &str, how: &str) -> String {
-    let state = if spins(how) { "?" } else { "S" };
+    let wait = if spins(how) { ":" } else { "until_blocked" };
+    let linger = if signal == "TERM" {
+        "exec sleep 1000 >&- 2>&-"
+    } else {
+        ":"
+    };
     format!(
         "mkfifo fifo input; exec 7<>input
-        {{ until [[ -s started && $(</proc/$$/stat) == *') '{state}' '* ]]; do sleep 0.01; done; kill -{signal} $$; }} &
+        {{ until_exists started; {wait}; kill -{signal} $$; {linger}; }} &
         block {how} <input"
     )
 }
@@ -100,8 +106,7 @@ fn a_trap_of_sigint_runs_after_the_builtin_has_stopped() {
 
 #[test]
 fn the_exit_trap_runs_after_the_destructors() {
-    // The sender lingers, because bash acts on a fatal signal when a child ends.
-    let sender = signalled("TERM", "read").replace("$$;", "$$; exec sleep 60 >&- 2>&-;");
+    let sender = signalled("TERM", "read");
     let script = format!("trap 'echo trap >&2' EXIT; {sender}; echo survived");
     loading(&["shell"])
         .run(script)
@@ -112,7 +117,7 @@ fn the_exit_trap_runs_after_the_destructors() {
 
 #[test]
 fn a_special_variable_can_be_restored_on_the_way_out() {
-    let sender = signalled("TERM", "with-ifs").replace("$$;", "$$; exec sleep 60 >&- 2>&-;");
+    let sender = signalled("TERM", "with-ifs");
     let script = format!(r#"x='1 2:3'; trap 'printf "<%s>" $x' EXIT; {sender}"#);
     loading(&["shell"])
         .run(script)
@@ -124,7 +129,7 @@ fn a_special_variable_can_be_restored_on_the_way_out() {
 fn a_child_of_an_interactive_shell_can_be_terminated() {
     loading(&["shell"]).terminal(|term| {
         assert_eq!(
-            term.run("child late 'kill $$; sleep 9'"),
+            term.run("child late 'kill $$; echo survived'"),
             "signal: 15 (SIGTERM)\n"
         );
         assert_eq!(term.run("sh where"), "true false\n");

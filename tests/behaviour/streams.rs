@@ -57,11 +57,10 @@ fn ctrl_c_ends_every_wait() {
     let setup = "mkfifo quiet full unread; exec 3<>quiet 4<>full";
     for wait in waits {
         // So that the signal finds it waiting. `.ci/signals` tries the moments before.
-        let is_time = match wait.contains("/dev/null") {
-            true => "-s errors",
-            false => "-e errors && $(</proc/$$/stat) == *') S '*",
+        let sender = match wait.contains("/dev/null") {
+            true => "until [[ -s errors ]]; do sleep 0.01; done",
+            false => "until_exists errors; until_blocked",
         };
-        let sender = format!("until [[ {is_time} ]]; do sleep 0.01; done");
         let script = format!(
             "trap 'echo trap' INT; {{ {sender}; kill -INT $$; }} &
             {wait} 2>errors; echo $?; grep -v flooding errors; [[ ! -e last ]] || cat last"

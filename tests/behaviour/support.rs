@@ -1,20 +1,21 @@
 use bash_builtins_test::{Bash, Library};
+use std::io::Write;
 
 /// Shell functions that the scripts share.
 const HELPERS: &str = r#"
 show() { local name; for name; do declare -p "$name" 2>/dev/null | sed 's/ )$/)/' | grep . || echo "$name: none"; done; }
 sorted() { local -n map=$1; local key; for key in "${!map[@]}"; do echo "$key=${map[$key]}"; done | sort; }
 mapped() { if grep -q "${1##*/}" /proc/$$/maps; then echo mapped; else echo unmapped; fi; }
-when_blocked() { until [[ $(</proc/$$/stat) == *') S '* ]]; do sleep 0.01; done; kill -"$1" $$; }
 "#;
 
 /// A bash that has the path of each library in a variable named after it.
 pub fn knowing(examples: &[&str]) -> Bash {
-    examples
-        .iter()
-        .fold(Bash::bare().setup(HELPERS), |bash, name| {
-            bash.env(name.to_uppercase(), Library::example(name).path())
-        })
+    let bash = Bash::bare()
+        .setup(include_str!("../functions.sh"))
+        .setup(HELPERS);
+    examples.iter().fold(bash, |bash, name| {
+        bash.env(name.to_uppercase(), Library::example(name).path())
+    })
 }
 
 /// The same, with the libraries loaded.
@@ -36,4 +37,11 @@ pub fn plugin(features: &str) -> Bash {
     knowing(&["plugin_a"]).setup(format!(
         "FEATURES=({features}); enable -f \"$PLUGIN_A\" plugin_a"
     ))
+}
+
+/// Shows even if the test passes: libtest captures only what the printing macros write.
+pub fn announce_unchecked(what: &str) {
+    let thread = std::thread::current();
+    let line = format!("NOT CHECKED in {}: {what}\n", thread.name().unwrap());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }

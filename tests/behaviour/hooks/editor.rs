@@ -59,12 +59,12 @@ fn what_does_not_run_sends_nothing_and_what_is_private_says_so() {
 fn it_may_be_interrupted_or_exit() {
     plugin("after").setup(EDITOR).terminal(|term| {
         let session = Session::of(term);
-        term.run(r#"TEXT='sh -c "echo wait\ing; exec sleep 60"'; TEXT=${TEXT/\\/\'\'}"#);
+        term.run(r#"TEXT='sh -c "echo wait\ing; exec sleep 1000"'; TEXT=${TEXT/\\/\'\'}"#);
         term.send(EDIT);
         term.expect("waiting\n");
         session.wait_until_blocked();
         term.send("\x03");
-        term.expect("exec sleep 60\\\"\" 130\n");
+        term.expect("exec sleep 1000\\\"\" 130\n");
         term.run("TEXT='exit 7'");
         term.send(EDIT);
         assert_eq!(term.wait_for_exit(), 7);

@@ -12,7 +12,7 @@ fn events(output: &str) -> Vec<&str> {
 
 /// `after` waits for the end of the last job with a command of the foreground.
 const JOBS: &str = r#"mkfifo gate; held() { read <gate; return $1; }; release() { echo >gate; }
-    after() { while kill -0 $! 2>/dev/null; do sleep 0.01; done; sleep 0; }"#;
+    after() { while kill -0 $! 2>/dev/null; do sleep 0.01; done; /bin/true; }"#;
 
 #[test]
 fn a_job_sends_one_event_however_bash_comes_to_forget_it() {
@@ -39,7 +39,7 @@ fn a_job_sends_one_event_however_bash_comes_to_forget_it() {
                 "true | (exit 2) & while kill -0 $! 2>/dev/null; do :; done; :; wait",
                 "a job \"true | ( exit 2 )\" 2",
             ),
-            ("sleep 60 & kill -9 $!; after", "a job \"sleep 60\" 137"),
+            ("sleep 1000 & kill -9 $!; after", "a job \"sleep 1000\" 137"),
             (
                 "set -o pipefail; false | true & wait",
                 "a job \"false | true\" 1",
@@ -57,8 +57,8 @@ fn what_is_no_background_job_sends_none() {
     plugin("job").setup(JOBS).terminal(|term| {
         for line in [
             "cat <(echo x) | cat; (true & wait)",
-            ": <(:); while kill -0 $! 2>/dev/null; do :; done; sleep 0",
-            "held 0 & disown; sleep 0",
+            ": <(:); while kill -0 $! 2>/dev/null; do :; done; /bin/true",
+            "held 0 & disown; /bin/true",
             "release; after",
             "held 0 &",
             "disown; release; after",
@@ -109,7 +109,7 @@ fn two_libraries_hear_of_a_job_and_either_may_go() {
                 );
                 term.run("held 2 &");
                 term.run(format!("enable -d plugin_{second}"));
-                assert_eq!(events(&term.run("release; wait; sleep 0")), [""; 0]);
+                assert_eq!(events(&term.run("release; wait; /bin/true")), [""; 0]);
             });
     }
 }

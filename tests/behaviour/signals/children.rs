@@ -12,14 +12,14 @@ fn the_modes_come_back_after_it_is_killed() {
         for command in [
             "spawn wait sh -c 'stty -echo; kill -9 $$'",
             "x=$(spawn wait sh -c 'stty -echo; kill $$')",
-            "spawn kill sh -c 'stty -echo; echo; exec sleep 60'",
+            "spawn kill sh -c 'stty -echo; echo; exec sleep 1000'",
         ] {
             term.run(command);
             assert_eq!(term.run(ECHO).trim(), "echo", "{command}");
         }
         let session = Session::of(term);
         for how in ["wait", "read"] {
-            let script = "stty -echo; echo is$((1))ready >&2; exec sleep 60";
+            let script = "stty -echo; echo is$((1))ready >&2; exec sleep 1000";
             term.send(format!("spawn {how} sh -c '{script}'\r"));
             term.expect("is1ready");
             session.wait_until_blocked();

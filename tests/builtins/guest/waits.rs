@@ -57,6 +57,7 @@ fn sleep_for_ever() {
     thread::sleep(Duration::MAX);
 }
 
+/// It takes longer than a destructor may wait for a thread.
 fn save_slowly() {
     thread::sleep(Duration::from_millis(300));
     std::fs::write("/dev/stdout", "saved\n").unwrap();
@@ -130,6 +131,8 @@ fn stall(sh: &Shell, how: &str, at_drop: Option<&str>) -> Result<()> {
     }
     let interrupt = sh.interrupt_token();
     let start = || std::fs::write("started", "x");
+    // The script opens and closes this FIFO once the builtin has returned.
+    let pass_gate = || std::fs::read("gate");
     let spin = move || {
         while !interrupt.is_requested() {
             thread::sleep(Duration::from_millis(1));
@@ -139,7 +142,7 @@ fn stall(sh: &Shell, how: &str, at_drop: Option<&str>) -> Result<()> {
         "blocking" => sh.blocking(move || start().map(|()| thread::sleep(Duration::MAX)))??,
         "abandoned" => sh.blocking(move || {
             start()?;
-            thread::sleep(Duration::from_millis(300));
+            pass_gate()?;
             spin();
             std::fs::write("ended", "x")
         })??,
@@ -150,7 +153,7 @@ fn stall(sh: &Shell, how: &str, at_drop: Option<&str>) -> Result<()> {
         "printing" => sh.blocking(move || {
             start()?;
             spin();
-            thread::sleep(Duration::from_millis(200));
+            pass_gate()?;
             let written = writeln!(std::io::stdout(), "late");
             std::fs::write("ended", format!("{}\n", written.is_ok()))
         })??,

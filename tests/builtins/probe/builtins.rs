@@ -208,6 +208,8 @@ fn detach() {
     let _detached_at_return = thread::spawn(|| {
         STARTED.wait();
         loop {
+            // A sign of life that allocates nothing.
+            let _ = std::fs::remove_file("litter");
             thread::sleep(std::time::Duration::from_millis(1));
         }
     });

@@ -134,7 +134,11 @@ fn child(sh: &Shell, how: &str, script: &str, code: Option<&str>) -> Result<()> 
     match how {
         "late" => {
             let mut child = sh.spawn(&mut command)?;
-            sh.sleep(Duration::from_millis(200))?;
+            // Until bash has reaped all that it can, and so has had its chance to steal the status.
+            let children = format!("/proc/self/task/{}/children", std::process::id());
+            while !std::fs::read(&children)?.is_empty() {
+                sh.sleep(Duration::from_millis(1))?;
+            }
             sh.eval(code.unwrap_or(":"))?;
             println!("{}", child.wait()?);
         }
