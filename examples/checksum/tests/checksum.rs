@@ -81,7 +81,9 @@ fn the_array_is_replaced() {
 
 #[test]
 fn pipes_are_read_to_their_end() {
-    let script = "mkfifo fifo; { printf a; sleep 0.05; printf bc; } >fifo &
+    // The rest is written only once the first byte has been taken.
+    let script = "mkfifo fifo
+        { printf a; while read -t 0 <fifo; do sleep 0.01; done; printf bc; } >fifo &
         checksum sums fifo <(printf abc); printf '%s\n' ${sums[@]}";
     bash()
         .run(script)

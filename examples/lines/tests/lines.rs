@@ -130,7 +130,7 @@ fn the_variable_is_required() {
 #[test]
 fn ctrl_c_ends_a_wait_for_input() {
     // More than a pipe holds, so that `lines` is reading by the time of the message.
-    let writer = "(head -c 300000 /dev/zero; echo wait''ing >&2; exec sleep 60) >fifo &";
+    let writer = "(head -c 300000 /dev/zero; echo wait''ing >&2; exec sleep 1000) >fifo &";
     bash().setup("mkfifo fifo; v=(old)").terminal(|term| {
         term.send(format!("{writer} lines v fifo\r"));
         term.expect("waiting");

@@ -52,17 +52,27 @@ fn each_streams_rows_in_constant_memory() {
         .stdout("20000 1\n");
 }
 
+/// `announce STATE` prints a word once the shell has made `started`, and is in that state.
+/// Only a query takes five ticks of processor time, however busy the machine is.
+const ANNOUNCE: &str = r#"
+look() { read -ra stat </proc/$$/stat; ticks=$((stat[13] + stat[14])); }
+working() { look; ((ticks >= ${first:=$ticks} + 5)); }
+sleeping() { look; [[ ${stat[2]} == S ]]; }
+announce() { ({ until [[ -e started ]] && $1; do sleep 0.01; done; rm started; echo running; } &); }
+"#;
+
 #[test]
 fn ctrl_c_stops_an_endless_query_and_a_wait_for_a_lock() {
     bash()
         .setup("f() { :; }; sql open other t.db")
+        .setup(ANNOUNCE)
         .terminal(|term| {
             for command in [
-                r#"sql get $db "$ENDLESS select count(*) from n""#,
-                r#"sql each $db f "$ENDLESS select i from n""#,
-                "sql exec $db 'begin exclusive'; sql exec $other 'insert into t values(1)'",
+                r#"announce working; : >started; sql get $db "$ENDLESS select count(*) from n""#,
+                r#"announce working; : >started; sql each $db f "$ENDLESS select i from n""#,
+                "announce sleeping; sql exec $db 'begin exclusive'; : >started; sql exec $other 'insert into t values(1)'",
             ] {
-                term.send(format!("({{ sleep 0.5; echo run''ning; }} &); {command}\r"));
+                term.send(format!("{command}\r"));
                 term.expect("running");
                 term.send("\x03");
                 term.wait_for_prompt();
