@@ -7,6 +7,7 @@ mod server;
 
 use bash_builtins_test::{Bash, Library};
 use scratch::{Workspace, built_library, path_to};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -52,14 +53,39 @@ fn library(name: &str) -> Library {
     built_library("debug", &format!("recipe_{name}"))
 }
 
+/// For a shell that has made the file `started`. Only an endless command then takes five
+/// ticks of processor time, however busy the machine is.
+const UNTIL_WORKING: &str = r#"until_working() {
+    local stat ticks first
+    until read -ra stat </proc/$$/stat; ticks=$((stat[13] + stat[14])); ((ticks >= ${first:=$ticks} + 5)); do
+        sleep 0.01
+    done
+}"#;
+
+/// What a recipe does in a bash where threads are not safe.
+#[derive(PartialEq)]
+enum WithoutThreads {
+    Works,
+    /// Ctrl-C at the prompt takes effect once the request has ended.
+    StopsLate,
+    IsRefused,
+}
+
 struct Recipe {
     name: &'static str,
     /// The body of a function that prints its argument, a number, if the builtin works.
     echo: &'static str,
     /// A command that goes on until it is stopped.
     endless: &'static str,
-    /// Whether it waits, or fails, where threads are not safe.
-    needs_threads: bool,
+    /// A command that returns once that one is under way.
+    until_under_way: &'static str,
+    without_threads: WithoutThreads,
+}
+
+#[track_caller]
+fn assert_refusal(message: &str) {
+    let parts = ["cannot start a thread", "--without-bash-malloc"];
+    assert!(parts.iter().all(|part| message.contains(part)), "{message}");
 }
 
 impl Recipe {
@@ -68,19 +94,37 @@ impl Recipe {
             .env("LIBRARY", library(self.name).path())
             .env("SERVER", server::start())
             .timeout(Duration::from_secs(60))
-            .setup(format!("cp \"$LIBRARY\" lib.so; enable -f ./lib.so {} edition", self.name))
+            .setup(format!(
+                "cp \"$LIBRARY\" lib.so; enable -f ./lib.so {} edition",
+                self.name
+            ))
             .setup(format!("try() {{ {}; }}", self.echo))
-            .setup(r#"has_threads() { ! grep -qa sh_xmalloc "$(grep -o '/.*/bash$' /proc/$$/maps | head -1)"; }"#)
+            .setup(include_str!("../functions.sh"))
+            .setup(UNTIL_WORKING)
+            .setup("mkfifo fifo")
     }
 
     fn check(&self) {
-        self.works_in_subshells_and_after_a_rebuild();
-        self.stops_on_ctrl_c();
+        let runs = self.bash().run("has_threads");
+        let has_threads: Vec<bool> = runs
+            .stderr("")
+            .iter()
+            .map(|run| run.status() == 0)
+            .collect();
+        assert!(
+            self.without_threads == WithoutThreads::Works || has_threads.contains(&true),
+            "this recipe needs a bash that is built --without-bash-malloc"
+        );
+        let is_refused = |has: &bool| !has && self.without_threads == WithoutThreads::IsRefused;
+        let refusals: Vec<bool> = has_threads.iter().map(is_refused).collect();
+        self.works_in_subshells_and_after_a_rebuild(&refusals);
+        self.stops_a_script_on_ctrl_c(&refusals);
+        self.stops_at_the_prompt_on_ctrl_c();
     }
 
-    fn works_in_subshells_and_after_a_rebuild(&self) {
+    fn works_in_subshells_and_after_a_rebuild(&self, refusals: &[bool]) {
         let script = format!(
-            r#"try 1 >first || {{ has_threads || echo refused; exit; }}
+            r#"try 1 >first || {{ echo failed; exit; }}
             set -eu; cat first; echo $(try 2); try 3 | cat
             for job in {{1..8}}; do
                 for round in {{1..5}}; do [[ $(try $job$round) == $job$round ]] && try $job$round; done >job$job &
@@ -90,13 +134,10 @@ impl Recipe {
             enable -f ./lib.so {0} edition; edition; try 5; echo $(try 6)"#,
             self.name
         );
-        for run in self.bash().run(script).iter() {
-            if self.needs_threads && run.stdout() == "refused\n" {
-                assert!(
-                    run.stderr().contains("--without-bash-malloc"),
-                    "{}",
-                    run.stderr()
-                );
+        for (run, &is_refused) in self.bash().run(script).iter().zip(refusals) {
+            if is_refused {
+                assert_eq!(run.stdout(), "failed\n");
+                assert_refusal(run.stderr());
             } else {
                 assert_eq!(
                     (run.stdout(), run.stderr()),
@@ -106,28 +147,44 @@ impl Recipe {
         }
     }
 
-    fn stops_on_ctrl_c(&self) {
-        let signal = "{ sleep 0.5; kill -INT $$; } &";
-        let script = format!("{signal} {}; echo survived", self.endless);
-        for run in self.bash().run(script).iter() {
-            let is_refused = self.needs_threads && run.stderr().contains("--without-bash-malloc");
-            assert!(
-                is_refused || (run.status(), run.stdout(), run.stderr()) == (130, "", ""),
-                "{}",
-                run.stderr()
-            );
+    /// Runs the endless command, and `action` beside it once it is under way.
+    fn endless_with(&self, action: &str) -> String {
+        let (wait, endless) = (self.until_under_way, self.endless);
+        format!("({{ until_exists started; {wait}; {action}; }} &); : >started; {endless}")
+    }
+
+    fn stops_a_script_on_ctrl_c(&self, refusals: &[bool]) {
+        let script = self.endless_with("kill -INT $$") + "; echo survived $?";
+        for (run, &is_refused) in self.bash().run(script).iter().zip(refusals) {
+            if is_refused {
+                assert_eq!(run.stdout(), "survived 1\n");
+                assert_refusal(run.stderr());
+            } else {
+                assert_eq!((run.status(), run.stdout(), run.stderr()), (130, "", ""));
+            }
         }
+    }
+
+    fn stops_at_the_prompt_on_ctrl_c(&self) {
         self.bash().terminal(|term| {
-            if self.needs_threads && term.run("has_threads; echo $?") == "1\n" {
-                // There the script above is all that Ctrl-C can end.
+            let expected = match term.run("has_threads; echo $?").as_str() {
+                "0\n" => &WithoutThreads::Works,
+                _ => &self.without_threads,
+            };
+            if *expected == WithoutThreads::IsRefused {
+                assert_refusal(&term.run(self.endless));
+                assert_eq!(term.run("echo $?"), "1\n");
                 return;
             }
-            term.send(format!(
-                "({{ sleep 0.5; echo run''ning; }} &); {}\r",
-                self.endless
-            ));
+            let folder = PathBuf::from(term.run("pwd").trim_end());
+            term.send(self.endless_with("echo run''ning") + "\r");
             term.expect("running");
             term.send("\x03");
+            if *expected == WithoutThreads::StopsLate {
+                // The terminal shows this after it has sent the signal.
+                term.expect("^C");
+                std::fs::remove_file(folder.join("hanging")).unwrap();
+            }
             term.wait_for_prompt();
             assert_eq!(term.run("echo $?; try 7"), "130\n7\n");
         });
@@ -140,7 +197,8 @@ fn a_database() {
         name: "query",
         echo: r#"query "select $1 + count(*) from sqlite_schema""#,
         endless: "query 'with recursive n(i) as (select 1 union all select i from n) select count(*) from n'",
-        needs_threads: false,
+        until_under_way: "until_working",
+        without_threads: WithoutThreads::Works,
     };
     recipe.check();
 }
@@ -150,8 +208,9 @@ fn an_http_client() {
     let recipe = Recipe {
         name: "fetch",
         echo: "fetch http://$SERVER/$1",
-        endless: "fetch http://$SERVER/hang",
-        needs_threads: true,
+        endless: "fetch http://$SERVER/hang-$$",
+        until_under_way: "until_exists hanging",
+        without_threads: WithoutThreads::StopsLate,
     };
     recipe.check();
 }
@@ -161,8 +220,9 @@ fn tokio() {
     let recipe = Recipe {
         name: "ask",
         echo: "ask $SERVER $1",
-        endless: "ask $SERVER hang",
-        needs_threads: false,
+        endless: "ask $SERVER hang-$$",
+        until_under_way: "until_exists hanging",
+        without_threads: WithoutThreads::Works,
     };
     recipe.check();
 }
@@ -173,7 +233,8 @@ fn rayon() {
         name: "divisors",
         echo: r#"local n file=count$1; divisors 720 >$file && read -r n <$file && echo $(($1 + n - 30))"#,
         endless: "divisors 9000000000000000000",
-        needs_threads: true,
+        until_under_way: "until_working",
+        without_threads: WithoutThreads::IsRefused,
     };
     recipe.check();
 }
@@ -184,7 +245,8 @@ fn rand() {
         name: "roll",
         echo: "roll 1 >>rolls && echo $1",
         endless: "roll 9000000000000000000 >/dev/null",
-        needs_threads: false,
+        until_under_way: "until_working",
+        without_threads: WithoutThreads::Works,
     };
     recipe.check();
     recipe.bash().run("try 0; for job in {1..8}; do (try 1; x=$(try 2)) & done >/dev/null; wait; try 3; sort -u rolls | wc -l").stdout("0\n3\n18\n");
@@ -195,8 +257,9 @@ fn a_buffered_log() {
     let recipe = Recipe {
         name: "note",
         echo: "note <<<$1 && echo $1",
-        endless: "mkfifo fifo; note <>fifo",
-        needs_threads: false,
+        endless: "note <>fifo",
+        until_under_way: "until_blocked",
+        without_threads: WithoutThreads::Works,
     };
     recipe.check();
     let script = r#"(note <<<first; for job in {1..8}; do seq $job 8 40000 | note & done; x=$(note <<<inner; /bin/true); wait; /bin/true)

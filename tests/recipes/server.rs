@@ -2,7 +2,9 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
-use std::thread;
+use std::path::PathBuf;
+use std::time::Duration;
+use std::{fs, thread};
 
 /// Gives the address. The server lasts as long as the test.
 pub fn start() -> String {
@@ -16,24 +18,34 @@ pub fn start() -> String {
     address
 }
 
-/// HTTP connections are kept alive, so that a client pools them. "hang" gets no answer.
+/// HTTP connections are kept alive, so that a client pools them. "hang-PID" gets no answer.
 fn serve(stream: TcpStream) {
     let mut lines = BufReader::new(&stream).lines().map_while(Result::ok);
     while let Some(first) = lines.next() {
-        let Some(request) = first.strip_prefix("GET /") else {
-            if first == "hang" {
-                continue;
-            }
-            return drop(write!(&stream, "{first}"));
-        };
+        let request = first.strip_prefix("GET /");
+        let text = request.map_or(&*first, |request| request.split(' ').next().unwrap());
+        if let Some(shell) = text.strip_prefix("hang-") {
+            return hang(shell.parse().unwrap());
+        }
+        if request.is_none() {
+            return drop(write!(&stream, "{text}"));
+        }
         lines.find(String::is_empty);
-        let text = request.split(' ').next().unwrap();
         let answer = format!(
             "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n{text}",
             text.len()
         );
-        if text != "hang" && (&stream).write_all(answer.as_bytes()).is_err() {
+        if (&stream).write_all(answer.as_bytes()).is_err() {
             return;
         }
+    }
+}
+
+/// Makes the file `hanging` in the shell's folder, and returns once it or the shell is gone.
+fn hang(shell: u32) {
+    let sign = PathBuf::from(format!("/proc/{shell}/cwd/hanging"));
+    fs::write(&sign, "").unwrap();
+    while sign.exists() {
+        thread::sleep(Duration::from_millis(10));
     }
 }
