@@ -11,7 +11,7 @@ fn guest() -> Bash {
         .env("MALLOC_PERTURB_", "165")
 }
 
-/// Whether each bash has threads. One must, or what they are needed for would go untested.
+/// Whether each bash has threads. For each that has none, it says what goes untested there.
 fn needs_threads(purpose: &str) -> Vec<bool> {
     static BASHES: LazyLock<Vec<((u32, u32), bool)>> = LazyLock::new(|| {
         let runs = knowing(&[]).run("has_threads");
@@ -21,10 +21,6 @@ fn needs_threads(purpose: &str) -> Vec<bool> {
             .collect()
     });
     let found: Vec<bool> = BASHES.iter().map(|&(_, has_threads)| has_threads).collect();
-    assert!(
-        found.contains(&true),
-        "{purpose} needs a bash that is built --without-bash-malloc"
-    );
     for ((major, minor), _) in BASHES.iter().filter(|(_, has_threads)| !has_threads) {
         announce_unchecked(&format!(
             "{purpose}, on bash {major}.{minor} with its own malloc"

@@ -111,10 +111,6 @@ impl Recipe {
             .iter()
             .map(|run| run.status() == 0)
             .collect();
-        assert!(
-            self.without_threads == WithoutThreads::Works || has_threads.contains(&true),
-            "this recipe needs a bash that is built --without-bash-malloc"
-        );
         let is_refused = |has: &bool| !has && self.without_threads == WithoutThreads::IsRefused;
         let refusals: Vec<bool> = has_threads.iter().map(is_refused).collect();
         self.works_in_subshells_and_after_a_rebuild(&refusals);

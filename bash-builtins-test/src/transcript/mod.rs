@@ -39,7 +39,8 @@ impl Bash {
     /// Script lines start with `$ `, and the lines after them are the output, with
     /// stdout and stderr merged. `[..]` matches any text within a line, and blank
     /// lines at the end are ignored. `[bash >= X.Y]` or `[bash < X.Y]` after a name
-    /// limits the case to those versions.
+    /// limits the case to those versions. If no configured bash fits, a line on standard
+    /// error says so.
     ///
     /// With `BASH_BUILTINS_TEST_UPDATE=1`, the output of failing cases is rewritten,
     /// unless the bashes disagree about it.
@@ -67,6 +68,13 @@ fn check_file(bash: &Bash, path: &Path) -> Result<()> {
     let mut failures = Vec::new();
     let mut updates = Vec::new();
     for case in &cases {
+        if !shells.iter().any(|shell| case.applies_to(shell.version)) {
+            // Not `eprintln!`, whose output the test runner hides when the test passes.
+            let (line, name) = (case.line, case.name);
+            let notice: String =
+                format!("NOT CHECKED: {shown}:{line}: {name}: it is for other bashes\n");
+            let _ = io::stderr().write_all(notice.as_bytes());
+        }
         let fits = |(_, lines): &(_, Vec<String>)| pattern::all_match(&case.expected, lines);
         let failure = match run_case(bash, shells, case) {
             Ok(outputs) if outputs.iter().all(fits) => continue,

@@ -99,3 +99,16 @@ fn updating_refuses_disagreement_and_crashes() {
     );
     assert_eq!(after, text);
 }
+
+#[test]
+fn a_case_that_no_bash_runs_is_announced() {
+    if is_rerun() {
+        let scratch = Scratch::new();
+        let cases = "== any\n$ :\n\n== ancient [bash < 4.0]\n$ :\n";
+        Bash::bare().transcript(scratch.write("cases.txt", cases));
+        return;
+    }
+    let printed = rerun_with(&[]).unwrap();
+    assert_eq!(printed.matches("NOT CHECKED").count(), 1, "{printed}");
+    assert_mentions(&printed, &["cases.txt:4: ancient"]);
+}
