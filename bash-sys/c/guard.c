@@ -85,7 +85,8 @@ static sigjmp_buf *buffer(int target) {
                                   : bash_sys_subshell_top_level;
 }
 
-/* Saves a standard stream for restore_fd. Any number is better than losing it. */
+/* Saves a standard stream for restore_fd. If no high number is free, a library that
+   has no hooks falls back to any number from 3. */
 static int save_fd(int fd) {
   int copy = bash_sys_duplicate_high(fd, F_DUPFD_CLOEXEC, 0);
   if (copy < 0 && errno == EBADF)

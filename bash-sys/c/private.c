@@ -26,8 +26,8 @@ struct {
   bool (*_Atomic is_abandoned)(void);
   void (*_Atomic write_failed_on_thread)(int error);
 
-  int (*_Atomic before_thread)(int kind_of_parent);
-  void (*_Atomic after_thread)(int kind);
+  int (*_Atomic before_thread)(int owner_of_parent);
+  void (*_Atomic after_thread)(int owner);
   void (*_Atomic waits_for_thread)(bool begins);
   bool (*_Atomic may_be_stuck)(void);
   void (*_Atomic waited_long)(bool is_for_thread);

@@ -12,22 +12,22 @@
 struct thread_start {
   void *(*main)(void *);
   void *argument;
-  int kind;
+  int owner;
 };
 
 /* Only other threads touch it, so the shell's thread allocates no room for it. */
-static __thread int thread_kind;
+static __thread int thread_owner;
 
 static void end_thread(void *unused) {
   (void)unused;
-  HOOK(after_thread, thread_kind);
+  HOOK(after_thread, thread_owner);
 }
 
 static void *run_thread(void *boxed) {
   struct thread_start start = *(struct thread_start *)boxed;
   void *result;
   munmap(boxed, sizeof start);
-  thread_kind = start.kind;
+  thread_owner = start.owner;
   pthread_cleanup_push(end_thread, NULL);
   result = start.main(start.argument);
   pthread_cleanup_pop(1);
@@ -37,8 +37,8 @@ static void *run_thread(void *boxed) {
 PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attributes, void *(*main)(void *), void *argument)) {
   if (!hooks.before_thread)
     return next_pthread_create()(thread, attributes, main, argument);
-  int kind = hooks.before_thread(bash_sys_on_loading_thread() ? 0 : thread_kind);
-  if (kind < 0)
+  int owner = hooks.before_thread(bash_sys_on_loading_thread() ? 0 : thread_owner);
+  if (owner < 0)
     return ENOSYS;
 
   /* The new thread inherits this mask, so that bash's handlers run only on the shell's
@@ -54,13 +54,13 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
       mmap(NULL, sizeof *start, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   int error = EAGAIN;
   if (start != MAP_FAILED) {
-    *start = (struct thread_start){main, argument, kind};
+    *start = (struct thread_start){main, argument, owner};
     error = next_pthread_create()(thread, attributes, run_thread, start);
     if (error)
       munmap(start, sizeof *start);
   }
   if (error)
-    HOOK(after_thread, kind);
+    HOOK(after_thread, owner);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return error;
 }

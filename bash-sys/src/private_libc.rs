@@ -20,6 +20,11 @@ impl<F: Copy> Hook<F> {
         self.0
             .store(unsafe { mem::transmute_copy(&function) }, SeqCst);
     }
+
+    /// Whether C has a function to call.
+    pub fn is_set(&self) -> bool {
+        !self.0.load(SeqCst).is_null()
+    }
 }
 
 /// What the private definitions call. Unless one says otherwise, that can be on any
@@ -53,11 +58,11 @@ pub struct Hooks {
     /// After another thread has failed to write to standard output.
     pub write_failed_on_thread: Hook<extern "C" fn(errno: c_int)>,
 
-    /// Gives a positive kind for a new thread, or -1 to refuse it. The kind of a
-    /// thread that this library has not started is 0.
-    pub before_thread: Hook<extern "C" fn(kind_of_parent: c_int) -> c_int>,
+    /// Gives a positive number for the owner of a new thread, or -1 to refuse it. That
+    /// number is 0 for a thread that this library has not started.
+    pub before_thread: Hook<extern "C" fn(owner_of_parent: c_int) -> c_int>,
     /// When that thread ends, or has failed to start.
-    pub after_thread: Hook<extern "C" fn(kind: c_int)>,
+    pub after_thread: Hook<extern "C" fn(owner: c_int)>,
     /// Before and after a wait that only another thread can end.
     pub waits_for_thread: Hook<extern "C" fn(begins: bool)>,
     /// Before a wait that has no time limit: whether to call `waited_long` for it.

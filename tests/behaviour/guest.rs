@@ -283,7 +283,7 @@ fn ctrl_c_at_the_prompt_leaves_the_builtin_working() {
 }
 
 #[test]
-fn a_file_of_the_same_relative_name_elsewhere_is_no_successor() {
+fn a_file_of_the_same_relative_name_elsewhere_is_no_rebuild() {
     let script = r#"FEATURES=(); mkdir a b; cp "$GUEST" a/lib.so; cp "$PROBE" b/lib.so
         cd a; enable -f ./lib.so own; own insert; own use 'enable -d own'
         cd ../b; enable -f "$OLDPWD/lib.so" own; help -s own"#;

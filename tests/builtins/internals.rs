@@ -1,11 +1,12 @@
-//! Builtins that reach below the safe API: a raw `fork`, and the observer of bash-sys.
+//! Builtins for what happens around a fork, and for the observer of bash-sys.
 
-use bash_builtins::builtin;
+use bash_builtins::hooks::JobEnded;
 use bash_builtins::raw::sys::write::{self, Observer};
+use bash_builtins::{Result, Shell, builtin};
 use std::ffi::c_int;
 use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::thread;
+use std::{env, fs, thread};
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
@@ -53,6 +54,20 @@ fn fork_while_allocating(count: usize) {
     IS_ALLOCATING.store(false, SeqCst);
     allocator.join().unwrap();
     println!("{succeeded}");
+}
+
+#[builtin]
+fn watch_jobs(sh: &Shell) -> Result<()> {
+    sh.add_hook(|_: &JobEnded| ())
+}
+
+/// Leaves a thread that reads a name from the FIFO `ask`, and writes that variable to `answer`.
+#[builtin]
+fn answer_from_thread() {
+    thread::spawn(|| {
+        let name = fs::read_to_string("ask").unwrap();
+        fs::write("answer", format!("{:?}\n", env::var(name).ok())).unwrap();
+    });
 }
 
 /// Installs an observer that drops standard error, and reports every failure as EROFS.

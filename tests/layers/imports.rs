@@ -9,7 +9,7 @@ pub const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../bash-builtins
 /// The segments of a path from the crate's root.
 type Path = Vec<String>;
 
-/// From each module, as in `boundary::entry`, to those that it uses.
+/// From each module, as in `unsafe_core::call::entry`, to those that it uses.
 pub type Graph = BTreeMap<String, BTreeSet<String>>;
 
 #[derive(Default)]

@@ -41,8 +41,8 @@ fn these_are_all_listeners() {
     assert_eq!(
         found,
         [
+            "AnyFork unsafe_core/bash/jobs.rs",
             "BeforeFork api/state/slot.rs",
-            "BeforeFork unsafe_core/bash/jobs.rs",
             "Call api/shell/forward_log.rs",
             "DropState api/state/tables.rs",
             "Exit api/plugin/hooks/dispatch.rs",

@@ -1,5 +1,5 @@
-//! The state of the innermost call from bash. `call` changes it as calls begin and end,
-//! and all other parts of the core read it.
+//! The state of the innermost call from bash. `call` replaces it as calls begin and end,
+//! and the other parts of the core read it and set its flags.
 //!
 //! Nothing here points into the stack. To run a script without `#!`, bash restarts
 //! itself in a child, which keeps these statics but abandons the stack frames.

@@ -1,5 +1,6 @@
-//! All of the crate's `unsafe` code, behind safe functions. One concern has one folder,
-//! whose `mod.rs` is its guide. `docs/architecture.md` has the rules that they rely on.
+//! The crate's `unsafe` code, except for the unsafe functions of the 0.4.1 interface. One
+//! concern has one folder, whose `mod.rs` is its guide. `docs/architecture.md` has the rules
+//! that they rely on.
 //!
 //! Each paragraph below is a layer, and may use only itself and those above it on this page.
 

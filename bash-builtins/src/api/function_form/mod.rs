@@ -1,6 +1,6 @@
 //! A builtin as a function: what the code that `#[builtin]` generates calls.
 
-// What is `pub` here is so for that code alone, through `__private`.
+// These items are `pub` only for the generated code, which reaches them through `__private`.
 #![allow(missing_docs)]
 
 pub(crate) mod choice;

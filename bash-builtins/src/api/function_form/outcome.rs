@@ -14,7 +14,7 @@ pub trait Outcome<Via = Plain> {
     fn into_status(self) -> Result<Status>;
 }
 
-// They keep the implementations apart, and the compiler infers which one applies.
+// These markers keep the impls of `Outcome` from overlapping. The compiler infers which applies.
 pub enum Plain {}
 pub enum Convertible {}
 pub enum Boxed {}

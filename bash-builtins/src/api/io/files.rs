@@ -53,7 +53,7 @@ impl Shell {
         let flags: c_int = match self.option("noclobber")?.then(|| path.metadata()) {
             None => libc::O_CREAT | libc::O_TRUNC,
             Some(Err(_)) if !path.is_symlink() => libc::O_CREAT | libc::O_EXCL,
-            // A device or a FIFO has nothing to lose.
+            // `noclobber` protects only regular files.
             Some(Ok(existing)) if !existing.is_file() => 0,
             Some(_) => {
                 let message = format!("{}: cannot overwrite existing file", path.display());

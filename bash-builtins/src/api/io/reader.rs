@@ -227,7 +227,7 @@ impl Read for Reader {
         Ok(count)
     }
 
-    // The default zeroes all the spare room, up to as much again as it reads.
+    // The default method would zero all spare capacity, up to twice what it reads.
     fn read_to_end(&mut self, out: &mut Vec<u8>) -> io::Result<usize> {
         let start: usize = out.len();
         let mut filled: usize = start;

@@ -3,7 +3,7 @@
 use crate::error::{ErrorKind, Result, io_error_about};
 use crate::unsafe_core::bash::globals::is_restricted;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::descriptors::placeholders::FIRST_UNNAMED;
+use crate::unsafe_core::interpose::descriptors::placeholders::FIRST_ABOVE_SCRIPT;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, duplicate, keep_on_exec};
 use crate::unsafe_core::interpose::descriptors::{PrivateFd, script};
 use crate::unsafe_core::interpose::stdio::{self, output};
@@ -88,8 +88,8 @@ impl Shell {
         store: impl FnOnce(RawFd) -> Result<()>,
     ) -> Result<RawFd> {
         let fd: OwnedFd = self.check_may_give(fd.into())?;
-        let is_in_place = |number: RawFd| (FIRST_UNNAMED..number).contains(&fd.as_raw_fd());
-        let given: OwnedFd = match duplicate(fd.as_raw_fd(), FIRST_UNNAMED, false) {
+        let is_in_place = |number: RawFd| (FIRST_ABOVE_SCRIPT..number).contains(&fd.as_raw_fd());
+        let given: OwnedFd = match duplicate(fd.as_raw_fd(), FIRST_ABOVE_SCRIPT, false) {
             Ok(copy) if !is_in_place(copy.as_raw_fd()) => {
                 drop(fd);
                 copy

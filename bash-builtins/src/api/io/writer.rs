@@ -86,7 +86,7 @@ impl Writer {
         output::flush_all(self.sh);
         match &self.sink {
             Sink::Shared(fd) => {
-                // On its way out, bash may have undone the redirection.
+                // With a jump pending, bash may have undone the redirection.
                 frame::ensure_usable(self.sh)?;
                 stdio::sync_position(self.sh, *fd)
             }

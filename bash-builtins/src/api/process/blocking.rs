@@ -70,14 +70,15 @@ impl Shell {
             if let Err(error) = serve_signals(self, started) {
                 is_abandoned.store(true, Relaxed);
                 thread.abandon();
-                // If that thread cannot start, the shell avoids the lock of stdout for ever.
+                // A second thread waits for the lock of stdout. If it cannot start, the shell
+                // avoids that lock for ever.
                 let _ = start(self, background_work::avoid_stdout(self)).map(OwnThread::abandon);
                 return Err(error);
             }
         };
         drop((thread, awaited));
         let result: T = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        // Work that watches the token ends early, and may be the first to notice.
+        // Work that polls an `Interrupt` may return before this thread has seen Ctrl-C.
         self.check_interrupt().map(|()| result)
     }
 

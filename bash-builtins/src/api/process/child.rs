@@ -82,8 +82,8 @@ impl Child {
         let reader = |fd: OwnedFd| PrivateFd::new(fd).map(|fd| Reader::owning(sh, fd, name.into()));
         let readers = || -> io::Result<[Option<Reader>; 2]> {
             // A Ctrl-C that came before the program existed has missed it.
-            if signals::stop_requested(sh) {
-                return Err(signals::interrupted(sh).into());
+            if signals::is_interrupt_pending(sh) {
+                return Err(signals::note_interrupted(sh).into());
             }
             Ok([
                 stdout.map(reader).transpose()?,

@@ -18,7 +18,7 @@ impl Shell {
     pub fn interrupt_token(&self) -> Interrupt {
         sigint::catch(self);
         Interrupt {
-            stops_before: signals::start_counting_stops(self),
+            interrupts_before: signals::start_counting_interrupts(self),
         }
     }
 }
@@ -41,7 +41,7 @@ impl Shell {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Interrupt {
-    stops_before: usize,
+    interrupts_before: usize,
 }
 
 impl Interrupt {
@@ -56,10 +56,13 @@ impl Interrupt {
         match Shell::current() {
             Some(sh) => {
                 sigint::catch(sh);
-                signals::stop_requested(sh)
+                signals::is_interrupt_pending(sh)
             }
-            // In this order: a stop is counted before bash clears its flag.
-            None => signals::is_stop_pending() || signals::stop_count() != self.stops_before,
+            // In this order: an interrupt is counted before bash clears its flag.
+            None => {
+                signals::is_interrupt_pending_on_any_thread()
+                    || signals::interrupt_count() != self.interrupts_before
+            }
         }
     }
 

@@ -83,7 +83,9 @@ impl Worker {
     /// # Ok(()) }
     /// ```
     pub fn check_interrupt(&self) -> io::Result<()> {
-        if self.stopping.load(Relaxed) || Shell::current().is_some_and(signals::stop_requested) {
+        if self.stopping.load(Relaxed)
+            || Shell::current().is_some_and(signals::is_interrupt_pending)
+        {
             return Err(Fault::Interrupted.into());
         }
         Ok(())
@@ -167,7 +169,7 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
     let wait_for = |outcome: &Channel<thread::Result<()>>| loop {
         worker
             .stopping
-            .fetch_or(signals::stop_requested(sh), Relaxed);
+            .fetch_or(signals::is_interrupt_pending(sh), Relaxed);
         if let Some(result) = outcome.take_soon() {
             break result;
         }

@@ -51,7 +51,7 @@ impl Shell {
         let functions: Vec<OsString> = self.var("FUNCNAME").get()?.unwrap_or_default();
         let files: Vec<PathBuf> = self.var("BASH_SOURCE").get()?.unwrap_or_default();
         let mut called_from: Vec<i64> = self.var("BASH_LINENO").get()?.unwrap_or_default();
-        // Nothing has called the script itself.
+        // `BASH_LINENO` ends in 0 for the main script, which has no caller.
         called_from.pop_if(|line| *line == 0);
         let here: c_int = globals::line_number(self);
 

@@ -71,8 +71,8 @@ impl Shell {
             (run_into(&file)?, file.into_contents())
         };
         // The code may have been cut short.
-        if signals::stop_requested(self) {
-            return Err(signals::interrupted(self).into());
+        if signals::is_interrupt_pending(self) {
+            return Err(signals::note_interrupted(self).into());
         }
         Ok(Captured {
             status,

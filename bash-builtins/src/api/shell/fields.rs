@@ -32,6 +32,6 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn splitn<T: FromValue>(&self, count: usize, text: impl ToValue) -> Result<Vec<T>> {
-        fields::split_into(self, count, &to_word(self, &text)?, convert)?
+        fields::splitn(self, count, &to_word(self, &text)?, convert)?
     }
 }

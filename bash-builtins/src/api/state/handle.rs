@@ -174,7 +174,8 @@ impl<T: 'static> Handle<T> {
     /// ```
     pub fn close(self) -> Result<()> {
         let sh: Shell = Shell::get()?;
-        // The last reference, so that the destructor runs with the table free.
+        // This keeps the value alive until `HANDLES` is no longer borrowed, since its
+        // destructor may use other handles.
         let slot: Rc<Slot> = self.slot(&sh)?;
         slot.ensure_unborrowed()?;
         let mut handles = HANDLES.on(&sh).borrow_mut();

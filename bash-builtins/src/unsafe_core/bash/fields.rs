@@ -74,7 +74,7 @@ pub(crate) fn split<T, C: FromIterator<T>>(
 }
 
 /// The same for exactly `count` fields, as `read` splits them for that many variables.
-pub(crate) fn split_into<T, C: FromIterator<T>>(
+pub(crate) fn splitn<T, C: FromIterator<T>>(
     sh: &Shell,
     count: usize,
     text: &CStr,

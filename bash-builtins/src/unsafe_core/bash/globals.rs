@@ -67,7 +67,7 @@ pub(crate) fn positional(sh: &Shell) -> Fallible<BashWords> {
     Ok(unsafe { BashWords::own(bash_sys::list_rest_of_args()) })
 }
 
-/// It is empty if bash cannot tell, and has printed why.
+/// The working directory, or an empty string after bash has printed an error.
 pub(crate) fn working_directory(sh: &Shell) -> Fallible<BashString> {
     frame::ensure_usable(sh)?;
     // SAFETY: the result is null or ours.

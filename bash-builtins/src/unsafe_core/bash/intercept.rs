@@ -48,7 +48,7 @@ impl Shell {
         intercept(self, 1, replacement);
     }
 
-    /// Has `hook` run before bash looks for a completion, unless some library has done this.
+    /// Has `hook` run before bash looks for a completion, unless readline's hook is taken.
     /// It must not run shell code, since bash is in the middle of parsing.
     pub(crate) fn intercept_tab(&self, hook: BeforeTab) {
         // SAFETY: a plain variable of readline, which bash never sets, and a minimal bash lacks.

@@ -41,14 +41,14 @@ struct Watch {
     /// In bash's table, the `cleanarg` of each watched job points to its element here.
     jobs: Vec<Rc<Watched>>,
     /// `$!` as of the last search for new jobs.
-    newest: c_int,
+    last_background_pid: c_int,
     /// The text of the pipeline that bash has forked for last. It is empty after a substitution.
-    forked: Vec<u8>,
+    forked_pipeline: Vec<u8>,
 }
 
 static WATCH: ShellLocal<RefCell<Option<Watch>>> = ShellLocal::new(RefCell::new(None));
 
-static BEFORE_FORK: Listener = Listener::new(Event::BeforeFork, |sh| {
+static BEFORE_FORK: Listener = Listener::new(Event::AnyFork, |sh| {
     watch_new_jobs(sh);
     note_fork(sh);
 });
@@ -59,7 +59,7 @@ impl Shell {
     /// Starts to watch, until the library is unloaded. Only one library may.
     pub(crate) fn watch_jobs(&self) {
         *WATCH.on(self).borrow_mut() = Some(Watch {
-            newest: globals::last_background_pid(self),
+            last_background_pid: globals::last_background_pid(self),
             ..Watch::default()
         });
         cleanup::at_last_unload(self, stop_watching);
@@ -108,17 +108,17 @@ fn note_fork(sh: &Shell) {
     // SAFETY: plain variables, of which a bash without job control lacks the first two.
     // The last is null or the string of the command that is about to start.
     unsafe {
-        if let (Some(watch), Some(&group), Some(&shells), Some(&command)) = (
+        if let (Some(watch), Some(&group), Some(&shell_group), Some(&command)) = (
             watch.as_mut(),
             bash_sys::pipeline_pgrp().as_ref(),
             bash_sys::shell_pgrp().as_ref(),
             bash_sys::the_printed_command().as_ref(),
         ) {
             let command: &[u8] = Text::from_ptr(command).bytes();
-            watch.forked = match group {
+            watch.forked_pipeline = match group {
                 0 => command.to_vec(),
-                _ if group == shells => Vec::new(),
-                _ => [&watch.forked, &b" | "[..], command].concat(),
+                _ if group == shell_group => Vec::new(),
+                _ => [&watch.forked_pipeline, &b" | "[..], command].concat(),
             };
         }
     }
@@ -182,12 +182,12 @@ fn watch_new_jobs(sh: &Shell) {
         }
     }
     let newest: c_int = globals::last_background_pid(sh);
-    if std::mem::replace(&mut watch.newest, newest) != newest
+    if std::mem::replace(&mut watch.last_background_pid, newest) != newest
         && watch.jobs.iter().all(|job| job.pid != newest)
     {
         watch
             .jobs
-            .extend(forgotten_job(newest, &watch.forked).map(Rc::new));
+            .extend(forgotten_job(newest, &watch.forked_pipeline).map(Rc::new));
     }
 }
 

@@ -25,8 +25,8 @@ pub(crate) fn matches(sh: &Shell, pattern: CString, text: CString) -> Fallible<b
         bash_sys::strmatch(pattern.as_mut_ptr().cast(), text.as_mut_ptr().cast(), flags) == 0
     };
     // From 5.2, a signal cuts the matching short.
-    if signals::stop_requested(sh) {
-        return Err(signals::interrupted(sh));
+    if signals::is_interrupt_pending(sh) {
+        return Err(signals::note_interrupted(sh));
     }
     Ok(is_match)
 }
@@ -43,8 +43,8 @@ pub(crate) fn glob(sh: &Shell, pattern: &CStr) -> Fallible<Vec<BashString>> {
         }
     };
     // A signal cuts the search short.
-    if signals::stop_requested(sh) {
-        return Err(signals::interrupted(sh));
+    if signals::is_interrupt_pending(sh) {
+        return Err(signals::note_interrupted(sh));
     }
     Ok(paths)
 }

@@ -75,7 +75,8 @@ impl Shell {
         unsafe { *bash_sys::interrupt_state() = 1 };
     }
 
-    /// Lets a key's handler unbind that key. It must come first in the key's trigger.
+    /// Lets a key's handler unbind that key, which frees the command text that bash 4.4 is
+    /// still parsing. It must come first in the key's trigger.
     pub(crate) fn let_go_of_key_command(&self) {
         // SAFETY: the code that has called the trigger is still being run.
         unsafe { bash_sys::compat::let_go_of_key_command() }

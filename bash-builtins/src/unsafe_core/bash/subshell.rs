@@ -31,7 +31,7 @@ struct Closure {
     /// The builtin whose name its messages get, or null.
     builtin: *mut builtin,
     parent: u32,
-    /// What the caller was prepared for. The closure can use the same values, and so needs it too.
+    /// That of the caller. The closure uses the caller's values, so it needs the same preparation.
     raw_io: RawIo,
 }
 

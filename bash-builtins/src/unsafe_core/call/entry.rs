@@ -82,6 +82,14 @@ pub(in crate::unsafe_core) fn enter_listeners(sh: &Shell, event: Event) {
     }
 }
 
+/// Runs the listeners of [`Event::AnyFork`]. They get only the protection against panics:
+/// a handover at each fork would flush output and rebuild the environment for nothing.
+pub(super) fn enter_fork_listeners(sh: &Shell) {
+    for listener in events::listeners(sh, Event::AnyFork) {
+        let _ = panic::catch(|| (listener.run)(sh));
+    }
+}
+
 /// A call has ended while a fatal signal is waiting for bash.
 ///
 /// # Safety
@@ -129,8 +137,8 @@ fn status_after_failure(sh: &Shell, frame: Frame, status: c_int) -> c_int {
 #[cold]
 pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
     // After Ctrl-C, any error counts as the interruption: crates turn it into their own.
-    if signals::stop_requested(sh) {
-        signals::interrupted(sh);
+    if signals::is_interrupt_pending(sh) {
+        signals::note_interrupted(sh);
     }
     if error.print_on_return() && !frame::is_leaving(sh) {
         let text: String = text(error);

@@ -13,6 +13,9 @@ use std::iter;
 pub(crate) enum Event {
     /// Bash calls a builtin or a handler.
     Call,
+    /// The process is about to fork, for bash or for the library. There is no handover, so
+    /// a listener may only read and change bash's tables, and must run no user code.
+    AnyFork,
     /// Bash is about to fork, for a subshell or a program. The shell cannot be used.
     BeforeFork,
     /// A subshell is about to run the library's code for the first time.

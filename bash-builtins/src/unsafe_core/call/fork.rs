@@ -19,8 +19,21 @@ pub(in crate::unsafe_core) fn install_hooks() {
     HOOKS.before_fork.set(before_fork);
 }
 
+/// A library of hand-written builtins has no hooks. This gives it one that only sends
+/// [`Event::AnyFork`].
+pub(in crate::unsafe_core) fn ensure_any_fork_is_sent() {
+    extern "C" fn send_any_fork() {
+        Shell::current().inspect(|sh| entry::enter_fork_listeners(sh));
+    }
+
+    if !HOOKS.before_fork.is_set() {
+        HOOKS.before_fork.set(send_any_fork);
+    }
+}
+
 extern "C" fn before_fork() {
     let Some(sh) = Shell::current() else { return };
+    entry::enter_fork_listeners(sh);
     if frame::shell_in_call().is_some() {
         // The library itself is forking, which it does to start a program.
         return spawn::before_spawn();

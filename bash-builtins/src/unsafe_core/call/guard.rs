@@ -37,7 +37,7 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
     // Bash would die of the signal inside the call, before any destructor has run.
     if signals::is_terminating(sh) {
         handover::resume_call(sh);
-        return Err(signals::interrupted(sh));
+        return Err(signals::note_interrupted(sh));
     }
     // SAFETY: the caller's promise.
     unsafe { catch(sh, stdout, body) }
@@ -49,7 +49,10 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
 /// # Safety
 ///
 /// As for [`call`].
-pub(crate) unsafe fn complete(sh: &Shell, body: impl FnOnce() + Copy) -> Fallible<()> {
+pub(crate) unsafe fn call_even_if_terminating(
+    sh: &Shell,
+    body: impl FnOnce() + Copy,
+) -> Fallible<()> {
     frame::ensure_usable(sh)?;
     handover::to_bash_deferring_sigint(sh);
     // SAFETY: the caller's promise.

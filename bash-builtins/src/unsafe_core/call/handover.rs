@@ -8,7 +8,7 @@ use super::events::{self, Event};
 use crate::unsafe_core::frame::{self, NEEDS_RESTORE, NEEDS_SETUP, RawIo, Role};
 use crate::unsafe_core::interpose::signals::{self, sigint, suppressed};
 use crate::unsafe_core::interpose::stdio::{self, output};
-use crate::unsafe_core::interpose::{descriptors, environment, raw_io, threads, usage};
+use crate::unsafe_core::interpose::{descriptors, environment, in_use, raw_io, threads};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
@@ -39,7 +39,7 @@ fn set_up_new_call(sh: &Shell) {
         // Later calls are quick again, unless there is another reason for the flag. No
         // thread can be setting it now, since a fork leaves only this one.
         let has_listener: bool = events::listeners(sh, Event::Call).next().is_some();
-        NEEDS_SETUP.store(usage::any() || has_listener, Relaxed);
+        NEEDS_SETUP.store(in_use::any() || has_listener, Relaxed);
         // Only on Linux can the private libc see a wait for a thread, and warn then.
         #[cfg(not(target_os = "linux"))]
         threads::warn_of_lost_threads();
@@ -63,7 +63,7 @@ fn set_up(sh: &Shell) {
     if frame::current(sh).role == Role::Outside {
         return;
     }
-    if usage::THREADS.is_used() {
+    if in_use::THREADS.is_used() {
         frame::show_call_to_threads(sh);
     }
     // A thread may be waiting for a program, which bash's handler would reap. A thread
@@ -71,10 +71,10 @@ fn set_up(sh: &Shell) {
     if threads::may_be_running() {
         suppressed::block_sigchld(sh);
     }
-    if usage::THREADS.is_used() || usage::ENVIRON.is_used() {
+    if in_use::THREADS.is_used() || in_use::ENVIRON.is_used() {
         environment::update(sh);
     }
-    let least: RawIo = match usage::OTHER_LIBRARIES.is_used() {
+    let least: RawIo = match in_use::OTHER_LIBRARIES.is_used() {
         true => RawIo::OpensAndWrites,
         false => RawIo::None,
     };
@@ -100,7 +100,7 @@ pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
 #[cold]
 fn restore(sh: &Shell) {
     output::note_failure_of_threads(sh);
-    signals::count_stop(sh);
+    signals::count_interrupt(sh);
     // From here on no other thread adds placeholders, so none can set the flag again.
     frame::hide_call_from_threads(sh);
     NEEDS_RESTORE.store(false, Relaxed);
@@ -114,7 +114,7 @@ pub(super) fn note_new_subshell(sh: &Shell) {
     frame::mark_needs_setup();
 }
 
-/// For a subshell that is ending. If it has not used the library, it gets no event now.
+/// Cancels a pending [`Event::NewSubshell`], so that neither exit nor unloading sends it.
 pub(super) fn forget_new_subshell(sh: &Shell) {
     IS_NEW_SUBSHELL.on(sh).set(false);
 }

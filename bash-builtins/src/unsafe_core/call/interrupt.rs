@@ -14,9 +14,9 @@ pub(crate) fn check(sh: &Shell) -> Fallible<()> {
     // This is asked first. Otherwise a trapped Ctrl-C that comes between the two
     // questions would be run like any other trap, and the builtin would go on.
     let is_trap_due: bool = signals::is_trap_due(sh);
-    if signals::stop_requested(sh) || frame::current(sh).interrupted {
+    if signals::is_interrupt_pending(sh) || frame::current(sh).interrupted {
         // Bash acts on the signal, and runs its trap, once the destructors have run.
-        return Err(signals::interrupted(sh));
+        return Err(signals::note_interrupted(sh));
     }
     if is_trap_due && frame::ensure_code_may_run(sh).is_ok() {
         // SAFETY: the closure cannot panic, and owns nothing.

@@ -8,7 +8,7 @@
 //! - [`events`] is the list of higher layers' functions that the core calls, and [`fork`]
 //!   is what happens around a fork.
 //!
-//! The state of the running call is in `frame`, one layer down, since `interpose` reads it too.
+//! The state of the running call is in `frame`, one layer down, since `interpose` uses it too.
 
 pub(crate) mod entry;
 pub(crate) mod events;

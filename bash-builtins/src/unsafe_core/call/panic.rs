@@ -9,7 +9,7 @@ use std::{mem, thread};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Panic {
-    /// Any other panic. The builtin or the state that was in use can no longer be trusted.
+    /// Any panic but a failed print. The builtin or the state that was in use can no longer be trusted.
     Bug,
     /// `println!` could not write, which is an ordinary failure in a shell.
     FailedPrint,

@@ -4,8 +4,8 @@
 //! library code. Bash's `getenv` walks its variables, which is only safe on the shell's
 //! thread, so the other threads read a copy.
 
+use super::in_use;
 use super::stdio::background_work;
-use super::usage;
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::spin_lock::SpinLock;
@@ -19,7 +19,7 @@ use std::ptr::{self, NonNull};
 pub(super) fn install_hooks() {
     HOOKS.getenv.set(getenv);
     if private_libc::reads_environ() {
-        usage::ENVIRON.note();
+        in_use::ENVIRON.note();
     }
 }
 
@@ -66,7 +66,7 @@ pub(crate) fn update(sh: &Shell) {
             bash_sys::maybe_make_export_env();
         }
     }
-    if usage::THREADS.is_used() {
+    if in_use::THREADS.is_used() {
         copy_for_threads(sh);
     }
 }

@@ -6,7 +6,7 @@
 //! hook changes in the process, `call::handover` restores before bash runs.
 
 // What the library has been seen to use.
-pub(super) mod usage;
+pub(super) mod in_use;
 
 // Two concerns that need no other.
 pub(crate) mod descriptors;

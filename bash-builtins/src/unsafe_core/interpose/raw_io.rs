@@ -4,9 +4,9 @@
 //! No hook runs for them, so whatever a hook would do is done beforehand.
 
 use super::descriptors::placeholders;
+use super::in_use;
 use super::signals::suppressed;
 use super::stdio::output;
-use super::usage;
 use crate::unsafe_core::frame::{self, RawIo};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::{self, HOOKS};
@@ -43,9 +43,9 @@ pub(crate) fn prepare_for_value<T>(sh: &Shell, _: &T) {
 }
 
 fn note_other_libraries() {
-    usage::OTHER_LIBRARIES.note();
+    in_use::OTHER_LIBRARIES.note();
     // They can start threads without our `pthread_create`, which may call this library.
-    usage::THREADS.note();
+    in_use::THREADS.note();
 }
 
 extern "C" fn before_dlopen() {

@@ -1,7 +1,7 @@
 //! Actions that undo a builtin's changes when it is unloaded, or when its load fails.
 //!
-//! Every static that owns memory is emptied by such an action, since nothing else would
-//! free that memory when the library is unmapped.
+//! Every static that owns memory is emptied by such an action or by `library`, since nothing
+//! else would free that memory when the library is unmapped.
 
 use crate::unsafe_core::call::panic;
 use crate::unsafe_core::frame;

@@ -14,7 +14,7 @@ pub(crate) type Body = Box<dyn Fn(&Shell, Words<'_>) -> c_int>;
 pub struct Instance {
     pub(super) body: Body,
     pub(super) help: Help,
-    /// Set after a panic in `body`, which is then never run again.
+    /// Set after a `Panic::Bug` in `body`, which is then never run again.
     pub(super) poisoned: Cell<bool>,
 }
 

@@ -12,9 +12,9 @@ pub(crate) fn listen(sh: &Shell, listener: &'static Listener) {
     listener.turn_on(sh);
     match listener.event {
         Event::Call => frame::mark_needs_setup(),
-        // Loading a builtin has set these hooks, unless it is a hand-written one.
-        Event::BeforeFork => fork::install_hooks(),
-        Event::NewSubshell => {}
+        Event::AnyFork => fork::ensure_any_fork_is_sent(),
+        // These two come from the hooks that are set when the first builtin is loaded.
+        Event::BeforeFork | Event::NewSubshell => {}
         Event::Exit | Event::DropState => {
             exit::register_handler(sh);
             exit::prevent_exec_of_last_command(sh);

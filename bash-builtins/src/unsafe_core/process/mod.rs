@@ -1,6 +1,6 @@
 //! The processes that the SDK forks, and what it shares with them.
 //!
-//! Bash reaps every child of the shell, so each process that outlasts a call is a grandchild.
+//! Bash reaps every child of the shell, so a program and the relay are grandchildren.
 //!
 //! | File | Job |
 //! |---|---|

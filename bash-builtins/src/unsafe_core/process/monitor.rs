@@ -2,7 +2,7 @@
 //!
 //! Bash reaps every child of the shell, in its SIGCHLD handler and whenever it
 //! waits for a command of its own. So the program is a grandchild. The process
-//! between, the monitor, spawns the `Command`, so that all the settings of that
+//! between, the monitor, spawns the `Command`, so that all of its settings
 //! apply to the program. It then waits for the program, and reports over a socket.
 
 mod report;

@@ -68,7 +68,8 @@ impl Modes {
         {
             // SAFETY: the closure owns nothing. It is guarded because bash may assign to `LINES`.
             // A jump stays pending, so the error can be ignored.
-            let _ = unsafe { guard::complete(sh, || _ = bash_sys::get_tty_state()) };
+            let _ =
+                unsafe { guard::call_even_if_terminating(sh, || _ = bash_sys::get_tty_state()) };
         }
     }
 }

@@ -117,7 +117,7 @@ pub(super) fn unbind(sh: &Shell, var: ShellVar) -> Fallible<()> {
     // panic.
     unsafe {
         if compat::is_special_variable(name.to_bytes()) {
-            guard::complete(sh, || {
+            guard::call_even_if_terminating(sh, || {
                 bash_sys::makunbound(name.as_ptr(), own_scope);
                 compat::variable_changed(name);
             })?;

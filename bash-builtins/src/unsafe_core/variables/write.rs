@@ -283,7 +283,7 @@ pub(super) fn refresh_caches(sh: &Shell, name: &CStr) -> Fallible<()> {
     }
     // SAFETY: the closure owns nothing and cannot panic. Callers pass their own copy of
     // the name, so it stays valid even if a getter that this runs frees the variable.
-    unsafe { guard::complete(sh, || bash_sys::compat::variable_changed(name)) }
+    unsafe { guard::call_even_if_terminating(sh, || bash_sys::compat::variable_changed(name)) }
 }
 
 /// A variable that exists only to carry attributes into `make_variable_value`.

@@ -47,7 +47,7 @@ impl Reader {
             if self.buffered().is_empty() {
                 self.refill(Some(delimiter), deadline)?;
             } else {
-                // The refill may have skipped this.
+                // `refill` may have skipped this for the buffer that is being used up.
                 sigint::catch(self.sh);
             }
             let part: &[u8] = line_in(&self.buffer[self.handed_out..], delimiter);
@@ -62,7 +62,7 @@ impl Reader {
             if is_last {
                 return Ok(total);
             }
-            // A flood with no delimiter never has to wait.
+            // Endless input with no delimiter never blocks, so the deadline is checked here.
             if total >= LARGEST_BLOCK && deadline.has_passed() {
                 return Err(timed_out());
             }

@@ -66,7 +66,7 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         // Ctrl-C has reached the program too, and nobody is going to wait for it.
-        if frame::is_leaving(self.sh) || signals::stop_requested(self.sh) {
+        if frame::is_leaving(self.sh) || signals::is_interrupt_pending(self.sh) {
             self.restore_terminal();
         }
     }

@@ -1,7 +1,7 @@
 //! Knows the files on which this process may hold a POSIX lock. Closing any descriptor of
 //! such a file releases the lock.
 
-use crate::unsafe_core::interpose::usage;
+use crate::unsafe_core::interpose::in_use;
 use bash_sys::private_libc::HOOKS;
 use std::ffi::c_char;
 use std::mem::MaybeUninit;
@@ -71,7 +71,7 @@ pub(super) unsafe fn may_be_locked_at(dirfd: RawFd, path: *const c_char) -> bool
 /// without the hook, so with those the kernel is asked.
 pub(super) fn may_be_locked(fd: RawFd) -> bool {
     is_among_locked(|| identity_of(fd), fd)
-        || (usage::OTHER_LIBRARIES.is_used() && !has_no_lock(fd))
+        || (in_use::OTHER_LIBRARIES.is_used() && !has_no_lock(fd))
 }
 
 #[cfg(all(target_os = "linux", target_pointer_width = "64"))]

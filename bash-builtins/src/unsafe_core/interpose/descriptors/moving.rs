@@ -1,7 +1,7 @@
 //! Moves each new descriptor off the script's numbers.
 
 use super::file_locks;
-use super::placeholders::{self, FIRST_HIGH, FIRST_UNNAMED};
+use super::placeholders::{self, FIRST_ABOVE_SCRIPT, FIRST_HIGH};
 use bash_sys::private_libc::{self, HOOKS, MINIMA, duplicate_high};
 use std::ffi::{c_char, c_int};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
@@ -28,7 +28,7 @@ unsafe extern "C" fn before_open(dirfd: RawFd, path: *const c_char) {
             .try_into()
             .unwrap_or(RawFd::MAX);
         let end: Option<RawFd> = MINIMA.into_iter().find(|minimum| minimum + ROOM <= limit);
-        placeholders::reserve_below(end.unwrap_or(FIRST_UNNAMED));
+        placeholders::reserve_below(end.unwrap_or(FIRST_ABOVE_SCRIPT));
     }
 }
 
@@ -37,7 +37,7 @@ extern "C" fn after_open(fd: RawFd, is_file: bool) -> RawFd {
         return fd;
     }
     let is_locked: bool = is_file && file_locks::may_be_locked(fd);
-    if is_locked && fd >= FIRST_UNNAMED {
+    if is_locked && fd >= FIRST_ABOVE_SCRIPT {
         return fd;
     }
     // SAFETY: nobody else has the new descriptor yet. Neither of the last two calls
@@ -48,7 +48,7 @@ extern "C" fn after_open(fd: RawFd, is_file: bool) -> RawFd {
             _ => libc::F_DUPFD_CLOEXEC,
         };
         let moved: RawFd = duplicate_high(fd, command, fd);
-        if moved < 0 && fd >= FIRST_UNNAMED {
+        if moved < 0 && fd >= FIRST_ABOVE_SCRIPT {
             return fd;
         }
         if is_locked {
@@ -74,7 +74,7 @@ extern "C" fn duplicate(fd: RawFd, command: c_int) -> RawFd {
 /// Moves a descriptor of the SDK off the script's numbers, if `ulimit -n` allows it. The
 /// hooks have done so already, except in a library of hand-written builtins.
 pub(crate) fn move_high(fd: OwnedFd) -> OwnedFd {
-    if fd.as_raw_fd() >= FIRST_UNNAMED {
+    if fd.as_raw_fd() >= FIRST_ABOVE_SCRIPT {
         return fd;
     }
     // SAFETY: the command is one of the two allowed, and the copy has no other owner.

@@ -8,8 +8,8 @@ use bash_sys::private_libc::{self, HOOKS, MINIMA};
 use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
-/// Scripts name the numbers below this one, and bash picks its own from here up.
-pub(crate) const FIRST_UNNAMED: RawFd = MINIMA[2];
+/// The numbers 0 to 9 belong to the script. Bash picks its own from here up.
+pub(crate) const FIRST_ABOVE_SCRIPT: RawFd = MINIMA[2];
 /// Where the library's descriptors start, unless `ulimit -n` is lower.
 pub(super) const FIRST_HIGH: RawFd = MINIMA[0];
 
@@ -33,7 +33,7 @@ pub(crate) fn is_placeholder(fd: RawFd) -> bool {
 /// Fills the script's free numbers. Any thread may call this, but it does nothing while
 /// bash is running.
 pub(crate) extern "C" fn reserve() {
-    reserve_below(FIRST_UNNAMED);
+    reserve_below(FIRST_ABOVE_SCRIPT);
 }
 
 pub(super) fn reserve_below(end: RawFd) {

@@ -1,6 +1,6 @@
 //! The script's own descriptors, from one of which bash may be reading the script itself.
 
-use super::placeholders::{FIRST_UNNAMED, is_placeholder};
+use super::placeholders::{FIRST_ABOVE_SCRIPT, is_placeholder};
 use super::syscalls::{checked, is_close_on_exec, not_open};
 use crate::unsafe_core::shell::Shell;
 use std::io;
@@ -34,7 +34,7 @@ pub(crate) fn is_private(fd: RawFd) -> bool {
 /// A private descriptor among the script's numbers. It was opened by a system call that
 /// bypassed the private libc.
 pub(crate) fn find_private(_: &Shell) -> Option<RawFd> {
-    (0..FIRST_UNNAMED).find(|&fd| is_private(fd))
+    (0..FIRST_ABOVE_SCRIPT).find(|&fd| is_private(fd))
 }
 
 /// Makes `number` a copy of `fd`, as `exec number<&fd` does. It must not be [private](is_private).

@@ -82,7 +82,7 @@ unsafe fn unless_signalled(
     call: impl FnOnce() -> isize,
 ) -> io::Result<usize> {
     let attempt = || -> io::Result<usize> {
-        if pending::stop_requested(sh) || gives_way_to_trap(sh) {
+        if pending::is_interrupt_pending(sh) || gives_way_to_trap(sh) {
             return Err(ErrorKind::Interrupted.into());
         }
         usize::try_from(call()).map_err(|_| io::Error::last_os_error())

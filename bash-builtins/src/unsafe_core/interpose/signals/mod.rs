@@ -22,7 +22,10 @@ mod pending;
 pub(crate) mod sigint;
 pub(crate) mod suppressed;
 
-pub(in crate::unsafe_core) use pending::{count_stop, has_exit_trap, is_terminating, is_trap_due};
+pub(in crate::unsafe_core) use pending::{
+    count_interrupt, has_exit_trap, is_terminating, is_trap_due,
+};
 pub(crate) use pending::{
-    interrupted, is_stop_pending, start_counting_stops, stop_count, stop_requested,
+    interrupt_count, is_interrupt_pending, is_interrupt_pending_on_any_thread, note_interrupted,
+    start_counting_interrupts,
 };

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 /// because bash's handler of SIGCHLD would see that flag, and die at once.
 pub(super) static SIGINT_DEFERRED: AtomicBool = AtomicBool::new(false);
 
-static STOP_COUNT: AtomicUsize = AtomicUsize::new(0);
+static INTERRUPT_COUNT: AtomicUsize = AtomicUsize::new(0);
 
 /// Whether a signal has come that the shell is going to die of.
 #[inline]
@@ -19,15 +19,15 @@ pub(crate) fn is_terminating(_: &Shell) -> bool {
     SIGINT_DEFERRED.load(Relaxed) || unsafe { bash_sys::terminating_signal().read_volatile() != 0 }
 }
 
-/// Whether Ctrl-C, trapped or not, or a fatal signal is waiting for bash.
+/// Whether an interrupt is waiting for bash: Ctrl-C, trapped or not, or a fatal signal.
 #[inline]
-pub(crate) fn stop_requested(_: &Shell) -> bool {
-    is_stop_pending()
+pub(crate) fn is_interrupt_pending(_: &Shell) -> bool {
+    is_interrupt_pending_on_any_thread()
 }
 
-/// [`stop_requested`], for any thread of a shell.
+/// [`is_interrupt_pending`], for any thread of a shell.
 #[inline]
-pub(crate) fn is_stop_pending() -> bool {
+pub(crate) fn is_interrupt_pending_on_any_thread() -> bool {
     // SAFETY: these are aligned flags of bash, which its handlers write whole.
     // `pending_traps` has an element for each signal.
     let is_set = |flag: *mut c_int| unsafe { flag.read_volatile() != 0 };
@@ -49,26 +49,26 @@ pub(crate) fn has_exit_trap(_: &Shell) -> bool {
 }
 
 /// Notes in the frame that the builtin was told to stop, and gives the error for that.
-pub(crate) fn interrupted(sh: &Shell) -> Fault {
+pub(crate) fn note_interrupted(sh: &Shell) -> Fault {
     frame::update(sh, |frame| frame.interrupted = true);
     Fault::Interrupted
 }
 
-/// How often bash has taken over with a stop pending. Bash then clears its flags, so a
+/// How often control has returned to bash with an interrupt pending. Bash then clears its flags, so a
 /// thread that has not read them in time compares this count with an earlier one.
-pub(crate) fn stop_count() -> usize {
-    STOP_COUNT.load(Relaxed)
+pub(crate) fn interrupt_count() -> usize {
+    INTERRUPT_COUNT.load(Relaxed)
 }
 
-/// Makes sure that a stop during this call is counted, and gives the count so far. Once
-/// the library has started a thread, a stop is counted in every call.
-pub(crate) fn start_counting_stops(_: &Shell) -> usize {
+/// Makes sure that an interrupt during this call is counted, and gives the count so far. Once
+/// the library has started a thread, one is counted in every call.
+pub(crate) fn start_counting_interrupts(_: &Shell) -> usize {
     frame::mark_needs_restore();
-    stop_count()
+    interrupt_count()
 }
 
-pub(crate) fn count_stop(sh: &Shell) {
-    if stop_requested(sh) {
-        STOP_COUNT.fetch_add(1, Relaxed);
+pub(crate) fn count_interrupt(sh: &Shell) {
+    if is_interrupt_pending(sh) {
+        INTERRUPT_COUNT.fetch_add(1, Relaxed);
     }
 }

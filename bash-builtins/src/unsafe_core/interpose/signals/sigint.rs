@@ -1,7 +1,7 @@
-//! Our two handlers for SIGINT. Each is in place only from the first wait of a call until
-//! bash runs again, so a call that never waits pays nothing.
+//! Our two handlers for SIGINT. Each is in place only from a call's first wait or check for
+//! Ctrl-C until bash runs again, so a call that makes neither pays nothing.
 
-use super::pending::{SIGINT_DEFERRED, has_exit_trap, stop_requested};
+use super::pending::{SIGINT_DEFERRED, has_exit_trap, is_interrupt_pending};
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
@@ -71,7 +71,7 @@ pub(crate) fn catch(sh: &Shell) {
 /// since bash last ran may, so that a call which reads one line saves the system calls.
 pub(crate) fn may_skip_catch(sh: &Shell) -> bool {
     let may_skip: bool =
-        STATE.on(sh).get() == State::Unknown && !stop_requested(sh) && !frame::is_leaving(sh);
+        STATE.on(sh).get() == State::Unknown && !is_interrupt_pending(sh) && !frame::is_leaving(sh);
     if may_skip {
         STATE.on(sh).set(State::Skipped);
     }

@@ -25,18 +25,25 @@ pub(super) fn install_hooks() {
 }
 
 /// Lives as long as the shell's thread waits for the work.
-pub(crate) struct Awaited(u32);
+pub(crate) struct Awaited {
+    fork_generation: u32,
+}
 
 impl Awaited {
     pub(crate) fn new(_: &Shell) -> Awaited {
         AWAITED.fetch_add(1, Relaxed);
-        Awaited(bash_sys::fork::generation())
+        Awaited {
+            fork_generation: bash_sys::fork::generation(),
+        }
     }
 }
 
 impl Drop for Awaited {
     fn drop(&mut self) {
-        AWAITED.fetch_sub((self.0 == bash_sys::fork::generation()).into(), Relaxed);
+        // A fork has reset the count already.
+        if self.fork_generation == bash_sys::fork::generation() {
+            AWAITED.fetch_sub(1, Relaxed);
+        }
     }
 }
 

@@ -74,8 +74,8 @@ extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
     let Some(sh) = Shell::current() else {
         return errno;
     };
-    if errno == libc::EINTR && signals::stop_requested(sh) {
-        signals::interrupted(sh);
+    if errno == libc::EINTR && signals::is_interrupt_pending(sh) {
+        signals::note_interrupted(sh);
         // The standard library would try again after EINTR.
         return libc::ECANCELED;
     }
@@ -90,8 +90,8 @@ fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
         suppressed::pass_sigpipe_to_bash(sh, was_on_thread);
     }
     if signals::is_terminating(sh) {
-        // The shell is dying of SIGPIPE. As after `echo`, no error is printed then.
-        signals::interrupted(sh);
+        // The shell is about to die, usually of SIGPIPE. As after `echo`, no error is printed.
+        signals::note_interrupted(sh);
     }
     frame::update(sh, |frame| {
         if frame.write_error == 0 {
@@ -142,10 +142,10 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
     suppressed::catch_sigxfsz(sh);
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
-        let outcome: io::Result<usize> = if !signals::stop_requested(sh) {
+        let outcome: io::Result<usize> = if !signals::is_interrupt_pending(sh) {
             blocking_calls::write_unobserved(sh, 1, data)
         } else if would_block() {
-            return Err(signals::interrupted(sh).into());
+            return Err(signals::note_interrupted(sh).into());
         } else {
             // Destructors may still print, but nothing may block any more.
             bash_sys::write::unobserved(1, &data[..data.len().min(libc::PIPE_BUF)])
@@ -183,7 +183,7 @@ pub(crate) fn flush_std(sh: &Shell) {
     if background_work::may_hold_stdout() {
         return;
     }
-    if (signals::stop_requested(sh) && would_block()) || io::stdout().flush().is_err() {
+    if (signals::is_interrupt_pending(sh) && would_block()) || io::stdout().flush().is_err() {
         discard_std(sh);
     }
 }

@@ -3,13 +3,13 @@
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::signals::suppressed;
 use crate::unsafe_core::interpose::stdio::{message, output};
-use crate::unsafe_core::interpose::{environment, usage};
+use crate::unsafe_core::interpose::{environment, in_use};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::HOOKS;
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-/// Who is responsible for a thread. C keeps this number for each thread, as its kind.
+/// Who is responsible for a thread. C keeps this number for each thread.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Owner {
     /// Nobody. A subshell that needs the thread will wait for it in vain.
@@ -61,7 +61,7 @@ pub(super) fn note_unjoined() {
 
 /// Whether there may be a thread besides the shell's. Other libraries start theirs uncounted.
 pub(crate) fn may_be_running() -> bool {
-    RUNNING.load(Relaxed) > 0 || usage::OTHER_LIBRARIES.is_used()
+    RUNNING.load(Relaxed) > 0 || in_use::OTHER_LIBRARIES.is_used()
 }
 
 /// Whether a thread may still run the library's code, which must then stay mapped.
@@ -69,10 +69,10 @@ pub(crate) fn may_outlive_unload() -> bool {
     HAS_UNJOINED.load(Relaxed) || RUNNING.load(Relaxed) > 0
 }
 
-fn owner_of_new_thread(kind_of_parent: c_int) -> Owner {
+fn owner_of_new_thread(owner_of_parent: c_int) -> Owner {
     let Some(sh) = Shell::current() else {
-        let inherits: bool = kind_of_parent == Owner::PerProcess as c_int
-            || kind_of_parent == Owner::SdkForPerProcess as c_int;
+        let inherits: bool = owner_of_parent == Owner::PerProcess as c_int
+            || owner_of_parent == Owner::SdkForPerProcess as c_int;
         return if inherits {
             Owner::PerProcess
         } else {
@@ -90,8 +90,8 @@ fn owner_of_new_thread(kind_of_parent: c_int) -> Owner {
     }
 }
 
-extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
-    let owner: Owner = owner_of_new_thread(kind_of_parent);
+extern "C" fn before_thread(owner_of_parent: c_int) -> c_int {
+    let owner: Owner = owner_of_new_thread(owner_of_parent);
     // A thread with no owner is just as unsafe in such a bash, but released programs
     // rely on being able to start one.
     if owner != Owner::Nobody && bash_sys::compat::has_own_malloc() {
@@ -104,7 +104,7 @@ extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
     RUNNING.fetch_add(1, Relaxed);
     UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
     HAS_UNJOINED.fetch_or(matches!(owner, Owner::Nobody | Owner::PerProcess), Relaxed);
-    usage::THREADS.note();
+    in_use::THREADS.note();
     if let Some(sh) = Shell::current() {
         // The thread may print, so older output goes first. A failure is noted in the frame.
         let _ = output::flush_buffer(sh);
@@ -115,8 +115,8 @@ extern "C" fn before_thread(kind_of_parent: c_int) -> c_int {
     owner as c_int
 }
 
-extern "C" fn after_thread(kind: c_int) {
-    UNOWNED.fetch_sub((kind == Owner::Nobody as c_int).into(), Relaxed);
+extern "C" fn after_thread(owner: c_int) {
+    UNOWNED.fetch_sub((owner == Owner::Nobody as c_int).into(), Relaxed);
     RUNNING.fetch_sub(1, Relaxed);
 }
 
