@@ -47,8 +47,10 @@ struct {
 void bash_sys_set_errno(int error) { errno = error; }
 
 static void *find_next(void *_Atomic *cache, const char *name) {
-  if (!*cache)
-    *cache = dlsym(RTLD_NEXT, name);
+  void *known = *cache;
+  if (known)
+    return known;
+  *cache = dlsym(RTLD_NEXT, name);
   /* On musl and FreeBSD, RTLD_NEXT searches only the libraries that were loaded
      after this one, and libc was loaded before. */
   if (!*cache && bash_sys_dist_version)

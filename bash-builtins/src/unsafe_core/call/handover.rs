@@ -82,14 +82,14 @@ fn set_up(sh: &Shell) {
 }
 
 /// Bash is about to run. Leaves streams, descriptors and signals as it expects them.
-#[inline]
+#[inline(always)]
 pub(super) fn to_bash(sh: &Shell) {
     to_bash_deferring_sigint(sh);
     sigint::release(sh);
 }
 
 /// [`to_bash`], except that our handler for SIGINT stays in place.
-#[inline]
+#[inline(always)]
 pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
     stdio::sync(sh);
     if NEEDS_RESTORE.load(Relaxed) {

@@ -25,7 +25,7 @@ pub(super) fn install_hooks() {
 }
 
 /// Writes all buffered output, and gives back all input that was read ahead.
-#[inline]
+#[inline(always)]
 pub(crate) fn sync(sh: &Shell) {
     output::flush_all(sh);
     read_ahead::give_back(sh);

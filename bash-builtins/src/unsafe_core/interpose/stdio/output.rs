@@ -178,7 +178,7 @@ fn would_block() -> bool {
 
 /// Writes the partial line that `print!` keeps, or drops it: it must not turn up
 /// under another command's redirections.
-#[inline]
+#[inline(always)]
 pub(crate) fn flush_std(sh: &Shell) {
     if background_work::may_hold_stdout() {
         return;
@@ -196,7 +196,7 @@ fn discard_std(sh: &Shell) {
 }
 
 /// Writes both buffers. A failure is noted in the frame.
-#[inline]
+#[inline(always)]
 pub(crate) fn flush_all(sh: &Shell) {
     let _ = flush_buffer(sh);
     flush_std(sh);
