@@ -11,6 +11,12 @@ fn both_work_and_either_may_go_first() {
     let user = r#"PROMPT_COMMAND='seen=$?'; complete -W mine deploy; PS0=' '
         state() { declare -p PROMPT_COMMAND PS0; complete -p; bind -p; compgen -v -A function __bash; }; state >before"#;
     for (rc, top) in [([user, &new, &old], "b"), ([user, &old, &new], "a")] {
+        // Hooks run in the order of loading, except that those of the first release lead.
+        let is_first_release = required("BASH_BUILTINS_RELEASE").starts_with("e578001");
+        let (earlier, later) = match top {
+            "b" if !is_first_release => ("a", "b"),
+            _ => ("b", "a"),
+        };
         for (first, second) in [("a", "b"), ("b", "a")] {
             bash(&rc)
                 .env("RELEASED", required("BASH_BUILTINS_RELEASED_PLUGIN"))
@@ -18,7 +24,7 @@ fn both_work_and_either_may_go_first() {
                     term.run("saved=$PROMPT_COMMAND$PS0");
                     assert_eq!(
                         term.run("(exit 3)"),
-                        " b after \"(exit 3)\" 3\na after \"(exit 3)\" 3\n"
+                        format!(" {earlier} after \"(exit 3)\" 3\n{later} after \"(exit 3)\" 3\n")
                     );
                     let is_stable =
                         term.run(r#"[[ $saved == "$PROMPT_COMMAND$PS0" ]]; echo $? $seen"#);
