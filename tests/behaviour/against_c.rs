@@ -1,25 +1,10 @@
 //! Whatever shell code does to a builtin in C, it does to ours.
 
-use crate::support::knowing;
+use crate::support::{c_library, knowing};
 use bash_builtins_test::{Bash, Library, Mode, Run, Runs};
-use std::path::PathBuf;
-use std::process::Command;
 use std::sync::LazyLock;
 
-static IN_C: LazyLock<Library> = LazyLock::new(|| {
-    let file = PathBuf::from(env!("CARGO_TARGET_TMPDIR"))
-        .join(format!("reference-{}.so", std::process::id()));
-    let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-    compiler
-        .args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"])
-        .arg(&file);
-    compiler.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/builtins/reference.c"));
-    if cfg!(target_vendor = "apple") {
-        compiler.arg("-Wl,-undefined,dynamic_lookup");
-    }
-    assert!(compiler.status().unwrap().success());
-    Library::at(file)
-});
+static IN_C: LazyLock<Library> = LazyLock::new(|| c_library("reference"));
 
 /// The shell goes on after these, unless it is a subshell.
 const SURVIVABLE: &[&str] = &[

@@ -1,28 +1,14 @@
 //! Our builtins read a command line as those do that use bash's own getopt.
 
 use crate::properties::config;
+use crate::support::c_library;
 use bash_builtins_test::{Bash, Library, Run};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use std::path::PathBuf;
-use std::process::Command;
 use std::sync::LazyLock;
 
-static IN_C: LazyLock<Library> = LazyLock::new(|| {
-    let file = PathBuf::from(env!("CARGO_TARGET_TMPDIR"))
-        .join(format!("options-{}.so", std::process::id()));
-    let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-    compiler
-        .args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"])
-        .arg(&file);
-    compiler.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/builtins/options.c"));
-    if cfg!(target_vendor = "apple") {
-        compiler.arg("-Wl,-undefined,dynamic_lookup");
-    }
-    assert!(compiler.status().unwrap().success());
-    Library::at(file)
-});
+static IN_C: LazyLock<Library> = LazyLock::new(|| c_library("options"));
 
 /// They know the flags `-a`, `-b` and `-1`, `-s` and `-v` with a value, `-n` with a number
 /// and `-o` with an optional value, or some of these.

@@ -1,5 +1,7 @@
 use bash_builtins_test::{Bash, Library};
 use std::io::Write;
+use std::path::Path;
+use std::process::{self, Command};
 
 /// Shell functions that the scripts share.
 const HELPERS: &str = r#"
@@ -23,6 +25,21 @@ pub fn loading(examples: &[&str]) -> Bash {
     examples.iter().fold(knowing(examples), |bash, name| {
         bash.load(&Library::example(name))
     })
+}
+
+/// Compiles `builtins/NAME.c`.
+pub fn c_library(name: &str) -> Library {
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{}.so", process::id()));
+    let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
+    compiler
+        .args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"])
+        .arg(&file);
+    compiler.arg(format!("{}/builtins/{name}.c", env!("CARGO_MANIFEST_DIR")));
+    if cfg!(target_vendor = "apple") {
+        compiler.arg("-Wl,-undefined,dynamic_lookup");
+    }
+    assert!(compiler.status().unwrap().success());
+    Library::at(file)
 }
 
 pub fn transcript(bash: Bash, name: &str) {

@@ -42,7 +42,7 @@ static RELOADS: ShellLocal<Reloads> = ShellLocal::new(Reloads {
 });
 
 impl Reloads {
-    /// It is stored at the first load, since a relative path names another file after `cd`.
+    /// The path is stored at the first load, since a relative path names another file after `cd`.
     fn absolute_path(&self) -> CString {
         let mut stored = self.path.borrow_mut();
         if stored[0] == 0
@@ -62,7 +62,7 @@ pub(super) enum Code {
     Own,
     /// The file has changed, but some of this library's builtins are still loaded.
     Outdated,
-    /// That of the rebuilt file, with this handle.
+    /// The code of the rebuilt file, which is open under this handle.
     Rebuilt(*mut c_void),
 }
 
