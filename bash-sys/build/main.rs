@@ -8,23 +8,6 @@ mod symbol_table;
 use std::path::PathBuf;
 use std::{env, fs};
 
-/// Each may use what those before it define.
-const PARTS: &[&str] = &[
-    "support.c",
-    "thread.c",
-    "unload.c",
-    "stack.c",
-    "private.c",
-    "fork.c",
-    "open.c",
-    "write.c",
-    "poll.c",
-    "syscall.c",
-    "start.c",
-    "imports.c",
-    "guard.c",
-];
-
 fn main() {
     println!("cargo::rerun-if-changed=c");
     let out_dir: PathBuf = env::var_os("OUT_DIR").expect("cargo sets OUT_DIR").into();
@@ -36,9 +19,7 @@ fn main() {
     if features.split(',').any(|feature| feature == "crt-static") {
         source += "#define STATIC_LIBC\n";
     }
-    for part in PARTS {
-        source += &format!("#include \"{part}\"\n");
-    }
+    source += "#include \"parts.c\"\n";
     let unit: PathBuf = out_dir.join("bash_sys.c");
     fs::write(&unit, source).expect("OUT_DIR is writable");
     fs::write(out_dir.join("required.rs"), symbol_table::required_names())

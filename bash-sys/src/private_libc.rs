@@ -28,7 +28,7 @@ impl<F: Copy> Hook<F> {
 }
 
 /// What the private definitions call. Unless one says otherwise, that can be on any
-/// thread. None may unwind. The order is that of the struct in `c/private.c`.
+/// thread. None may unwind. The order is that of the struct in `c/hooks.c`.
 #[repr(C)]
 pub struct Hooks {
     /// Before a file is opened, with the arguments of `openat`.

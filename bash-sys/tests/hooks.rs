@@ -7,7 +7,7 @@ fn between<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
 #[test]
 fn both_declarations_have_the_same_fields_in_the_same_order() {
     let c = between(
-        include_str!("../c/private.c"),
+        include_str!("../c/hooks.c"),
         "struct {",
         "} bash_sys_hooks;",
     );

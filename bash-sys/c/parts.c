@@ -1,0 +1,17 @@
+/* The C half of the crate. Each part may use what those before it define. */
+
+#include "support.c"
+#include "thread.c"
+#include "unload.c"
+#include "stack.c"
+#include "hooks.c"
+#include "private.c"
+#include "fork.c"
+#include "open.c"
+#include "write.c"
+#include "other_writes.c"
+#include "poll.c"
+#include "syscall.c"
+#include "start.c"
+#include "imports.c"
+#include "guard.c"
