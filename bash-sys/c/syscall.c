@@ -6,11 +6,6 @@
 #include <stdarg.h>
 #include <sys/syscall.h>
 
-/* From linux/futex.h, which a build need not have. */
-enum { WAIT = 0, WAIT_BITSET = 9, PRIVATE_FLAG = 128 };
-
-static bool may_be_stuck(void) { return hooks.may_be_stuck && hooks.may_be_stuck(); }
-
 PRIVATE(long, syscall, (long number, ...)) {
   long a[6];
   va_list rest;
@@ -23,21 +18,11 @@ PRIVATE(long, syscall, (long number, ...)) {
 
   /* Until a builtin is loaded, which sets all the hooks, every call is passed on. */
   switch (hooks.after_open ? number : -1) {
-  case SYS_futex: {
-    bool is_wait = (int)a[1] == (WAIT | PRIVATE_FLAG) || (int)a[1] == (WAIT_BITSET | PRIVATE_FLAG);
-    if (!is_wait || a[3])
-      return PASS_ON;
-    HOOK(waits_for_thread, true);
-    long second[2] = {1, 0};
-    bool is_watched = may_be_stuck();
-    long result = is_watched ? NEXT(syscall, (number, a[0], (long)(WAIT | PRIVATE_FLAG), a[2], second)) : PASS_ON;
-    if (is_watched && result < 0 && errno == ETIMEDOUT) {
-      HOOK(waited_long, true);
-      result = PASS_ON;
-    }
-    HOOK(waits_for_thread, false);
-    return result;
-  }
+#ifdef SYS_futex_time64
+  case SYS_futex_time64:
+#endif
+  case SYS_futex:
+    return futex(next_syscall(), number, a);
 #ifdef SYS_open
   case SYS_open:
     HOOK(before_open, AT_FDCWD, (const char *)a[0]);
@@ -71,29 +56,20 @@ PRIVATE(long, syscall, (long number, ...)) {
     return opened_pair(PASS_ON, (int *)a[0]);
   case SYS_write:
   case SYS_writev:
-  case SYS_sendfile:
     begin_writing(&writing, a[0]);
+    return end_attempt(&writing, UNLESS_CANCELLED(PASS_ON));
+  case SYS_sendfile:
+    begin_transfer(&writing, a[0]);
     return end_attempt(&writing, UNLESS_CANCELLED(PASS_ON));
 #ifdef SYS_copy_file_range
   case SYS_copy_file_range:
 #endif
   case SYS_splice:
-    begin_writing(&writing, a[2]);
+    begin_transfer(&writing, a[2]);
     return end_attempt(&writing, UNLESS_CANCELLED(PASS_ON));
   default:
     return PASS_ON;
   }
-}
-
-/* An event loop may be waiting for a thread, too. */
-PRIVATE(int, epoll_wait, (int fd, void *events, int count, int milliseconds)) {
-  if (milliseconds < 0 && may_be_stuck()) {
-    int ready = NEXT(epoll_wait, (fd, events, count, 1000));
-    if (ready != 0)
-      return ready;
-    HOOK(waited_long, false);
-  }
-  return NEXT(epoll_wait, (fd, events, count, milliseconds));
 }
 
 #endif

@@ -9,6 +9,12 @@ __attribute__((constructor)) static void remember_thread(void) {
   loading_thread = pthread_self();
 }
 
+/* What the hook before_thread has given for this thread. Only other threads touch it,
+   so the shell's thread allocates no room for it. */
+static __thread int thread_owner;
+
 int bash_sys_on_loading_thread(void) {
   return pthread_equal(pthread_self(), loading_thread);
 }
+
+static int owner_of_this_thread(void) { return bash_sys_on_loading_thread() ? 0 : thread_owner; }

@@ -11,18 +11,17 @@ __attribute__((weak, visibility("hidden"))) void *__dso_handle = &__dso_handle;
 
 extern void __cxa_finalize(void *) __attribute__((weak));
 
-/* The lowest priority that is open to programs runs after all other destructors. */
-__attribute__((destructor(101))) static void take_back_handlers(void) {
+/* This runs after all destructors but one, which thread_locals.c gives the lowest priority
+   that is open to programs. */
+__attribute__((destructor(102))) static void take_back_handlers(void) {
   if (__cxa_finalize)
     __cxa_finalize(__dso_handle);
 }
 #endif
 
-#ifdef __GLIBC__
-extern int __cxa_atexit(void (*)(void *), void *, void *);
-
+#if defined __GLIBC__ && !defined STATIC_LIBC
 /* On i686 zig picks an obsolete atexit, which does not note whose handler it is. */
 __attribute__((weak)) int atexit(void (*handler)(void)) {
-  return __cxa_atexit((void (*)(void *))handler, NULL, __dso_handle);
+  return private___cxa_atexit((void (*)(void *))handler, NULL, __dso_handle);
 }
 #endif

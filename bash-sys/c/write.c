@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <signal.h>
+#include <stdint.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -13,6 +14,8 @@ struct writing {
   int fd;
   bool is_masked;
   bool is_cancelled;
+  /* How many bytes may be written. */
+  size_t room;
   sigset_t mask;
   bool has_set_nosigpipe;
 };
@@ -25,17 +28,26 @@ static bool is_standard(int fd) { return fd == 1 || fd == 2; }
 static bool begin_writing(struct writing *writing, int fd) {
   writing->fd = fd;
   writing->is_masked = bash_sys_dist_version && !is_standard(fd);
-  writing->is_cancelled =
-      hooks.is_abandoned && is_standard(fd) && !bash_sys_on_loading_thread() && hooks.is_abandoned();
-  if (is_standard(fd))
-    return !hooks.before_write || !bash_sys_on_loading_thread() || hooks.before_write(fd);
+  writing->is_cancelled = false;
+  writing->room = SIZE_MAX;
+  if (is_standard(fd)) {
+    if (!bash_sys_on_loading_thread()) {
+      writing->is_cancelled = hooks.is_abandoned && hooks.is_abandoned();
+    } else if (hooks.before_write && !hooks.before_write(fd)) {
+      return false;
+    } else if (hooks.room_to_write) {
+      writing->room = hooks.room_to_write(fd);
+      writing->is_cancelled = writing->room == 0;
+    }
+    return true;
+  }
 
   HOOK(before_other_write);
   if (writing->is_masked) {
     sigset_t sigpipe;
     sigemptyset(&sigpipe);
     sigaddset(&sigpipe, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &sigpipe, &writing->mask);
+    bash_sys_sigmask_unobserved(SIG_BLOCK, &sigpipe, &writing->mask);
   }
 #ifdef __APPLE__
   /* There the signal goes to the process, and so to the shell's thread. */
@@ -57,7 +69,7 @@ static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_rep
     if (!sigismember(&writing->mask, SIGPIPE) && sigpending(&pending) == 0 &&
         sigismember(&pending, SIGPIPE))
       sigwait(&sigpipe, &taken);
-    pthread_sigmask(SIG_SETMASK, &writing->mask, NULL);
+    bash_sys_sigmask_unobserved(SIG_SETMASK, &writing->mask, NULL);
 #ifdef __APPLE__
     if (writing->has_set_nosigpipe)
       fcntl(writing->fd, F_SETNOSIGPIPE, 0);
@@ -73,28 +85,48 @@ static ssize_t end_writing(struct writing *writing, ssize_t written, bool is_rep
   return written;
 }
 
+/* Ends a `write` or a `writev`. It gives false if the write has failed, but the caller is
+   to be told that all was written. */
+static bool end_print(struct writing *writing, ssize_t written) {
+  if (end_writing(writing, written, true) >= 0 || errno == EINTR || !is_standard(writing->fd))
+    return true;
+  int error = errno;
+  bool is_hidden = hooks.hides_failed_print && hooks.hides_failed_print();
+  errno = error;
+  return !is_hidden;
+}
+
 PRIVATE(ssize_t, write, (int fd, const void *data, size_t size)) {
   struct writing writing;
   if (!begin_writing(&writing, fd))
     return size;
-  return end_writing(&writing, UNLESS_CANCELLED(NEXT(write, (fd, data, size))), true);
+  ssize_t written = UNLESS_CANCELLED(NEXT(write, (fd, data, size < writing.room ? size : writing.room)));
+  return end_print(&writing, written) ? written : (ssize_t)size;
 }
 
-PRIVATE(ssize_t, writev, (int fd, const struct iovec *parts, int count)) {
-  struct writing writing;
-  if (begin_writing(&writing, fd))
-    return end_writing(&writing, UNLESS_CANCELLED(NEXT(writev, (fd, parts, count))), true);
-  ssize_t size = 0;
+static size_t total_size(const struct iovec *parts, int count) {
+  size_t size = 0;
   for (int i = 0; i < count; i++)
     size += parts[i].iov_len;
   return size;
 }
 
-#ifdef STATIC_LIBC
-#define UNOBSERVED(name, arguments) name arguments
-#else
-#define UNOBSERVED NEXT
-#endif
+/* As much of the first part that is not empty as there is room for. */
+static struct iovec first_part(const struct iovec *parts, size_t room) {
+  while (parts->iov_len == 0)
+    parts++;
+  return (struct iovec){parts->iov_base, parts->iov_len < room ? parts->iov_len : room};
+}
+
+PRIVATE(ssize_t, writev, (int fd, const struct iovec *parts, int count)) {
+  struct writing writing;
+  if (!begin_writing(&writing, fd))
+    return total_size(parts, count);
+  bool fits = writing.room == SIZE_MAX || total_size(parts, count) <= writing.room;
+  struct iovec first = fits ? (struct iovec){0} : first_part(parts, writing.room);
+  ssize_t written = UNLESS_CANCELLED(NEXT(writev, (fd, fits ? parts : &first, fits ? count : 1)));
+  return end_print(&writing, written) ? written : (ssize_t)total_size(parts, count);
+}
 
 ssize_t bash_sys_write_unobserved(int fd, const void *data, size_t size) {
   return UNOBSERVED(write, (fd, data, size));
@@ -106,6 +138,7 @@ ssize_t bash_sys_writev_unobserved(int fd, const struct iovec *parts, int count)
 
 /* For splice and its kin, which move data between two descriptors. */
 __attribute__((unused)) static void begin_transfer(struct writing *writing, int fd) {
+  HOOK(before_other_read);
   begin_writing(writing, fd);
 }
 

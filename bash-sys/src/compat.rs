@@ -43,6 +43,12 @@ pub fn is_fatal_signal_handler(handler: usize) -> bool {
     handler == crate::symbols::fatal_signal_handler().addr()
 }
 
+/// Whether `function` is bash's own `trap`.
+#[doc(hidden)]
+pub fn is_trap_builtin(function: crate::BuiltinFunction) -> bool {
+    function as usize == crate::symbols::trap_function().addr()
+}
+
 /// Whether `set -e` ends the shell before it acts on a fatal signal that is waiting.
 #[doc(hidden)]
 pub fn errexit_precedes_fatal_signals() -> bool {

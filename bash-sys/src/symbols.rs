@@ -126,3 +126,7 @@ pub(crate) fn trap_marker() -> *const c_void {
 pub(crate) fn fatal_signal_handler() -> *const c_void {
     address!(termsig_sighandler)
 }
+
+pub(crate) fn trap_function() -> *const c_void {
+    address!(trap_builtin)
+}

@@ -48,7 +48,8 @@ pub(crate) struct Frame {
     /// Set once this call borrows a `PerProcess` value. Threads that start afterwards
     /// are assumed to belong to that value, and so to be started again in a subshell.
     pub(crate) uses_per_process: bool,
-    /// The `errno` of the first failed write to standard output, or 0.
+    /// The `errno` of the first failed write to standard output, or 0. It is `ECANCELED` if
+    /// output was dropped because the call had to stop.
     pub(crate) write_error: c_int,
 }
 
@@ -85,6 +86,9 @@ static IS_IN_CALL: AtomicBool = AtomicBool::new(false);
 /// While another thread holds this lock, the answer of [`is_in_call`] does not change.
 pub(super) static IN_CALL_LOCK: SpinLock = SpinLock::new();
 
+/// Whether library code, and not bash, has forked this process.
+static IS_LIBRARYS_FORK: AtomicBool = AtomicBool::new(false);
+
 #[inline]
 pub(crate) fn current(sh: &Shell) -> Frame {
     FRAME.on(sh).get()
@@ -97,6 +101,13 @@ pub(crate) fn update(sh: &Shell, change: impl FnOnce(&mut Frame)) {
     if frame.role != Role::Outside {
         change(&mut frame);
         FRAME.on(sh).set(frame);
+    }
+}
+
+/// Keeps the first failure of a write to standard output.
+pub(super) fn note_write_error(sh: &Shell, errno: c_int) {
+    if current(sh).write_error == 0 {
+        update(sh, |frame| frame.write_error = errno);
     }
 }
 
@@ -142,6 +153,16 @@ pub(super) fn show_call_to_threads(sh: &Shell) {
 
 pub(super) fn hide_call_from_threads(_: &Shell) {
     IN_CALL_LOCK.with(|| IS_IN_CALL.store(false, Relaxed));
+}
+
+/// Whether this process is no shell, but a fork that library code has made, usually to start a
+/// program. There the private libc leaves signals, input and `exit` alone.
+pub(super) fn is_librarys_fork() -> bool {
+    IS_LIBRARYS_FORK.load(Relaxed)
+}
+
+pub(super) fn note_librarys_fork() {
+    IS_LIBRARYS_FORK.store(true, Relaxed);
 }
 
 pub(super) fn mark_needs_setup() {

@@ -68,8 +68,7 @@ impl fmt::Debug for Shell {
 
 /// A static that only the shell's thread can reach.
 ///
-/// It is not a thread-local, because one that has a destructor would keep the library
-/// mapped after `enable -d`.
+/// It is not a thread-local, which is slower to reach, and may be dropped while it is needed.
 #[repr(transparent)]
 pub(crate) struct ShellLocal<T>(T);
 

@@ -4,6 +4,7 @@
 //! A `Mutex` that another thread holds during a fork stays locked in the child for ever.
 //! This lock notes which process has taken it, so a child finds it free.
 
+use std::cell::UnsafeCell;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
@@ -31,5 +32,23 @@ impl SpinLock {
         let result: T = body();
         self.holder.store(FREE, Release);
         result
+    }
+}
+
+/// A value behind a [`SpinLock`]. A fork may find it half changed by another thread.
+pub(crate) struct Locked<T>(SpinLock, UnsafeCell<T>);
+
+// SAFETY: the value is only reached through `with`, on one thread at a time.
+unsafe impl<T: Send> Sync for Locked<T> {}
+
+impl<T> Locked<T> {
+    pub(crate) const fn new(value: T) -> Locked<T> {
+        Locked(SpinLock::new(), UnsafeCell::new(value))
+    }
+
+    /// As [`SpinLock::with`].
+    pub(crate) fn with<R>(&self, body: impl FnOnce(&mut T) -> R) -> R {
+        // SAFETY: the lock is held.
+        self.0.with(|| body(unsafe { &mut *self.1.get() }))
     }
 }

@@ -4,8 +4,8 @@ use super::args::Args;
 use crate::error::{Error, Result};
 use crate::unsafe_core::call::entry::report;
 use crate::unsafe_core::interpose::raw_io;
-use crate::unsafe_core::loader::definition::refuse;
 use crate::unsafe_core::loader::instance::{Body, Instance};
+use crate::unsafe_core::loader::refuse;
 use std::cell::RefCell;
 use std::fmt::Display;
 

@@ -64,5 +64,6 @@ bash_interface! {
 
     markers {
         sh_xmalloc;
+        trap_builtin;
     }
 }

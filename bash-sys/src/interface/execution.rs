@@ -35,9 +35,15 @@ bash_interface! {
         fn minus_o_option_value(name: *const c_char) -> c_int;
         fn get_shopt_options() -> *mut *mut c_char;
         fn get_working_directory(caller: *const c_char) -> *mut c_char;
+        fn set_working_directory(path: *const c_char);
+
+        fn bash_logout();
+        fn exit_shell(status: c_int);
+        fn subshell_exit(status: c_int);
 
         fn sync_buffered_stream(fd: c_int) -> c_int;
         fn duplicate_buffered_stream(from: c_int, to: c_int) -> c_int;
+        fn close_buffered_fd(fd: c_int) -> c_int;
     }
 
     formatters {}
@@ -48,6 +54,7 @@ bash_interface! {
         static ifs_value: *mut c_char;
         static glob_error_return: *mut c_char;
 
+        static the_current_working_directory: *mut c_char;
         static line_number: c_int;
         static last_asynchronous_pid: c_int;
         static expand_aliases: c_int;

@@ -12,6 +12,8 @@ bash_interface! {
         fn stupidly_hack_special_variables(name: *const c_char);
         fn get_string_value(name: *const c_char) -> *mut c_char;
         fn all_variables_matching_prefix(prefix: *const c_char) -> *mut *mut c_char;
+        fn all_exported_variables() -> *mut *mut SHELL_VAR;
+        fn find_tempenv_variable(name: *const c_char) -> *mut SHELL_VAR;
         fn maybe_make_export_env();
         fn push_scope(flags: c_int, table: *mut HASH_TABLE) -> *mut VAR_CONTEXT;
         fn pop_scope(is_special: *mut c_void);

@@ -5,6 +5,7 @@
 
 #[cfg(target_os = "linux")]
 use super::scratch_pipe;
+use crate::unsafe_core::interpose::descriptors::sockets;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, peek_at_socket};
 use crate::unsafe_core::shell::Shell;
 use std::io::ErrorKind::{Interrupted, WouldBlock};
@@ -35,14 +36,29 @@ pub(super) fn line_in(block: &[u8], delimiter: u8) -> &[u8] {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Stream {
     Untried,
+    /// As `Untried`, but known to carry no messages.
+    Bytes,
     #[cfg(target_os = "linux")]
     Pipe(scratch_pipe::Ends),
+    /// What is no pipe, and may be a socket.
     Socket,
+    /// A socket that discards what a read leaves of a message.
+    Messages,
     /// A terminal, or whatever else must be read a byte at a time.
     Opaque,
 }
 
 impl Stream {
+    /// For a caller that does not peek.
+    pub(super) fn note_messages(&mut self, fd: RawFd) {
+        if matches!(self, Stream::Untried) {
+            *self = match sockets::has_messages(fd) {
+                true => Stream::Messages,
+                false => Stream::Bytes,
+            };
+        }
+    }
+
     /// Reads as much of one line as has arrived. It gives 0 if nothing can be seen.
     pub(super) fn read_line(
         &mut self,
@@ -61,22 +77,22 @@ impl Stream {
     /// Copies what has arrived, and leaves it there. It never waits.
     fn peek(&mut self, sh: &Shell, fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            let (outcome, next): (io::Result<usize>, Stream) = match *self {
-                Stream::Untried => {
+            let (outcome, next): (io::Result<usize>, fn(RawFd) -> Stream) = match *self {
+                Stream::Untried | Stream::Bytes => {
                     *self = Stream::first_to_try(sh, fd);
                     continue;
                 }
                 #[cfg(target_os = "linux")]
-                Stream::Pipe(ends) => (scratch_pipe::peek(sh, ends, fd, buffer), Stream::Socket),
-                Stream::Socket => (peek_at_socket(fd, buffer), Stream::Opaque),
-                Stream::Opaque => return Ok(0),
+                Stream::Pipe(ends) => (scratch_pipe::peek(sh, ends, fd, buffer), Stream::no_pipe),
+                Stream::Socket => (peek_at_socket(fd, buffer), |_| Stream::Opaque),
+                Stream::Messages | Stream::Opaque => return Ok(0),
             };
             match outcome {
                 Ok(count) => return Ok(count),
                 Err(error) if matches!(error.kind(), WouldBlock | Interrupted) => return Ok(0),
                 // A socket reports a failure only once, so `read` would miss it.
                 Err(error) if self.has_failed(&error) => return Err(error),
-                Err(_) => *self = next,
+                Err(_) => *self = next(fd),
             }
         }
     }
@@ -87,7 +103,14 @@ impl Stream {
         if let Some(ends) = scratch_pipe::get(sh, fd) {
             return Stream::Pipe(ends);
         }
-        Stream::Socket
+        Stream::no_pipe(fd)
+    }
+
+    fn no_pipe(fd: RawFd) -> Stream {
+        match sockets::has_messages(fd) {
+            true => Stream::Messages,
+            false => Stream::Socket,
+        }
     }
 
     fn has_failed(self, error: &io::Error) -> bool {

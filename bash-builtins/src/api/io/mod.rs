@@ -10,7 +10,7 @@ mod script_fds;
 mod stdout;
 mod writer;
 
-pub use reader::Reader;
+pub use reader::{LineByLine, Reader};
 pub use ready::Ready;
 pub use script_fds::Descriptor;
 pub use stdout::Stdout;

@@ -1,5 +1,6 @@
 //! Input that leaves to the shell what it does not hand out.
 
+mod line_by_line;
 mod lines;
 mod refill;
 
@@ -11,19 +12,23 @@ use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::signals::blocking_calls;
 use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
-use crate::unsafe_core::interpose::stdio::{self, output};
+use crate::unsafe_core::interpose::stdio::{self, Traps, output};
 use crate::unsafe_core::shell::Shell;
 use std::io::{self, BufRead, Read};
 use std::os::fd::RawFd;
 use std::time::Duration;
+
+pub use line_by_line::LineByLine;
 
 /// Small, since a builtin that reads one line gives back the rest.
 const FIRST_BLOCK: usize = 1024;
 const LARGEST_BLOCK: usize = 64 * 1024;
 
 impl Shell {
-    /// Standard input. Use it instead of `std::io::stdin`, which reads ahead and
-    /// keeps the surplus from the shell.
+    /// Standard input. Unlike with `std::io::stdin`, Ctrl-C ends a wait, and traps run.
+    ///
+    /// For a crate that has a buffer of its own, such as csv, add
+    /// [`line_by_line`](Reader::line_by_line).
     ///
     /// ```
     /// use std::io::BufRead;
@@ -61,7 +66,10 @@ impl Shell {
 /// it reads blocks and seeks back. From a pipe or a socket, `lines`, `split`,
 /// `read_line`, `read_until` and `skip_until` look at what has arrived, and read up to
 /// the delimiter; `fill_buf`, and so an adapter such as `take`, gets one byte at a time.
-/// [`Read::read_to_end`] uses large blocks on all. Do not wrap it in a `BufReader`.
+/// [`Read::read`] is one read of the size that it is given.
+///
+/// A `BufReader`, or a crate that has one inside, takes more than it uses, and the rest is
+/// lost to the script. Give those [`line_by_line`](Self::line_by_line).
 ///
 /// After Ctrl-C or a jump it fails once, and then reports the end of the input, so
 /// that a loop which skips errors ends too.
@@ -158,7 +166,7 @@ impl Reader {
     /// Shows a prompt, or the answer to the last line, before a read that may block.
     /// With a deadline, it also does the waiting.
     fn prepare_to_wait(&self, fd: RawFd, deadline: Deadline) -> io::Result<()> {
-        output::flush_all(self.sh);
+        output::flush_all(self.sh, Traps::Run);
         match deadline.is_set() {
             true => Ready::ToRead(fd).wait(deadline),
             false => Ok(()),
@@ -169,6 +177,14 @@ impl Reader {
         match self.source {
             Source::Shared { last, .. } => last,
             Source::Owned { .. } => None,
+        }
+    }
+
+    /// Whether it reads a descriptor of the script to which nothing can be given back.
+    fn is_shared_stream(&mut self) -> io::Result<bool> {
+        match self.source {
+            Source::Shared { .. } => self.find_kind().map(|kind| matches!(kind, Kind::Stream(_))),
+            Source::Owned { .. } => Ok(false),
         }
     }
 
@@ -214,11 +230,10 @@ impl Reader {
 
 impl Read for Reader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let is_stream: bool = matches!(self.last_found(), Some((_, Kind::Stream(_))));
         if out.is_empty() {
             return Ok(0);
         }
-        if self.buffered().is_empty() && (is_stream || out.len() >= FIRST_BLOCK) {
+        if self.buffered().is_empty() && (out.len() >= FIRST_BLOCK || self.is_shared_stream()?) {
             return self
                 .wait_for(|reader| blocking_calls::read(reader.sh, reader.sync_position()?, out));
         }

@@ -2,7 +2,7 @@
 
 use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::interpose::signals::sigint;
-use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::shell::Shell;
 use std::fmt;
 use std::io::{self, Write};
@@ -69,7 +69,7 @@ impl Write for Fragments {
 
     fn flush(&mut self) -> io::Result<()> {
         sigint::catch(self.0);
-        output::flush_buffer(self.0)
+        output::flush_buffer(self.0, Traps::Run)
     }
 }
 
@@ -81,14 +81,14 @@ fn overflow(sh: &'static Shell, data: &[u8]) -> io::Result<()> {
     if output::try_append(sh, data) {
         Ok(())
     } else {
-        output::write_through(sh, data)
+        output::write_through(sh, data, Traps::Run)
     }
 }
 
 impl Stdout {
     /// What `print!` has kept back is older than what follows.
     fn in_order(&self) -> Fragments {
-        output::flush_std(self.sh);
+        output::flush_std(self.sh, Traps::Run);
         Fragments(self.sh)
     }
 }

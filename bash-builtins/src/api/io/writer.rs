@@ -7,7 +7,7 @@ use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::descriptors::{PrivateFd, syscalls};
 use crate::unsafe_core::interpose::signals::blocking_calls;
-use crate::unsafe_core::interpose::stdio::{self, output};
+use crate::unsafe_core::interpose::stdio::{self, Traps, output};
 use crate::unsafe_core::shell::Shell;
 use std::fmt;
 use std::io::{self, Write};
@@ -83,7 +83,7 @@ impl Writer {
 
     /// Writes all older output, and gives the descriptor.
     fn sync_position(&self) -> io::Result<RawFd> {
-        output::flush_all(self.sh);
+        output::flush_all(self.sh, Traps::Run);
         match &self.sink {
             Sink::Shared(fd) => {
                 // With a jump pending, bash may have undone the redirection.

@@ -4,10 +4,12 @@ use super::channel::{Channel, lock};
 use crate::error::{ErrorKind, Result, io_error_about};
 use crate::unsafe_core::call::interrupt;
 use crate::unsafe_core::call::panic::catch;
+use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::interpose::stdio::background_work::{self, Awaited};
-use crate::unsafe_core::interpose::threads::{self, OwnThread};
+use crate::unsafe_core::interpose::threads::OwnThread;
+use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::Shell;
 use bash_sys::compat::has_own_malloc;
 use std::future::poll_fn;
@@ -17,10 +19,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Wake, Waker};
 use std::thread;
-use std::time::{Duration, Instant};
-
-/// After this, a wait may well be for a thread that does not exist.
-const SUSPICIOUS: Duration = Duration::from_secs(1);
+use std::time::Duration;
 
 impl Shell {
     /// Runs code that blocks, such as an HTTP request, while Ctrl-C and traps are served.
@@ -62,17 +61,14 @@ impl Shell {
             let _ = catch(|| drop(theirs));
         })?;
         let awaited: Awaited = Awaited::new(self);
-        let started: Instant = Instant::now();
         let outcome: thread::Result<T> = loop {
             if let Some(outcome) = outcome.take_soon() {
                 break outcome;
             }
-            if let Err(error) = serve_signals(self, started) {
+            loader::exit_if_requested(self);
+            if let Err(error) = self.check_interrupt() {
                 is_abandoned.store(true, Relaxed);
                 thread.abandon();
-                // A second thread waits for the lock of stdout. If it cannot start, the shell
-                // avoids that lock for ever.
-                let _ = start(self, background_work::avoid_stdout(self)).map(OwnThread::abandon);
                 return Err(error);
             }
         };
@@ -103,10 +99,15 @@ impl Shell {
                 return Ok(output);
             }
             stdio::sync(self);
-            let started: Instant = Instant::now();
-            while woken.take_soon().is_none() {
-                serve_signals(self, started)?;
-                if started.elapsed() > SUSPICIOUS && !threads::may_be_running() {
+            loop {
+                // This is asked first, since a thread may wake the future and then end.
+                let may_be_woken: bool =
+                    in_use::may_have_threads() || in_use::SIGNAL_HANDLERS.is_used();
+                if woken.take_soon().is_some() {
+                    break;
+                }
+                interrupt::check(self)?;
+                if !may_be_woken && woken.is_empty() {
                     return Err(ErrorKind::Unavailable.error(format_args!(
                         "no thread is there to wake the future; if it needs a runtime, \
                          write `runtime.block_on(sh.interruptible(future))`"
@@ -131,9 +132,8 @@ impl Shell {
     pub async fn interruptible<F: IntoFuture>(&self, future: F) -> Result<F::Output> {
         let mut future = pin!(future.into_future());
         let mut ticker: Option<Ticker> = None;
-        let started: Instant = Instant::now();
         poll_fn(|context| {
-            serve_signals(self, started)?;
+            interrupt::check(self)?;
             if let Poll::Ready(output) = future.as_mut().poll(context) {
                 return Poll::Ready(Ok(output));
             }
@@ -155,13 +155,6 @@ impl Shell {
 fn start(sh: &Shell, main: impl FnOnce() + Send + 'static) -> Result<OwnThread> {
     OwnThread::start(sh, main)
         .map_err(|error| io_error_about(format_args!("cannot start a thread"), error).into())
-}
-
-fn serve_signals(sh: &Shell, waiting_since: Instant) -> Result<()> {
-    if waiting_since.elapsed() > SUSPICIOUS {
-        threads::warn_of_lost_threads();
-    }
-    Ok(interrupt::check(sh)?)
 }
 
 impl Wake for Channel<()> {

@@ -1,5 +1,5 @@
 //! Hands a value from one thread to another. A channel of the standard library would leave
-//! a thread-local with a destructor, which keeps the library mapped.
+//! a thread-local with a destructor, which keeps a library of hand-written builtins mapped.
 
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -22,6 +22,10 @@ impl<T> Channel<T> {
     pub(super) fn put(&self, value: T) {
         *lock(&self.0) = Some(value);
         self.1.notify_one();
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        lock(&self.0).is_none()
     }
 
     /// Waits no longer than [`POLL`].

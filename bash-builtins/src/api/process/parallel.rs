@@ -8,6 +8,7 @@ use crate::unsafe_core::call::panic::catch;
 use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::interpose::signals;
 use crate::unsafe_core::interpose::{stdio, threads};
+use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::Shell;
 use std::any::Any;
 use std::fs::{File, OpenOptions};
@@ -167,6 +168,7 @@ fn run_on_threads(sh: &Shell, most: usize, job: &(dyn Fn(&Worker) + Sync)) -> Re
         outcomes[index].put(result);
     };
     let wait_for = |outcome: &Channel<thread::Result<()>>| loop {
+        loader::exit_if_requested(sh);
         worker
             .stopping
             .fetch_or(signals::is_interrupt_pending(sh), Relaxed);

@@ -1,6 +1,6 @@
 //! Commands that are built from words, and so are never parsed.
 
-use super::execute::run;
+use super::execute::{prepare, run};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::frame;
@@ -51,6 +51,7 @@ impl Command {
         };
         const NO_PIPE: c_int = -1;
 
+        prepare(sh)?;
         // SAFETY: the group takes over the command, and outlives the call. The group is there
         // because after a bare subshell, bash would keep a pointer to the command that we
         // free. Bash only reads the empty bitmap.

@@ -5,7 +5,7 @@ use crate::fault::Fallible;
 use crate::status::Status;
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::stdio::output;
+use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::memory::{BashWords, Text, with_word_list};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::{HASH_TABLE, VAR_CONTEXT, compat};
@@ -35,6 +35,15 @@ pub(super) unsafe fn run<T: Copy>(
             })
         })
     }
+}
+
+/// Comes before anything is looked up for [`run`]. That would write the output too, but
+/// could not run traps if the write blocks.
+#[inline]
+pub(super) fn prepare(sh: &Shell) -> Fallible<()> {
+    frame::ensure_code_may_run(sh)?;
+    output::flush_all(sh, Traps::Run);
+    frame::ensure_usable(sh)
 }
 
 const TEMPORARIES_TAG: *mut c_char = c"bash-builtins temporaries".as_ptr().cast_mut();
@@ -94,6 +103,7 @@ pub(crate) enum Lookup {
 pub(crate) fn evaluate(sh: &Shell, code: &[u8], stdout: Option<RawFd>) -> Result<Status> {
     let mut code: Vec<u8> = Text::new(code)?.to_c_string().into_bytes_with_nul();
     let code: *mut c_char = code.as_mut_ptr().cast();
+    prepare(sh)?;
     // SAFETY: the string is ours, and outlives the call.
     Ok(Status::from_raw(unsafe {
         run(sh, stdout, || compat::evaluate_code(code))?
@@ -101,7 +111,7 @@ pub(crate) fn evaluate(sh: &Shell, code: &[u8], stdout: Option<RawFd>) -> Result
 }
 
 pub(crate) fn call_function(sh: &Shell, name: &str, args: &[CString]) -> Result<Status> {
-    frame::ensure_code_may_run(sh)?;
+    prepare(sh)?;
     Text::new(name.as_bytes())?.with_c(|c_name| {
         // SAFETY: a lookup in a table.
         let function = unsafe { bash_sys::find_function(c_name.as_ptr()) };
@@ -126,7 +136,7 @@ pub(crate) fn run_builtin(
     lookup: Lookup,
     stdout: Option<RawFd>,
 ) -> Result<Status> {
-    frame::ensure_code_may_run(sh)?;
+    prepare(sh)?;
     let words = iter::once(name.as_bytes()).chain(args.iter().map(CString::as_bytes));
     let words: BashWords = BashWords::new(sh, words)?;
     let list = words.as_ptr();

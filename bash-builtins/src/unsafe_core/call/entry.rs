@@ -6,7 +6,7 @@ use crate::error::{Error, describe_errno};
 use crate::status::Status;
 use crate::unsafe_core::frame::{self, DEPTH, Frame, PENDING_JUMP, Role};
 use crate::unsafe_core::interpose::signals::{self, fatal};
-use crate::unsafe_core::interpose::stdio::message;
+use crate::unsafe_core::interpose::stdio::{Traps, message, output};
 use crate::unsafe_core::interpose::threads;
 use crate::unsafe_core::shell::Shell;
 use bash_sys::builtin;
@@ -31,29 +31,12 @@ pub(in crate::unsafe_core) unsafe fn enter(
     let sh: &Shell = Shell::current()?;
     frame::ensure_usable(sh).ok()?;
 
-    DEPTH.on(sh).update(|depth| depth + 1);
-    let status: c_int = frame::nest(sh, role, entry, || {
-        let call = || {
-            handover::begin_call(sh, role);
-            body(sh)
-        };
-        let status: c_int = panic::catch(call).unwrap_or_else(|panic| panic.status().into());
-        handover::to_bash(sh);
-        let frame: Frame = frame::current(sh);
-        if frame.interrupted || frame.write_error != 0 {
-            return status_after_failure(sh, frame, status);
-        }
-        status
-    });
-    DEPTH.on(sh).update(|depth| depth - 1);
+    let status: c_int = run_in_frame(sh, role, entry, body);
     if signals::is_terminating(sh) {
         // SAFETY: the caller's promise, and the call's own frames are gone.
         unsafe { prepare_to_die(sh, role) }
     }
-    // Library code can reach a getter with no guard between, as through `getenv`.
-    if frame::current(sh).role != Role::Outside {
-        handover::resume_call(sh);
-    }
+    resume_outer_call(sh);
 
     if let Some(jump) = PENDING_JUMP.on(sh).take() {
         // SAFETY: the jump was caught within this call, whose frames are now gone.
@@ -62,23 +45,65 @@ pub(in crate::unsafe_core) unsafe fn enter(
     Some(status)
 }
 
-/// Runs each listener of `event` as a call of its own. The caller is libc, by way of
-/// `atexit` or `fork`, so a jump has nowhere to go, and is dropped.
+#[inline(always)]
+fn run_in_frame(
+    sh: &Shell,
+    role: Role,
+    entry: *mut builtin,
+    body: &mut dyn FnMut(&Shell) -> c_int,
+) -> c_int {
+    DEPTH.on(sh).update(|depth| depth + 1);
+    let status: c_int = frame::nest(sh, role, entry, || {
+        let call = || {
+            handover::begin_call(sh, role);
+            body(sh)
+        };
+        let status: c_int = panic::catch(call).unwrap_or_else(|panic| panic.status().into());
+        handover::to_bash(sh, Traps::Run);
+        let frame: Frame = frame::current(sh);
+        if frame.interrupted || frame.write_error != 0 {
+            return status_after_failure(sh, frame, status);
+        }
+        status
+    });
+    DEPTH.on(sh).update(|depth| depth - 1);
+    status
+}
+
+#[inline(always)]
+fn resume_outer_call(sh: &Shell) {
+    // Library code can reach a getter with no guard between, as through `getenv`.
+    if frame::current(sh).role != Role::Outside {
+        handover::resume_call(sh);
+    }
+}
+
+/// Runs each listener of `event` as a call of its own.
 pub(in crate::unsafe_core) fn enter_listeners(sh: &Shell, event: Event) {
+    let role: Role = match event {
+        Event::BeforeFork => Role::Fork,
+        _ => Role::Callback,
+    };
     for listener in events::listeners(sh, event) {
-        let role: Role = if event == Event::BeforeFork {
-            Role::Fork
-        } else {
-            handover::forget_new_subshell(sh);
-            Role::Callback
-        };
-        let mut body = |sh: &Shell| -> c_int {
-            let _ = panic::catch(|| (listener.run)(sh));
-            PENDING_JUMP.on(sh).set(None);
+        enter_from_libc(sh, role, listener.run);
+    }
+}
+
+/// [`enter`], for a caller such as `exit` or `fork`. A jump has nowhere to go, and is dropped.
+pub(in crate::unsafe_core) fn enter_from_libc(sh: &Shell, role: Role, run: fn(&Shell)) {
+    if role != Role::Fork {
+        handover::forget_new_subshell(sh);
+    }
+    if frame::ensure_usable(sh).is_ok() {
+        run_in_frame(sh, role, ptr::null_mut(), &mut |sh| {
+            run(sh);
             0
-        };
-        // SAFETY: `body` leaves no jump pending, so `enter` returns.
-        unsafe { enter(role, ptr::null_mut(), &mut body) };
+        });
+        PENDING_JUMP.on(sh).set(None);
+        if signals::is_terminating(sh) {
+            fatal::pass_sigint_to_bash(sh);
+        }
+        resume_outer_call(sh);
     }
 }
 
@@ -114,8 +139,8 @@ unsafe fn prepare_to_die(sh: &Shell, role: Role) {
 #[cold]
 fn status_after_failure(sh: &Shell, frame: Frame, status: c_int) -> c_int {
     if frame.interrupted {
-        // A builtin that handles the interruption itself keeps its success.
-        return if status == 0 {
+        // A builtin that handles the interruption itself keeps its success, if it has lost no output.
+        return if status == 0 && frame.write_error != libc::ECANCELED {
             0
         } else {
             Status::INTERRUPTED.into()
@@ -136,6 +161,7 @@ fn status_after_failure(sh: &Shell, frame: Frame, status: c_int) -> c_int {
 /// being cut short, and gives its status.
 #[cold]
 pub(crate) fn report(sh: &Shell, error: &Error, text: fn(&Error) -> String) -> c_int {
+    output::flush_all(sh, Traps::Run);
     // After Ctrl-C, any error counts as the interruption: crates turn it into their own.
     if signals::is_interrupt_pending(sh) {
         signals::note_interrupted(sh);

@@ -20,7 +20,7 @@ pub(crate) enum Event {
     BeforeFork,
     /// A subshell is about to run the library's code for the first time.
     NewSubshell,
-    /// The process exits or the library is unmapped, which `atexit` does not tell apart.
+    /// The process exits, or the library is unmapped.
     Exit,
     /// State is to be dropped. This also happens when a builtin returns to a shell that
     /// is about to die of a signal.

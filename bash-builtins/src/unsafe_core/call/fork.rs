@@ -1,18 +1,13 @@
-//! What is done around each fork of the process. `bash-sys/c/fork.c` calls these two hooks.
+//! What is done around each fork of the process. `bash-sys/c/fork.c` calls these hooks.
 
 use super::events::Event;
 use super::{entry, handover};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::signals::{mask, suppressed};
-use crate::unsafe_core::interpose::stdio::background_work;
+use crate::unsafe_core::interpose::stdio::{background_work, output};
 use crate::unsafe_core::interpose::{spawn, threads};
-use crate::unsafe_core::shell::{Shell, ShellLocal};
+use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::HOOKS;
-use std::cell::Cell;
-use std::io::{self, StdoutLock};
-
-/// Held from just before a fork until just after it.
-static STDOUT: ShellLocal<Cell<Option<StdoutLock<'static>>>> = ShellLocal::new(Cell::new(None));
 
 pub(in crate::unsafe_core) fn install_hooks() {
     HOOKS.after_fork.set(after_fork);
@@ -39,26 +34,24 @@ extern "C" fn before_fork() {
         return spawn::before_spawn();
     }
     entry::enter_listeners(sh, Event::BeforeFork);
-    // Every call takes this lock. If another thread held it during the fork, it would
-    // stay locked in the subshell.
-    if threads::may_be_running() && !background_work::may_hold_stdout() {
-        STDOUT.on(sh).set(Some(io::stdout().lock()));
-    }
 }
 
 extern "C" fn after_fork(is_child: bool) {
+    if !is_child {
+        return;
+    }
     let Some(sh) = Shell::current() else {
         // Another thread has forked. Its program must not inherit the blocked signals.
-        if is_child {
-            mask::unblock_all();
-        }
-        return;
+        frame::note_librarys_fork();
+        return mask::unblock_all();
     };
-    drop(STDOUT.on(sh).take());
-    if is_child {
-        threads::forked(sh);
-        background_work::forked(sh);
-        suppressed::unblock_sigchld(sh);
-        handover::note_new_subshell(sh);
+    threads::forked(sh);
+    background_work::forked(sh);
+    suppressed::unblock_sigchld(sh);
+    handover::note_new_subshell(sh);
+    match frame::shell_in_call() {
+        Some(_) => frame::note_librarys_fork(),
+        // SAFETY: no call is running, so it is bash that has forked.
+        None => unsafe { output::forked(sh) },
     }
 }

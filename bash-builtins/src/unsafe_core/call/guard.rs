@@ -7,6 +7,7 @@ use super::handover;
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::frame::{self, PENDING_JUMP, Role};
 use crate::unsafe_core::interpose::signals;
+use crate::unsafe_core::interpose::stdio::Traps;
 use crate::unsafe_core::shell::Shell;
 use std::os::fd::RawFd;
 use std::ptr;
@@ -33,7 +34,7 @@ pub(crate) unsafe fn call_with_stdout<T: Copy>(
     body: impl FnOnce() -> T + Copy,
 ) -> Fallible<T> {
     frame::ensure_usable(sh)?;
-    handover::to_bash(sh);
+    handover::to_bash(sh, Traps::Defer);
     // Bash would die of the signal inside the call, before any destructor has run.
     if signals::is_terminating(sh) {
         handover::resume_call(sh);
@@ -54,7 +55,7 @@ pub(crate) unsafe fn call_even_if_terminating(
     body: impl FnOnce() + Copy,
 ) -> Fallible<()> {
     frame::ensure_usable(sh)?;
-    handover::to_bash_deferring_sigint(sh);
+    handover::to_bash_deferring_sigint(sh, Traps::Defer);
     // SAFETY: the caller's promise.
     unsafe { catch(sh, None, body) }
 }

@@ -6,10 +6,11 @@
 
 use super::events::{self, Event};
 use crate::unsafe_core::frame::{self, NEEDS_RESTORE, NEEDS_SETUP, RawIo, Role};
-use crate::unsafe_core::interpose::signals::{self, sigint, suppressed};
-use crate::unsafe_core::interpose::stdio::{self, output};
-use crate::unsafe_core::interpose::{descriptors, environment, in_use, raw_io, threads};
+use crate::unsafe_core::interpose::signals::{self, handlers, sigint, suppressed};
+use crate::unsafe_core::interpose::stdio::{Traps, output, read_ahead, stdin_lines};
+use crate::unsafe_core::interpose::{descriptors, directory, environment, in_use, raw_io};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
+use bash_sys::private_libc;
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -31,6 +32,7 @@ fn set_up_new_call(sh: &Shell) {
     if role == Role::Callback {
         raw_io::prepare(sh, RawIo::Opens);
     }
+    environment::begin_call(sh);
     set_up(sh);
     if role == Role::Fork {
         return;
@@ -42,7 +44,7 @@ fn set_up_new_call(sh: &Shell) {
         NEEDS_SETUP.store(in_use::any() || has_listener, Relaxed);
         // Only on Linux can the private libc see a wait for a thread, and warn then.
         #[cfg(not(target_os = "linux"))]
-        threads::warn_of_lost_threads();
+        crate::unsafe_core::interpose::threads::warn_of_lost_threads();
         send(Event::NewSubshell);
     }
     if role != Role::Accessor {
@@ -68,11 +70,14 @@ fn set_up(sh: &Shell) {
     }
     // A thread may be waiting for a program, which bash's handler would reap. A thread
     // that another library starts inherits the mask too, and so never runs that handler.
-    if threads::may_be_running() {
+    if in_use::may_have_threads() {
         suppressed::block_sigchld(sh);
     }
     if in_use::THREADS.is_used() || in_use::ENVIRON.is_used() {
-        environment::update(sh);
+        environment::update_after_bash(sh);
+    }
+    if in_use::SIGNAL_HANDLERS.is_used() {
+        handlers::put_in_force(sh);
     }
     let least: RawIo = match in_use::OTHER_LIBRARIES.is_used() {
         true => RawIo::OpensAndWrites,
@@ -83,15 +88,16 @@ fn set_up(sh: &Shell) {
 
 /// Bash is about to run. Leaves streams, descriptors and signals as it expects them.
 #[inline(always)]
-pub(super) fn to_bash(sh: &Shell) {
-    to_bash_deferring_sigint(sh);
+pub(in crate::unsafe_core) fn to_bash(sh: &Shell, traps: Traps) {
+    to_bash_deferring_sigint(sh, traps);
     sigint::release(sh);
 }
 
 /// [`to_bash`], except that our handler for SIGINT stays in place.
 #[inline(always)]
-pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
-    stdio::sync(sh);
+pub(super) fn to_bash_deferring_sigint(sh: &Shell, traps: Traps) {
+    output::flush_all(sh, traps);
+    read_ahead::give_back(sh);
     if NEEDS_RESTORE.load(Relaxed) {
         restore(sh);
     }
@@ -101,11 +107,18 @@ pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
 fn restore(sh: &Shell) {
     output::note_failure_of_threads(sh);
     signals::count_interrupt(sh);
-    // From here on no other thread adds placeholders, so none can set the flag again.
+    // From here on no other thread changes what is restored below.
     frame::hide_call_from_threads(sh);
-    NEEDS_RESTORE.store(false, Relaxed);
+    stdin_lines::give_back(sh);
+    directory::tell_bash(sh);
+    environment::give_environ_back(sh);
     descriptors::placeholders::release(sh);
-    suppressed::restore(sh);
+    signals::restore(sh);
+    if in_use::OTHER_LIBRARIES.is_used() {
+        // SAFETY: this is the shell's thread. The hook was set with the others.
+        unsafe { private_libc::keep_exit_hook_first() };
+    }
+    NEEDS_RESTORE.store(false, Relaxed);
 }
 
 /// Makes the next call send [`Event::NewSubshell`].

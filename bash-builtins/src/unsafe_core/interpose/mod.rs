@@ -6,10 +6,11 @@
 //! hook changes in the process, `call::handover` restores before bash runs.
 
 // What the library has been seen to use.
-pub(super) mod in_use;
+pub(crate) mod in_use;
 
-// Two concerns that need no other.
+// Three concerns that need no other.
 pub(crate) mod descriptors;
+pub(super) mod directory;
 pub(crate) mod signals;
 
 // Reading and writing need both.
@@ -23,10 +24,14 @@ pub(crate) mod raw_io;
 pub(super) mod spawn;
 pub(crate) mod threads;
 
+use super::shell::Shell;
+
 /// Sets the hooks, when the first builtin is loaded. They stay until the library is unmapped.
-pub(super) fn install_hooks() {
+pub(super) fn install_hooks(sh: &Shell) {
     descriptors::install_hooks();
-    stdio::install_hooks();
+    directory::install_hooks();
+    signals::install_hooks();
+    stdio::install_hooks(sh);
     environment::install_hooks();
     raw_io::install_hooks();
     spawn::install_hooks();

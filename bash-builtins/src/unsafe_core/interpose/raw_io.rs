@@ -4,9 +4,9 @@
 //! No hook runs for them, so whatever a hook would do is done beforehand.
 
 use super::descriptors::placeholders;
-use super::in_use;
-use super::signals::suppressed;
-use super::stdio::output;
+use super::signals::{handlers, suppressed};
+use super::stdio::{Traps, output};
+use super::{directory, in_use};
 use crate::unsafe_core::frame::{self, RawIo};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::{self, HOOKS};
@@ -27,9 +27,13 @@ pub(crate) fn prepare(sh: &Shell, least: RawIo) {
     }
     if expected == RawIo::OpensAndWrites {
         // A failure is noted in the frame.
-        let _ = output::flush_buffer(sh);
+        let _ = output::flush_buffer(sh, Traps::Defer);
         suppressed::catch_sigpipe(sh);
         suppressed::catch_sigxfsz(sh);
+        directory::check_before_bash_runs();
+        if in_use::OTHER_LIBRARIES.is_used() {
+            handlers::watch(sh);
+        }
     }
 }
 

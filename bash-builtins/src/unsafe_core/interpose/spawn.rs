@@ -2,7 +2,7 @@
 
 use super::environment;
 use super::signals::suppressed;
-use super::stdio::output;
+use super::stdio::{Traps, output, stdin_lines};
 use crate::unsafe_core::frame;
 use bash_sys::private_libc::HOOKS;
 
@@ -10,12 +10,13 @@ pub(super) fn install_hooks() {
     HOOKS.before_spawn.set(before_spawn);
 }
 
-/// The program prints after what is buffered, gets the current exports, and is not reaped
-/// by bash.
+/// The program prints after what is buffered, reads what is left, gets the current exports,
+/// and is not reaped by bash.
 pub(crate) extern "C" fn before_spawn() {
+    stdin_lines::settle();
     if let Some(sh) = frame::shell_in_call() {
         // A failure is noted in the frame.
-        let _ = output::flush_buffer(sh);
+        let _ = output::flush_buffer(sh, Traps::Defer);
         environment::update(sh);
         suppressed::block_sigchld(sh);
     }

@@ -3,6 +3,7 @@
 use super::cleanup::{self, When};
 use super::instance::{Instance, NO_HELP, NO_USAGE};
 use super::library::{self, Load};
+use super::refusal::{refuse, with_enable_refused};
 use super::reload::{self, Code, RebuiltBuiltin};
 use crate::status::Status;
 use crate::unsafe_core::call::entry::enter;
@@ -286,12 +287,6 @@ impl Definition {
     }
 }
 
-#[cold]
-pub(crate) fn refuse(reason: &str) -> c_int {
-    message::error(reason.as_bytes());
-    Status::FAILURE.into()
-}
-
 fn check_platform() -> Result<(), String> {
     match bash_sys::check_support() {
         Err(Unsupported::Lacks(symbol)) => Err(format!(
@@ -305,30 +300,4 @@ fn check_platform() -> Result<(), String> {
             .into()),
         Ok(()) => Ok(()),
     }
-}
-
-/// Makes `enable` refuse while `body` runs. The `enable` that called us holds a
-/// pointer into the table of builtins, which another would move.
-fn with_enable_refused<T>(_: &Shell, body: impl FnOnce() -> T) -> T {
-    unsafe extern "C" fn refusing_enable(_: *mut WORD_LIST) -> c_int {
-        let mut body = |_: &Shell| refuse("not possible while a builtin is unloaded or replaced");
-        // SAFETY: bash is the caller, and `body` owns nothing.
-        unsafe { enter(Role::Command, ptr::null_mut(), &mut body) }.unwrap_or(1)
-    }
-
-    struct Restore(*mut builtin, Option<BuiltinFunction>);
-
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            // SAFETY: without `enable`, the table has not moved.
-            unsafe { (*self.0).function = self.1 }
-        }
-    }
-
-    // SAFETY: the table is writable, and only used on this thread.
-    let _restore: Option<Restore> = unsafe {
-        let enable: *mut builtin = bash_sys::builtin_address_internal(c"enable".as_ptr(), 1);
-        (!enable.is_null()).then(|| Restore(enable, (*enable).function.replace(refusing_enable)))
-    };
-    body()
 }

@@ -1,46 +1,115 @@
 //! The end of the process, or of the library's mapping. Bash tells a builtin of neither,
-//! but libc runs a library's `atexit` handlers at both.
+//! but libc runs a library's exit handlers at both. `bash-sys/c/exit.c` has the one that we use.
 
-use crate::unsafe_core::call::entry;
+use super::last_command;
+use super::refusal::with_enable_refused;
 use crate::unsafe_core::call::events::Event;
+use crate::unsafe_core::call::{entry, guard, handover};
+use crate::unsafe_core::frame::{self, PENDING_JUMP, Role};
+use crate::unsafe_core::interpose::descriptors::{left_open, script};
+use crate::unsafe_core::interpose::stdio::{Traps, background_work, failed_print, output};
+use crate::unsafe_core::interpose::{environment, threads};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
+use crate::unsafe_core::spin_lock::Locked;
+use bash_sys::private_libc::{self, HOOKS};
 use std::cell::Cell;
-use std::ffi::c_char;
-use std::ptr;
+use std::ffi::c_int;
+use std::time::Duration;
+use std::{ptr, thread};
 
-pub(super) fn register_handler(sh: &Shell) {
-    static IS_REGISTERED: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+static HAS_SENT_EXIT: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// The status with which a thread of the SDK has called `exit`.
+static REQUESTED_STATUS: Locked<Option<c_int>> = Locked::new(None);
 
-    extern "C" fn at_exit() {
-        let Some(sh) = Shell::current() else { return };
-        for event in [Event::Exit, Event::DropState, Event::Unmap] {
-            entry::enter_listeners(sh, event);
-        }
-    }
+pub(super) fn install_hooks(sh: &Shell) {
+    HOOKS.before_exit.set(before_exit);
+    register_handler(sh);
+}
 
-    if !IS_REGISTERED.on(sh).replace(true) {
-        // SAFETY: libc runs the handler before it unmaps this library.
-        unsafe { libc::atexit(at_exit) };
+pub(super) fn register_handler(_: &Shell) {
+    if !HOOKS.at_exit.is_set() {
+        HOOKS.at_exit.set(at_exit);
+        // SAFETY: the hook is set, and this is the shell's thread.
+        unsafe { private_libc::register_exit_hook() };
     }
 }
 
-/// Keeps bash from replacing this process by the last program of `-c`, `( )` or `$( )`,
-/// which would skip the `atexit` handler.
-///
-/// Bash does not do that while any signal is trapped. So this traps SIGKILL, which can never
-/// be caught, and then removes the trap's code, so that `trap` does not list it.
-pub(super) fn prevent_exec_of_last_command(_: &Shell) {
-    // SAFETY: `trap_list` has an element for each signal. If `set_signal` sets the trap,
-    // it puts a copy of the code there, which we may free. Bash accepts null for no code.
-    unsafe {
-        if bash_sys::signal_is_trapped(libc::SIGKILL) == 0 {
-            bash_sys::set_signal(libc::SIGKILL, c":".as_ptr());
-            let code: *mut *mut c_char = bash_sys::trap_list()
-                .cast::<*mut c_char>()
-                .add(libc::SIGKILL as usize);
-            if bash_sys::signal_is_trapped(libc::SIGKILL) != 0 {
-                bash_sys::xfree(code.replace(ptr::null_mut()).cast());
-            }
+/// This runs again if a destructor calls `exit`, and then goes on with what is left.
+extern "C" fn at_exit(is_unmapping: bool) {
+    let Some(sh) = Shell::current() else { return };
+    if !is_unmapping {
+        return end_all(sh);
+    }
+    threads::refuse_all(sh);
+    with_enable_refused(sh, || end_all(sh));
+    output::free_buffer(sh);
+    environment::free_copies(sh);
+    script::forget_flagged(sh);
+    // SAFETY: all that the library will ever drop has been dropped.
+    unsafe { left_open::close_all(sh) };
+}
+
+fn end_all(sh: &Shell) {
+    if !HAS_SENT_EXIT.on(sh).replace(true) {
+        entry::enter_listeners(sh, Event::Exit);
+    }
+    entry::enter_listeners(sh, Event::DropState);
+    // SAFETY: this is the shell's thread.
+    while frame::ensure_usable(sh).is_ok() && unsafe { private_libc::has_thread_locals() } {
+        entry::enter_from_libc(sh, Role::Callback, drop_thread_local);
+    }
+    entry::enter_listeners(sh, Event::Unmap);
+    last_command::unwrap_trap(sh);
+}
+
+fn drop_thread_local(sh: &Shell) {
+    // SAFETY: `end_all` has found one. Any code that has borrowed it is never returned to.
+    failed_print::without_panics(sh, || unsafe { private_libc::drop_thread_local() });
+}
+
+/// Makes `std::process::exit` act as the shell's `exit`.
+extern "C" fn before_exit(status: c_int, owner: c_int) {
+    if frame::is_librarys_fork() {
+        return;
+    }
+    if let Some(sh) = frame::shell_in_call() {
+        exit_shell(sh, status);
+    } else if threads::is_sdks(owner) {
+        // Only the shell's thread can run a trap. It is waiting for this one, unless Ctrl-C
+        // has abandoned the work, which must then not end the shell.
+        if !background_work::is_abandoned() {
+            REQUESTED_STATUS.with(|requested| *requested = Some(status));
+        }
+        loop {
+            thread::sleep(Duration::MAX);
         }
     }
+}
+
+/// For the shell's thread, while it waits for a thread of the SDK.
+pub(crate) fn exit_if_requested(sh: &Shell) {
+    if let Some(status) = REQUESTED_STATUS.with(Option::take) {
+        exit_shell(sh, status);
+    }
+}
+
+/// Ends the shell from where we are. Bash's `exit` would jump out of the Rust frames, whose
+/// memory a thread may still be using.
+fn exit_shell(sh: &Shell, status: c_int) {
+    let status: c_int = status & 0xff;
+    // SAFETY: the hook is set, and this is the shell's thread.
+    unsafe { private_libc::register_exit_hook() };
+    PENDING_JUMP.on(sh).set(None);
+    // SAFETY: the closure cannot panic, and owns nothing.
+    let _ = unsafe { guard::call(sh, || bash_sys::bash_logout()) };
+    PENDING_JUMP.on(sh).set(None);
+    handover::to_bash(sh, Traps::Defer);
+    // SAFETY: both functions catch the jumps of the EXIT trap, and never return.
+    frame::nest(sh, Role::Outside, ptr::null_mut(), || unsafe {
+        *bash_sys::last_command_exit_value() = status;
+        match *bash_sys::subshell_environment() {
+            0 => bash_sys::exit_shell(status),
+            _ => bash_sys::subshell_exit(status),
+        }
+    });
 }

@@ -5,10 +5,11 @@
 //! memory, while closing one too many would crash the shell.
 
 use super::cleanup::{self, When};
-use crate::unsafe_core::call::{fork, guard, handover, panic};
+use super::exit;
+use crate::unsafe_core::call::{fork, guard, handover, interrupt, panic};
 use crate::unsafe_core::frame::{self, RawIo};
-use crate::unsafe_core::interpose::stdio::output;
-use crate::unsafe_core::interpose::{self, environment, raw_io, threads};
+use crate::unsafe_core::interpose::stdio::{self, output};
+use crate::unsafe_core::interpose::{self, raw_io, threads};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
@@ -73,8 +74,9 @@ impl Load {
     pub(super) unsafe fn begin(sh: &Shell, entry: *mut builtin) -> Load {
         let library: &Library = LIBRARY.on(sh);
         if library.users.replace(library.users.get() + 1) == 0 {
-            panic::install_hook();
-            interpose::install_hooks();
+            interpose::install_hooks(sh);
+            stdio::run_traps_with(sh, interrupt::check);
+            exit::install_hooks(sh);
             fork::install_hooks();
         }
         raw_io::prepare(sh, RawIo::Opens);
@@ -163,9 +165,6 @@ fn release(sh: &Shell) {
         output::free_buffer(sh);
         panic::remove_hook();
         library.live.take();
-        if !threads::may_outlive_unload() {
-            environment::free_copies(sh);
-        }
     }
     // SAFETY: this is the shell's thread.
     let is_in_unwind_list: bool = unsafe { bash_sys::guard::is_registered() };

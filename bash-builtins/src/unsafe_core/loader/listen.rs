@@ -1,7 +1,7 @@
 //! Turns on a listener of `call::events`, and whatever makes its event happen. A library
 //! pays nothing for an event that has no listener.
 
-use super::exit;
+use super::{exit, last_command};
 use crate::unsafe_core::call::events::{Event, Listener};
 use crate::unsafe_core::call::fork;
 use crate::unsafe_core::frame;
@@ -17,7 +17,7 @@ pub(crate) fn listen(sh: &Shell, listener: &'static Listener) {
         Event::BeforeFork | Event::NewSubshell => {}
         Event::Exit | Event::DropState => {
             exit::register_handler(sh);
-            exit::prevent_exec_of_last_command(sh);
+            last_command::prevent_exec(sh);
         }
         Event::Unmap => exit::register_handler(sh),
     }

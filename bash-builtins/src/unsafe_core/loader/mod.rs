@@ -7,15 +7,21 @@
 //! | `library` | Counts the loaded builtins, and keeps the library mapped while it is needed |
 //! | `reload` | Loads a rebuilt file while the old library cannot be unmapped |
 //! | [`cleanup`] | Actions that undo a builtin's changes when it is unloaded |
-//! | `exit` | The one `atexit` handler |
+//! | `refusal` | Makes a builtin, or `enable`, fail with a message |
+//! | `exit` | The exit handler, and `std::process::exit` |
+//! | `last_command` | Keeps bash from replacing itself by a program before that handler has run |
 //! | `listen` | Turns on a listener, and whatever makes its event happen |
 
 pub(crate) mod cleanup;
 pub(crate) mod definition;
 mod exit;
 pub(crate) mod instance;
+mod last_command;
 mod library;
 mod listen;
+mod refusal;
 mod reload;
 
+pub(crate) use exit::exit_if_requested;
 pub(crate) use listen::listen;
+pub(crate) use refusal::refuse;

@@ -5,14 +5,17 @@ use crate::api::io::lookahead::{self, Stream};
 use crate::api::io::ready::Deadline;
 use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::interpose::signals::{blocking_calls, sigint};
-use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
+use crate::unsafe_core::interpose::stdio::read_ahead;
 use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::fd::RawFd;
 
+/// A longer datagram is cut short. Linux allows none without a larger socket buffer.
+const LARGEST_MESSAGE: usize = 256 * 1024;
+
 impl Reader {
     /// The buffer must be used up. A stream of the script gives it one line at most,
-    /// and one byte if there is no `delimiter`.
+    /// and one byte if there is no `delimiter`. A datagram can only be read whole.
     pub(super) fn refill(&mut self, delimiter: Option<u8>, deadline: Deadline) -> io::Result<()> {
         let is_shared: bool = matches!(self.source, Source::Shared { .. });
         let sh: &Shell = self.sh;
@@ -31,26 +34,41 @@ impl Reader {
             }
             let fd: RawFd = reader.fd()?;
             reader.prepare_to_wait(fd, deadline)?;
-            let size: usize = if is_shared {
-                1
-            } else {
-                reader.next_block_size()
+            let size: usize = match reader.last_found() {
+                None => reader.next_block_size(),
+                Some((_, Kind::Stream(Stream::Messages))) => LARGEST_MESSAGE,
+                Some(_) => 1,
             };
             reader.fill_with(size, |block| blocking_calls::read(sh, fd, block))
         })
     }
 
+    /// What kind of file the script's descriptor is now.
+    pub(super) fn find_kind(&mut self) -> io::Result<Kind> {
+        let sh: &Shell = self.sh;
+        if let Some((block_id, kind)) = self.last_found()
+            && read_ahead::is_current(sh, block_id)
+        {
+            return Ok(kind);
+        }
+        let found = self
+            .sync_position()
+            .and_then(|fd| Ok((fd, lookahead::is_file(fd)?)));
+        let (fd, is_file): (RawFd, bool) = found.map_err(|error| self.explain(error))?;
+        let kind: Kind = match is_file {
+            true => Kind::File,
+            false => Kind::Stream(Stream::Untried),
+        };
+        let last = Some((read_ahead::record(sh, fd, 0), kind));
+        self.source = Source::Shared { fd, last };
+        Ok(kind)
+    }
+
     /// Refills from one of the script's descriptors, if that is known to need no wait.
     fn refill_at_once(&mut self, delimiter: Option<u8>) -> io::Result<bool> {
         let sh: &Shell = self.sh;
-        let is_current = |&(block_id, _): &(BlockId, Kind)| read_ahead::is_current(sh, block_id);
-        let known: Option<(BlockId, Kind)> = self.last_found().filter(is_current);
+        let mut kind: Kind = self.find_kind()?;
         let fd: RawFd = self.sync_position()?;
-        let mut kind: Kind = match known {
-            Some((_, kind)) => kind,
-            None if lookahead::is_file(fd)? => Kind::File,
-            None => Kind::Stream(Stream::Untried),
-        };
 
         let size: usize = self.next_block_size();
         let mut unread: usize = 0;
@@ -59,7 +77,8 @@ impl Reader {
                 self.fill_with(size, |block| syscalls::read(fd, block))?;
                 unread = self.buffer.len();
             }
-            (Kind::Stream(Stream::Opaque), _) | (_, None) => {}
+            (Kind::Stream(Stream::Opaque | Stream::Messages), _) => {}
+            (Kind::Stream(stream), None) => stream.note_messages(fd),
             (Kind::Stream(stream), Some(delimiter)) => {
                 self.fill_with(size, |block| stream.read_line(sh, fd, delimiter, block))?;
             }

@@ -11,15 +11,18 @@
 //! | `moving` | The hooks that move new descriptors up. `bash-sys/c/open.c` calls them |
 //! | [`placeholders`] | Fills the free low numbers, and frees them before bash runs |
 //! | `file_locks` | Knows which files may be locked |
+//! | [`left_open`] | Closes what statics hold, when the library is unmapped |
 //! | `private_fd` | A descriptor of the SDK that stays open while shell code runs |
 //! | [`script`] | Uses and replaces the script's own descriptors |
-//! | [`syscalls`] | Safe wrappers of plain system calls |
+//! | [`syscalls`], [`sockets`] | Safe wrappers of plain system calls |
 
 mod file_locks;
+pub(crate) mod left_open;
 mod moving;
 pub(crate) mod placeholders;
 mod private_fd;
 pub(crate) mod script;
+pub(crate) mod sockets;
 pub(crate) mod syscalls;
 
 pub(crate) use moving::move_high;
@@ -27,6 +30,7 @@ pub(crate) use private_fd::PrivateFd;
 
 pub(super) fn install_hooks() {
     file_locks::install_hooks();
+    left_open::install_hooks();
     placeholders::install_hooks();
     moving::install_hooks();
 }

@@ -1,7 +1,7 @@
 //! Moves each new descriptor off the script's numbers.
 
-use super::file_locks;
 use super::placeholders::{self, FIRST_ABOVE_SCRIPT, FIRST_HIGH};
+use super::{file_locks, left_open};
 use bash_sys::private_libc::{self, HOOKS, MINIMA, duplicate_high};
 use std::ffi::{c_char, c_int};
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
@@ -21,6 +21,8 @@ pub(super) fn install_hooks() {
 unsafe extern "C" fn before_open(dirfd: RawFd, path: *const c_char) {
     /// How many numbers must be left between the placeholders and `ulimit -n`.
     const ROOM: RawFd = 32;
+    // The path may be `/dev/stdin`.
+    private_libc::before_other_read();
     // SAFETY: the caller's promise.
     if unsafe { file_locks::may_be_locked_at(dirfd, path) } {
         // SAFETY: `sysconf` touches no memory.
@@ -33,6 +35,10 @@ unsafe extern "C" fn before_open(dirfd: RawFd, path: *const c_char) {
 }
 
 extern "C" fn after_open(fd: RawFd, is_file: bool) -> RawFd {
+    left_open::note_opened(move_up(fd, is_file))
+}
+
+fn move_up(fd: RawFd, is_file: bool) -> RawFd {
     if fd >= FIRST_HIGH {
         return fd;
     }
@@ -67,8 +73,9 @@ extern "C" fn duplicate(fd: RawFd, command: c_int) -> RawFd {
         private_libc::set_errno(libc::EBADF);
         return -1;
     }
+    private_libc::before_other_read();
     // SAFETY: the private libc calls this hook with one of those two commands.
-    unsafe { duplicate_high(fd, command, 0) }
+    left_open::note_opened(unsafe { duplicate_high(fd, command, 0) })
 }
 
 /// Moves a descriptor of the SDK off the script's numbers, if `ulimit -n` allows it. The

@@ -49,6 +49,15 @@ pub(super) fn reserve_below(end: RawFd) {
     });
 }
 
+/// Comes after one of the script's numbers has been closed in the middle of a call.
+pub(super) fn refill(fd: RawFd) {
+    IN_CALL_LOCK.with(|| {
+        if fd < RESERVED_BELOW.load(Relaxed) {
+            fill(RESERVED_BELOW.load(Relaxed));
+        }
+    });
+}
+
 fn fill(end: RawFd) {
     let mut fd: RawFd = private_libc::placeholder(-1);
     while (0..end).contains(&fd) {

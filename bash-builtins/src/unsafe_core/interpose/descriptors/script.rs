@@ -1,10 +1,25 @@
 //! The script's own descriptors, from one of which bash may be reading the script itself.
 
-use super::placeholders::{FIRST_ABOVE_SCRIPT, is_placeholder};
-use super::syscalls::{checked, is_close_on_exec, not_open};
-use crate::unsafe_core::shell::Shell;
+use super::left_open;
+use super::placeholders::{self, FIRST_ABOVE_SCRIPT, is_placeholder};
+use super::syscalls::{self, checked, duplicate, keep_on_exec, not_open};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use std::cell::RefCell;
+use std::ffi::c_int;
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
+use std::mem::ManuallyDrop;
+use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
+
+/// A number, and the device and inode of the file that it had.
+type Identity = (RawFd, u64, u64);
+
+/// The script's descriptors on which [`set_close_on_exec`] has set the flag.
+static FLAGGED: ShellLocal<RefCell<Vec<Identity>>> = ShellLocal::new(RefCell::new(Vec::new()));
+
+#[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+fn identity(fd: RawFd) -> io::Result<Identity> {
+    syscalls::status(fd).map(|status| (fd, status.st_dev as u64, status.st_ino as u64))
+}
 
 /// Whether bash reads the script from this descriptor.
 fn is_script_input(_: &Shell, fd: RawFd) -> bool {
@@ -27,14 +42,16 @@ pub(in crate::unsafe_core) fn prepare_for_use(sh: &Shell, fd: RawFd) -> io::Resu
 
 /// Whether bash or a library has this number open for itself. Those set close-on-exec,
 /// which no redirection does.
-pub(crate) fn is_private(fd: RawFd) -> bool {
-    !is_placeholder(fd) && is_close_on_exec(fd)
+pub(crate) fn is_private(sh: &Shell, fd: RawFd) -> bool {
+    !is_placeholder(fd)
+        && syscalls::is_close_on_exec(fd)
+        && !identity(fd).is_ok_and(|identity| FLAGGED.on(sh).borrow().contains(&identity))
 }
 
 /// A private descriptor among the script's numbers. It was opened by a system call that
 /// bypassed the private libc.
-pub(crate) fn find_private(_: &Shell) -> Option<RawFd> {
-    (0..FIRST_ABOVE_SCRIPT).find(|&fd| is_private(fd))
+pub(crate) fn find_private(sh: &Shell) -> Option<RawFd> {
+    (0..FIRST_ABOVE_SCRIPT).find(|&fd| is_private(sh, fd))
 }
 
 /// Makes `number` a copy of `fd`, as `exec number<&fd` does. It must not be [private](is_private).
@@ -49,4 +66,98 @@ pub(crate) fn replace(sh: &Shell, number: RawFd, fd: BorrowedFd<'_>) -> io::Resu
         }
     }
     Ok(())
+}
+
+fn flags(fd: RawFd) -> io::Result<c_int> {
+    match is_placeholder(fd) {
+        true => Err(not_open()),
+        // SAFETY: this command touches no memory.
+        false => checked(unsafe { libc::fcntl(fd, libc::F_GETFD) }),
+    }
+}
+
+/// Closes `fd` if it is open, as `exec fd>&-` does. It must not be [private](is_private).
+pub(crate) fn close(sh: &Shell, fd: RawFd) -> io::Result<()> {
+    if fd < 0 {
+        return Err(not_open());
+    }
+    if flags(fd).is_ok() {
+        prepare_for_use(sh, fd)?;
+        left_open::disown(fd);
+        // SAFETY: the number is the script's, which is meant to lose it. Bash also frees its
+        // buffer for that number, if it has one.
+        unsafe { bash_sys::close_buffered_fd(fd) };
+        placeholders::refill(fd);
+    }
+    Ok(())
+}
+
+pub(crate) fn is_close_on_exec(_: &Shell, fd: RawFd) -> io::Result<bool> {
+    Ok(flags(fd)? & libc::FD_CLOEXEC != 0)
+}
+
+/// `fd` must not be [private](is_private).
+pub(crate) fn set_close_on_exec(sh: &Shell, fd: RawFd, is_set: bool) -> io::Result<()> {
+    let others: c_int = flags(fd)? & !libc::FD_CLOEXEC;
+    let identity: Identity = identity(fd)?;
+    let flag: c_int = if is_set { libc::FD_CLOEXEC } else { 0 };
+    // SAFETY: this command touches no memory.
+    checked(unsafe { libc::fcntl(fd, libc::F_SETFD, others | flag) })?;
+    left_open::disown(fd);
+    let mut flagged = FLAGGED.on(sh).borrow_mut();
+    flagged.retain(|&(number, ..)| number != fd);
+    flagged.extend(is_set.then_some(identity));
+    Ok(())
+}
+
+pub(crate) fn forget_flagged(sh: &Shell) {
+    FLAGGED.on(sh).take();
+}
+
+/// A descriptor that the script has just been given. Dropping this takes it back, unless
+/// shell code has closed it already.
+pub(crate) struct Given(&'static Shell, Identity);
+
+impl Given {
+    pub(crate) fn number(&self) -> RawFd {
+        self.1.0
+    }
+
+    pub(crate) fn keep(self) -> RawFd {
+        ManuallyDrop::new(self).number()
+    }
+}
+
+impl Drop for Given {
+    fn drop(&mut self) {
+        if identity(self.number()).is_ok_and(|now| now == self.1) {
+            let _ = close(self.0, self.number());
+        }
+    }
+}
+
+/// Gives `fd` the first number from `minimum` that is free for the script, and lets programs
+/// inherit it. Its own number counts as free.
+pub(crate) fn give(sh: &Shell, fd: OwnedFd, minimum: RawFd) -> io::Result<Given> {
+    if minimum < 0 {
+        return Err(io::Error::from_raw_os_error(libc::EINVAL));
+    }
+    let own: RawFd = fd.as_raw_fd();
+    let (_, device, inode) = identity(own)?;
+    // The private `fcntl` would not give one of the script's numbers.
+    let low: Option<RawFd> =
+        (minimum..FIRST_ABOVE_SCRIPT).find(|&number| number == own || flags(number).is_err());
+    let minimum: RawFd = low.unwrap_or(minimum.max(FIRST_ABOVE_SCRIPT));
+    let number: RawFd = match low.filter(|&number| number != own) {
+        // SAFETY: the number is free, or only holds a placeholder.
+        Some(number) => checked(unsafe { libc::dup2(own, number) })?,
+        None if minimum == own => keep_on_exec(fd)?.into_raw_fd(),
+        None => match duplicate(own, minimum, false) {
+            Ok(copy) if !(minimum..copy.as_raw_fd()).contains(&own) => copy.into_raw_fd(),
+            Err(error) if own < minimum => return Err(error),
+            _ => keep_on_exec(fd)?.into_raw_fd(),
+        },
+    };
+    left_open::disown(number);
+    Ok(Given(sh.forever(), (number, device, inode)))
 }

@@ -1,5 +1,6 @@
 //! Plain system calls, as safe functions. None retries after a signal.
 
+use bash_sys::private_libc::read_unobserved;
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
@@ -25,7 +26,7 @@ pub(crate) fn not_open() -> io::Error {
 
 pub(crate) fn read(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
     // SAFETY: the pointer and the length describe one slice.
-    let count: isize = unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) };
+    let count: isize = unsafe { read_unobserved(fd, buffer.as_mut_ptr().cast(), buffer.len()) };
     checked(count).map(|count| count as usize)
 }
 

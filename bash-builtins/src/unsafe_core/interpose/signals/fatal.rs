@@ -1,5 +1,6 @@
 //! Lets the shell die of a fatal signal that has come during a call.
 
+use super::action::Action;
 use super::pending::SIGINT_DEFERRED;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
@@ -47,7 +48,7 @@ pub(crate) fn die_after(microseconds: libc::suseconds_t) {
                 0 => libc::SIGINT,
                 noted_by_bash => noted_by_bash,
             };
-            libc::signal(signal, libc::SIG_DFL);
+            Action::default().install(signal);
             libc::raise(signal);
         }
     }
@@ -57,10 +58,7 @@ pub(crate) fn die_after(microseconds: libc::suseconds_t) {
     unsafe {
         let mut timer: libc::itimerval = mem::zeroed();
         timer.it_value.tv_usec = microseconds;
-        libc::signal(
-            libc::SIGALRM,
-            die as extern "C" fn(c_int) as libc::sighandler_t,
-        );
+        Action::of_handler(die, libc::SA_RESTART).install(libc::SIGALRM);
         libc::setitimer(libc::ITIMER_REAL, &timer, ptr::null_mut());
     }
 }

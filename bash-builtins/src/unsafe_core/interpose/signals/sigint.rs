@@ -1,8 +1,11 @@
 //! Our two handlers for SIGINT. Each is in place only from a call's first wait or check for
 //! Ctrl-C until bash runs again, so a call that makes neither pays nothing.
 
+use super::action::Action;
+use super::handlers::{set_shells_action, shells_action};
 use super::pending::{SIGINT_DEFERRED, has_exit_trap, is_interrupt_pending};
 use crate::unsafe_core::frame::{self, Role};
+use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::c_int;
@@ -27,7 +30,7 @@ static STATE: ShellLocal<Cell<State>> = ShellLocal::new(Cell::new(State::Unknown
 
 /// The action that one of our handlers has replaced. It is not a part of [`State`], which
 /// every call writes, and which must therefore stay small.
-static REPLACED: ShellLocal<Cell<Option<libc::sigaction>>> = ShellLocal::new(Cell::new(None));
+static REPLACED: ShellLocal<Cell<Option<Action>>> = ShellLocal::new(Cell::new(None));
 
 /// The word that [`zeroing_on_sigint`] has been given, or null.
 static WORD_TO_ZERO: AtomicPtr<usize> = AtomicPtr::new(ptr::null_mut());
@@ -48,22 +51,16 @@ pub(crate) fn catch(sh: &Shell) {
     if is_known || frame::current(sh).role == Role::Outside {
         return;
     }
-    // SAFETY: zeros are a valid `sigaction`. `release` takes the handler away before
-    // bash runs, and so before the library can be unmapped.
-    unsafe {
-        let mut action: libc::sigaction = mem::zeroed();
-        libc::sigaction(libc::SIGINT, ptr::null(), &mut action);
-        let is_fatal: bool = action.sa_sigaction == libc::SIG_DFL
-            || (bash_sys::compat::is_fatal_signal_handler(action.sa_sigaction)
-                && !has_exit_trap(sh));
-        if !is_fatal {
-            return STATE.on(sh).set(State::LeftToBash);
-        }
-        REPLACED.on(sh).set(Some(action));
-        action.sa_sigaction = defer as extern "C" fn(c_int) as libc::sighandler_t;
-        action.sa_flags = libc::SA_RESETHAND as _;
-        libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
+    let action: Action = shells_action(sh, libc::SIGINT);
+    let is_fatal: bool = action.handler() == libc::SIG_DFL
+        || (bash_sys::compat::is_fatal_signal_handler(action.handler()) && !has_exit_trap(sh));
+    if !is_fatal {
+        return STATE.on(sh).set(State::LeftToBash);
     }
+    REPLACED.on(sh).set(Some(action));
+    let deferring: Action = action.with_handler(defer, libc::SA_RESETHAND as _);
+    // SAFETY: `release` takes the handler away before bash runs.
+    unsafe { set_shells_action(sh, libc::SIGINT, deferring) };
     STATE.on(sh).set(State::Done);
 }
 
@@ -119,18 +116,21 @@ fn wrap_handler_of_bash(sh: &Shell) {
     }
 
     STATE.on(sh).set(State::Done);
-    // SAFETY: as in `catch`.
-    unsafe {
-        let mut action: libc::sigaction = mem::zeroed();
-        libc::sigaction(libc::SIGINT, ptr::null(), &mut action);
-        let is_plain_handler: bool = action.sa_flags as c_int & libc::SA_SIGINFO as c_int == 0
-            && ![libc::SIG_IGN, libc::SIG_DFL].contains(&action.sa_sigaction);
-        if is_plain_handler {
-            REPLACED.on(sh).set(Some(action));
-            HANDLER_OF_BASH.store(action.sa_sigaction, SeqCst);
-            action.sa_sigaction = wrapper as extern "C" fn(c_int) as libc::sighandler_t;
-            libc::sigaction(libc::SIGINT, &action, ptr::null_mut());
-        }
+    let action: Action = shells_action(sh, libc::SIGINT);
+    // Behind the wrapper, `handlers` could not tell that the shell dies of the signal.
+    let hides_death: bool = bash_sys::compat::is_fatal_signal_handler(action.handler())
+        && in_use::SIGNAL_HANDLERS.is_used();
+    if action.is_function() && !action.has(libc::SA_SIGINFO) && !hides_death {
+        REPLACED.on(sh).set(Some(action));
+        HANDLER_OF_BASH.store(action.handler(), SeqCst);
+        // SAFETY: as in `catch`.
+        unsafe {
+            set_shells_action(
+                sh,
+                libc::SIGINT,
+                action.with_handler(wrapper, action.flags()),
+            )
+        };
     }
 }
 
@@ -143,11 +143,13 @@ pub(crate) fn release(sh: &Shell) {
 }
 
 fn restore_action(sh: &Shell) {
-    // After a deferred SIGINT the action is the default. It stays so, for a second one to kill.
-    if let Some(replaced) = REPLACED.on(sh).take()
-        && !SIGINT_DEFERRED.load(Relaxed)
-    {
-        // SAFETY: this is the action that SIGINT had before.
-        unsafe { libc::sigaction(libc::SIGINT, &replaced, ptr::null_mut()) };
+    if let Some(replaced) = REPLACED.on(sh).take() {
+        // After a deferred SIGINT the action stays the default, for a second one to kill.
+        let action: Action = match SIGINT_DEFERRED.load(Relaxed) {
+            true => Action::default(),
+            false => replaced,
+        };
+        // SAFETY: neither is a handler of this library.
+        unsafe { set_shells_action(sh, libc::SIGINT, action) };
     }
 }

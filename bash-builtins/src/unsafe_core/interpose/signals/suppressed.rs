@@ -1,15 +1,17 @@
 //! Signals that library code causes, and that bash must not act on. Each is caught or
 //! blocked only until bash runs again.
 
+use super::action::Action;
+use super::handlers::{set_shells_action, shells_action};
 use super::mask;
 use crate::unsafe_core::frame;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::c_int;
-use std::{mem, ptr};
+use std::mem;
 
 /// A signal, and while we catch it, the action that it had before.
-struct Caught(c_int, Cell<Option<libc::sigaction>>);
+struct Caught(c_int, Cell<Option<Action>>);
 
 static SIGPIPE: ShellLocal<Caught> = ShellLocal::new(Caught(libc::SIGPIPE, Cell::new(None)));
 static SIGXFSZ: ShellLocal<Caught> = ShellLocal::new(Caught(libc::SIGXFSZ, Cell::new(None)));
@@ -17,28 +19,22 @@ static HAS_READ_FILE_LIMIT: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(f
 static HAS_BLOCKED_SIGCHLD: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
 impl Caught {
-    fn catch(&self) {
+    fn catch(&self, sh: &Shell) {
         // Unlike SIG_IGN, a handler is not passed on to programs.
         extern "C" fn do_nothing(_: c_int) {}
 
         if self.1.get().is_some() {
             return;
         }
-        // SAFETY: zeros are a valid `sigaction`. `restore` takes the handler away
-        // before bash runs, and so before the library can be unmapped.
-        unsafe {
-            let (mut action, mut before): (libc::sigaction, libc::sigaction) = mem::zeroed();
-            action.sa_sigaction = do_nothing as extern "C" fn(c_int) as libc::sighandler_t;
-            action.sa_flags = libc::SA_RESTART as _;
-            libc::sigaction(self.0, &action, &mut before);
-            self.1.set(Some(before));
-        }
+        self.1.set(Some(shells_action(sh, self.0)));
+        // SAFETY: `restore` takes the handler away before bash runs.
+        unsafe { set_shells_action(sh, self.0, Action::of_handler(do_nothing, libc::SA_RESTART)) };
         frame::mark_needs_restore();
     }
 
-    fn restore(&self) -> bool {
+    fn restore(&self, sh: &Shell) -> bool {
         // SAFETY: this is the action that `catch` found.
-        let restore = |before| unsafe { libc::sigaction(self.0, &before, ptr::null_mut()) };
+        let restore = |before| unsafe { set_shells_action(sh, self.0, before) };
         self.1.take().map(restore).is_some()
     }
 }
@@ -46,13 +42,13 @@ impl Caught {
 /// Makes a write to a closed pipe fail with EPIPE, as in a Rust executable, even if that
 /// write bypasses the private libc.
 pub(crate) fn catch_sigpipe(sh: &Shell) {
-    SIGPIPE.on(sh).catch();
+    SIGPIPE.on(sh).catch(sh);
 }
 
 /// Standard output has lost its reader, so bash must get SIGPIPE, as after `echo`. It is
 /// raised again if we had caught it, or if it went to a thread that has it blocked.
 pub(crate) fn pass_sigpipe_to_bash(sh: &Shell, was_on_thread: bool) {
-    if SIGPIPE.on(sh).restore() || was_on_thread {
+    if SIGPIPE.on(sh).restore(sh) || was_on_thread {
         // SAFETY: `raise` touches no memory.
         unsafe { libc::raise(libc::SIGPIPE) };
     }
@@ -65,7 +61,7 @@ pub(crate) fn catch_sigxfsz(sh: &Shell) {
     }
     frame::mark_needs_restore();
     if files_are_limited() {
-        SIGXFSZ.on(sh).catch();
+        SIGXFSZ.on(sh).catch(sh);
     }
 }
 
@@ -94,9 +90,9 @@ pub(crate) fn unblock_sigchld(sh: &Shell) {
     }
 }
 
-pub(crate) fn restore(sh: &Shell) {
+pub(super) fn restore(sh: &Shell) {
     HAS_READ_FILE_LIMIT.on(sh).set(false);
-    SIGPIPE.on(sh).restore();
-    SIGXFSZ.on(sh).restore();
+    SIGPIPE.on(sh).restore(sh);
+    SIGXFSZ.on(sh).restore(sh);
     unblock_sigchld(sh);
 }

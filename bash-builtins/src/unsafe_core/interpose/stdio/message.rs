@@ -1,11 +1,12 @@
 //! Prints messages with the shell's prefix, from any thread and at any time.
 
-use super::output;
+use super::{Traps, output};
 use crate::unsafe_core::frame::{self, Role};
+use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::shell::Shell;
 use bash_sys::{builtin, present};
 use std::ffi::{CStr, c_char};
-use std::io::Write;
+use std::io::ErrorKind;
 use std::ptr;
 
 pub(crate) fn error(text: &[u8]) {
@@ -41,9 +42,18 @@ fn running_name() -> Option<&'static CStr> {
     (!entry.is_null()).then(|| unsafe { CStr::from_ptr((*entry).name) })
 }
 
-/// Prints with no prefix. There is nowhere to report a failure.
-pub(crate) fn to_stderr(text: &[u8]) {
-    let _ = std::io::stderr().write_all(text);
+/// Prints with no prefix, and without the standard library's lock, which a thread may hold.
+/// There is nowhere to report a failure.
+pub(crate) fn to_stderr(mut text: &[u8]) {
+    output::deferring_traps(|| {
+        while !text.is_empty() {
+            match syscalls::write(2, text) {
+                Ok(count @ 1..) => text = &text[count..],
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                _ => break,
+            }
+        }
+    });
 }
 
 /// Runs `print`, which calls one of bash's printing functions, with bash's globals set so
@@ -58,7 +68,7 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
         }
         return in_test;
     };
-    output::flush_all(sh);
+    output::flush_all(sh, Traps::Defer);
 
     let entry: *mut builtin = frame::builtin();
     // SAFETY: these are plain variables of bash, on its thread, and are restored.

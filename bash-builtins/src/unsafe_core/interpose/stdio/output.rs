@@ -3,16 +3,18 @@
 //! Whatever is in our buffer is older than what is in the standard library's. The order
 //! is kept because the hook before each `write` flushes ours first.
 
-use super::background_work;
+use super::blocked::{self, Traps};
+use super::{failed_print, std_locks};
 use crate::error::io_error_about;
+use crate::fault::Fault;
 use crate::unsafe_core::frame::{self, RawIo, Role};
-use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals::{self, blocking_calls, suppressed};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::private_libc::HOOKS;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_int;
-use std::io::{self, Write};
+use std::io::{self, StdoutLock, Write};
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
 const CAPACITY: usize = 32 * 1024;
@@ -20,11 +22,14 @@ const CAPACITY: usize = 32 * 1024;
 static BUFFER: ShellLocal<RefCell<Vec<u8>>> = ShellLocal::new(RefCell::new(Vec::new()));
 /// While this is set, a write to descriptor 1 succeeds without writing anything.
 static DISCARDING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// What the hooks do about traps. It is only `Defer` during a write of the SDK itself.
+static TRAPS_IN_HOOKS: ShellLocal<Cell<Traps>> = ShellLocal::new(Cell::new(Traps::Run));
 /// The `errno` of a failed write to standard output on another thread, or 0.
 static ERROR_ON_THREAD: AtomicI32 = AtomicI32::new(0);
 
 pub(super) fn install_hooks() {
     HOOKS.before_write.set(before_write);
+    HOOKS.room_to_write.set(room_to_write);
     HOOKS.write_failed.set(write_failed);
     HOOKS.before_other_write.set(before_other_write);
     HOOKS.before_stream_write.set(before_stream_write);
@@ -33,18 +38,41 @@ pub(super) fn install_hooks() {
 
 /// Frees the buffer, when the last builtin is unloaded.
 pub(crate) fn free_buffer(sh: &Shell) {
-    flush_all(sh);
+    flush_all(sh, Traps::Defer);
     BUFFER.on(sh).take();
 }
 
+/// The shell, unless the caller of the hook is another thread or a signal handler.
+fn shell_in_hook() -> Option<&'static Shell> {
+    Shell::current().filter(|_| !signals::is_in_handler())
+}
+
 extern "C" fn before_write(fd: c_int) -> bool {
-    let Some(sh) = Shell::current() else {
+    let Some(sh) = shell_in_hook() else {
         return true;
     };
     // A failure is noted in the frame.
-    let _ = flush_buffer(sh);
+    let _ = flush_buffer(sh, TRAPS_IN_HOOKS.on(sh).get());
     suppressed::catch_sigxfsz(sh);
     fd != 1 || !DISCARDING.on(sh).get()
+}
+
+extern "C" fn room_to_write(fd: c_int) -> usize {
+    let Some(sh) = shell_in_hook() else {
+        return usize::MAX;
+    };
+    if fd == 1 && frame::current(sh).write_error == libc::ECANCELED {
+        return 0;
+    }
+    if signals::is_trap_due(sh) {
+        // The trap may call a builtin that prints.
+        failed_print::expect();
+    }
+    let room: Option<usize> = blocked::room(sh, fd, TRAPS_IN_HOOKS.on(sh).get());
+    if fd == 1 && room.is_none() {
+        frame::note_write_error(sh, libc::ECANCELED);
+    }
+    room.unwrap_or(0)
 }
 
 /// Any descriptor may be another way to standard output, as `/dev/stdout` is.
@@ -71,11 +99,14 @@ pub(crate) fn note_failure_of_threads(sh: &Shell) {
 }
 
 extern "C" fn write_failed(fd: c_int, errno: c_int) -> c_int {
-    let Some(sh) = Shell::current() else {
+    let Some(sh) = shell_in_hook() else {
         return errno;
     };
     if errno == libc::EINTR && signals::is_interrupt_pending(sh) {
         signals::note_interrupted(sh);
+        if fd == 1 {
+            frame::note_write_error(sh, libc::ECANCELED);
+        }
         // The standard library would try again after EINTR.
         return libc::ECANCELED;
     }
@@ -93,11 +124,7 @@ fn note_failure(sh: &Shell, errno: c_int, was_on_thread: bool) {
         // The shell is about to die, usually of SIGPIPE. As after `echo`, no error is printed.
         signals::note_interrupted(sh);
     }
-    frame::update(sh, |frame| {
-        if frame.write_error == 0 {
-            frame.write_error = errno;
-        }
-    });
+    frame::note_write_error(sh, errno);
 }
 
 /// Adds to the buffer, if there is room, and if a call is running that will flush it.
@@ -117,38 +144,45 @@ pub(crate) fn try_append(sh: &Shell, data: &[u8]) -> bool {
 #[inline]
 pub(crate) fn flush_if_raw_writes(sh: &Shell) -> io::Result<()> {
     match frame::current(sh).raw_io {
-        RawIo::OpensAndWrites => flush_buffer(sh),
+        RawIo::OpensAndWrites => flush_buffer(sh, Traps::Run),
         _ => Ok(()),
     }
 }
 
 /// Writes our buffer. What cannot be written is dropped.
 #[inline]
-pub(crate) fn flush_buffer(sh: &Shell) -> io::Result<()> {
-    // The buffer is already borrowed only if a signal handler is writing.
-    match BUFFER.on(sh).try_borrow_mut() {
-        Ok(mut buffer) if !buffer.is_empty() => {
-            let result: io::Result<()> = write_through(sh, &buffer);
-            buffer.clear();
-            result
-        }
-        _ => Ok(()),
+pub(crate) fn flush_buffer(sh: &Shell, traps: Traps) -> io::Result<()> {
+    match BUFFER
+        .on(sh)
+        .try_borrow()
+        .is_ok_and(|buffer| !buffer.is_empty())
+    {
+        true => write_buffer(sh, traps),
+        false => Ok(()),
     }
+}
+
+fn write_buffer(sh: &Shell, traps: Traps) -> io::Result<()> {
+    // It is taken out, since a trap may call the library, and print.
+    let mut data: Vec<u8> = BUFFER.on(sh).take();
+    let result: io::Result<()> = write_through(sh, &data, traps);
+    data.clear();
+    BUFFER.on(sh).replace(data);
+    result
 }
 
 /// Writes without the buffer. Once a write has failed, all later ones in the call fail too,
 /// so that the output has no gap.
-pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
-    suppressed::catch_sigxfsz(sh);
+pub(crate) fn write_through(sh: &Shell, mut data: &[u8], traps: Traps) -> io::Result<()> {
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
-        let outcome: io::Result<usize> = if !signals::is_interrupt_pending(sh) {
-            blocking_calls::write_unobserved(sh, 1, data)
-        } else if would_block() {
-            return Err(signals::note_interrupted(sh).into());
-        } else {
-            // Destructors may still print, but nothing may block any more.
-            bash_sys::write::unobserved(1, &data[..data.len().min(libc::PIPE_BUF)])
+        let room: Option<usize> = blocked::room(sh, 1, traps);
+        suppressed::catch_sigxfsz(sh);
+        let outcome: io::Result<usize> = match room {
+            None => Err(io::Error::from_raw_os_error(libc::ECANCELED)),
+            Some(usize::MAX) => blocking_calls::write_unobserved(sh, 1, data),
+            // Destructors may still print, as long as nothing blocks.
+            Some(room) => bash_sys::write::unobserved(1, &data[..data.len().min(room)]),
         };
         match outcome {
             Ok(0) => errno = libc::EIO,
@@ -161,45 +195,81 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8]) -> io::Result<()> {
         return Ok(());
     }
     note_failure(sh, errno, false);
-    Err(io_error_about(
-        format_args!("write error"),
-        io::Error::from_raw_os_error(errno),
-    ))
-}
-
-fn would_block() -> bool {
-    let request = libc::pollfd {
-        fd: 1,
-        events: libc::POLLOUT,
-        revents: 0,
-    };
-    !syscalls::poll(&mut [request], 0).is_ok_and(|ready| ready > 0)
+    Err(match errno {
+        libc::ECANCELED => frame::ensure_usable(sh)
+            .err()
+            .unwrap_or(Fault::Interrupted)
+            .into(),
+        _ => io_error_about(
+            format_args!("write error"),
+            io::Error::from_raw_os_error(errno),
+        ),
+    })
 }
 
 /// Writes the partial line that `print!` keeps, or drops it: it must not turn up
-/// under another command's redirections.
+/// under another command's redirections. What a thread keeps under its lock is left to it.
 #[inline(always)]
-pub(crate) fn flush_std(sh: &Shell) {
-    if background_work::may_hold_stdout() {
+pub(crate) fn flush_std(sh: &Shell, traps: Traps) {
+    if blocked::is_suspended(sh) {
         return;
     }
-    if (signals::is_interrupt_pending(sh) && would_block()) || io::stdout().flush().is_err() {
-        discard_std(sh);
+    let lock: Option<StdoutLock<'_>> = match in_use::THREADS.is_used() {
+        true => std_locks::try_lock_stdout(sh),
+        false => Some(io::stdout().lock()),
+    };
+    if let Some(mut lock) = lock {
+        let outer: Traps = TRAPS_IN_HOOKS.on(sh).replace(traps);
+        if lock.flush().is_err() {
+            discard_std(sh, &mut lock);
+        }
+        TRAPS_IN_HOOKS.on(sh).set(outer);
     }
 }
 
+/// Runs `write`, whose writes pass the hooks, and keeps traps from running there.
+pub(super) fn deferring_traps(write: impl FnOnce()) {
+    let Some(sh) = Shell::current() else {
+        return write();
+    };
+    let outer: Traps = TRAPS_IN_HOOKS.on(sh).replace(Traps::Defer);
+    write();
+    TRAPS_IN_HOOKS.on(sh).set(outer);
+}
+
 #[cold]
-fn discard_std(sh: &Shell) {
+fn discard_std(sh: &Shell, lock: &mut StdoutLock<'_>) {
     DISCARDING.on(sh).set(true);
-    let _ = io::stdout().flush();
+    let _ = lock.flush();
     DISCARDING.on(sh).set(false);
 }
 
 /// Writes both buffers. A failure is noted in the frame.
 #[inline(always)]
-pub(crate) fn flush_all(sh: &Shell) {
-    let _ = flush_buffer(sh);
-    flush_std(sh);
+pub(crate) fn flush_all(sh: &Shell, traps: Traps) {
+    let _ = flush_buffer(sh, traps);
+    flush_std(sh, traps);
+}
+
+/// Gives a new subshell a stdout that it can use, whoever was using it in the parent, and
+/// without the parent's partial line.
+///
+/// # Safety
+///
+/// Bash has just forked this process.
+pub(in crate::unsafe_core) unsafe fn forked(sh: &Shell) {
+    let was_suspended: bool = blocked::forget_suspended(sh);
+    if !was_suspended && !in_use::THREADS.is_used() {
+        return;
+    }
+    if was_suspended || std_locks::try_lock_stdout(sh).is_none() {
+        // SAFETY: the fork has left the other threads behind, and a subshell never returns
+        // to a call of its parent.
+        unsafe { std_locks::force_unlock_stdout(sh) };
+    }
+    if let Some(mut lock) = std_locks::try_lock_stdout(sh) {
+        discard_std(sh, &mut lock);
+    }
 }
 
 /// Writes what bash has printed through C's standard output.

@@ -2,7 +2,7 @@
 //!
 //! A thread keeps the library from being unmapped, does not survive a fork, and is not safe
 //! with bash's own `malloc`. The private `pthread_create` and `pthread_join` are in
-//! `bash-sys/c/start.c`.
+//! `bash-sys/c/threads.c`.
 //!
 //! | File | Job |
 //! |---|---|
@@ -15,9 +15,10 @@ mod tracking;
 mod waits;
 
 pub(crate) use own_thread::{OwnThread, scope};
-pub(in crate::unsafe_core) use tracking::{forked, may_outlive_unload};
-pub(crate) use tracking::{may_be_running, note_per_process_use};
-pub(crate) use waits::warn_of_lost_threads;
+pub(crate) use tracking::note_per_process_use;
+pub(in crate::unsafe_core) use tracking::{forked, is_sdks, may_outlive_unload, refuse_all};
+#[cfg(not(target_os = "linux"))]
+pub(in crate::unsafe_core) use waits::warn_of_lost_threads;
 pub(in crate::unsafe_core) use waits::with_limited_waits;
 
 pub(super) fn install_hooks() {

@@ -1,5 +1,6 @@
 //! The threads that the SDK itself starts. They are not from `std::thread`, which leaves a
-//! thread-local with a destructor on the shell's thread, and so keeps the library mapped.
+//! thread-local with a destructor on the shell's thread. Without the hooks of the private
+//! libc, that would keep a library of hand-written builtins mapped.
 
 use super::tracking;
 use crate::unsafe_core::shell::Shell;
@@ -79,7 +80,6 @@ impl OwnThread {
 
     /// Lets the thread run on, and never joins it.
     pub(crate) fn abandon(self) {
-        tracking::note_unjoined();
         // SAFETY: the thread has not been joined, and now never is.
         unsafe { libc::pthread_detach(self.id) };
         std::mem::forget(self);

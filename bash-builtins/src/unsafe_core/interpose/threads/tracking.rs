@@ -1,13 +1,15 @@
 //! Counts the library's threads as they start and end, and notes who owns each.
 
 use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::environment;
+use crate::unsafe_core::interpose::in_use::{self, RUNNING_THREADS};
 use crate::unsafe_core::interpose::signals::suppressed;
-use crate::unsafe_core::interpose::stdio::{message, output};
-use crate::unsafe_core::interpose::{environment, in_use};
+use crate::unsafe_core::interpose::stdio::{Traps, message, output};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::HOOKS;
 use std::ffi::c_int;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::fs;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
 
 /// Who is responsible for a thread. C keeps this number for each thread.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,11 +25,8 @@ enum Owner {
     SdkForPerProcess = 4,
 }
 
-static RUNNING: AtomicUsize = AtomicUsize::new(0);
 static UNOWNED: AtomicUsize = AtomicUsize::new(0);
-/// Whether there has been a thread that the SDK does not join. Even after it has been
-/// counted as ended, it runs a little more of the library's code.
-static HAS_UNJOINED: AtomicBool = AtomicBool::new(false);
+static IS_UNMAPPING: AtomicBool = AtomicBool::new(false);
 /// Set while the SDK starts a thread of its own.
 static IS_SDK_STARTING: AtomicBool = AtomicBool::new(false);
 
@@ -54,19 +53,22 @@ pub(super) fn starting_own<T>(_: &Shell, start: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Notes that a thread of the SDK will not be joined after all.
-pub(super) fn note_unjoined() {
-    HAS_UNJOINED.store(true, Relaxed);
+/// Whether this is the number of a thread that the SDK has started.
+pub(crate) fn is_sdks(owner: c_int) -> bool {
+    owner == Owner::Sdk as c_int || owner == Owner::SdkForPerProcess as c_int
 }
 
-/// Whether there may be a thread besides the shell's. Other libraries start theirs uncounted.
-pub(crate) fn may_be_running() -> bool {
-    RUNNING.load(Relaxed) > 0 || in_use::OTHER_LIBRARIES.is_used()
-}
-
-/// Whether a thread may still run the library's code, which must then stay mapped.
+/// Whether a thread may still run the code of the library, or of one that it has loaded.
+/// The library must then stay mapped.
 pub(crate) fn may_outlive_unload() -> bool {
-    HAS_UNJOINED.load(Relaxed) || RUNNING.load(Relaxed) > 0
+    // Other libraries start their threads uncounted, so any thread may be one of those.
+    let is_alone = || fs::read_dir("/proc/self/task").is_ok_and(|threads| threads.count() == 1);
+    in_use::has_own_threads() || (in_use::OTHER_LIBRARIES.is_used() && !is_alone())
+}
+
+/// From now on no thread starts, since its code is about to vanish.
+pub(crate) fn refuse_all(_: &Shell) {
+    IS_UNMAPPING.store(true, Relaxed);
 }
 
 fn owner_of_new_thread(owner_of_parent: c_int) -> Owner {
@@ -101,27 +103,33 @@ extern "C" fn before_thread(owner_of_parent: c_int) -> c_int {
         );
         return -1;
     }
-    RUNNING.fetch_add(1, Relaxed);
-    UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
-    HAS_UNJOINED.fetch_or(matches!(owner, Owner::Nobody | Owner::PerProcess), Relaxed);
+    if IS_UNMAPPING.load(Relaxed) {
+        return -1;
+    }
     in_use::THREADS.note();
     if let Some(sh) = Shell::current() {
         // The thread may print, so older output goes first. A failure is noted in the frame.
-        let _ = output::flush_buffer(sh);
+        let _ = output::flush_buffer(sh, Traps::Defer);
         environment::update(sh);
         suppressed::block_sigchld(sh);
         frame::show_call_to_threads(sh);
     }
+    RUNNING_THREADS.fetch_add(1, SeqCst);
+    UNOWNED.fetch_add((owner == Owner::Nobody).into(), Relaxed);
     owner as c_int
 }
 
 extern "C" fn after_thread(owner: c_int) {
     UNOWNED.fetch_sub((owner == Owner::Nobody as c_int).into(), Relaxed);
-    RUNNING.fetch_sub(1, Relaxed);
+    RUNNING_THREADS.fetch_sub(1, SeqCst);
 }
 
 /// This process is a new fork, and so has only one thread.
 pub(crate) fn forked(_: &Shell) {
-    LOST_ANY.fetch_or(RUNNING.swap(0, Relaxed) > 0, Relaxed);
+    LOST_ANY.fetch_or(RUNNING_THREADS.swap(0, SeqCst) > 0, Relaxed);
     LOST_UNOWNED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
+    #[cfg(target_os = "linux")]
+    if LOST_UNOWNED.load(Relaxed) {
+        bash_sys::private_libc::note_lost_waits();
+    }
 }
