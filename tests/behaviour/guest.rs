@@ -1,32 +1,13 @@
 //! Everyday code and other people's crates leave the shell as they found it.
 
-use crate::support::{announce_unchecked, knowing, loading, transcript};
+use crate::support::{knowing, loading, needs_threads, transcript};
 use bash_builtins_test::{Bash, Library, Mode};
-use std::sync::LazyLock;
 
 fn guest() -> Bash {
     let builtins = Library::example("guest").builtins().join(" ");
     loading(&["guest"])
         .env("BUILTINS", builtins)
         .env("MALLOC_PERTURB_", "165")
-}
-
-/// Whether each bash has threads. For each that has none, it says what goes untested there.
-fn needs_threads(purpose: &str) -> Vec<bool> {
-    static BASHES: LazyLock<Vec<((u32, u32), bool)>> = LazyLock::new(|| {
-        let runs = knowing(&[]).run("has_threads");
-        runs.stderr("")
-            .iter()
-            .map(|run| (run.version(), run.status() == 0))
-            .collect()
-    });
-    let found: Vec<bool> = BASHES.iter().map(|&(_, has_threads)| has_threads).collect();
-    for ((major, minor), _) in BASHES.iter().filter(|(_, has_threads)| !has_threads) {
-        announce_unchecked(&format!(
-            "{purpose}, on bash {major}.{minor} with its own malloc"
-        ));
-    }
-    found
 }
 
 #[test]
@@ -63,7 +44,7 @@ fn environment() {
 fn state_is_dropped_where_bash_would_become_the_last_program() {
     guest()
         .mode(Mode::Command)
-        .run("held first 'echo dropped'; trap >list; grep KILL list; /bin/echo last")
+        .run("held first 'echo dropped'; trap >list; grep -e KILL -e STOP list; /bin/echo last")
         .stdout("last\ndropped\n");
 }
 

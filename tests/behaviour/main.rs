@@ -10,6 +10,7 @@ mod loading;
 mod looking;
 mod net;
 mod options;
+mod ordinary;
 mod properties;
 mod reading;
 mod running;

@@ -1,7 +1,8 @@
 use bash_builtins_test::{Bash, Library};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{self, Command};
+use std::sync::LazyLock;
 
 /// Shell functions that the scripts share.
 const HELPERS: &str = r#"
@@ -27,8 +28,13 @@ pub fn loading(examples: &[&str]) -> Bash {
     })
 }
 
-/// Compiles `builtins/NAME.c`.
+/// The builtins of `builtins/NAME.c`.
 pub fn c_library(name: &str) -> Library {
+    Library::at(compile_c(name))
+}
+
+/// Compiles `builtins/NAME.c` to a shared library.
+pub fn compile_c(name: &str) -> PathBuf {
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{}.so", process::id()));
     let mut compiler = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
     compiler
@@ -39,7 +45,7 @@ pub fn c_library(name: &str) -> Library {
         compiler.arg("-Wl,-undefined,dynamic_lookup");
     }
     assert!(compiler.status().unwrap().success());
-    Library::at(file)
+    file
 }
 
 pub fn transcript(bash: Bash, name: &str) {
@@ -61,4 +67,22 @@ pub fn announce_unchecked(what: &str) {
     let thread = std::thread::current();
     let line = format!("NOT CHECKED in {}: {what}\n", thread.name().unwrap());
     std::io::stderr().write_all(line.as_bytes()).unwrap();
+}
+
+/// Whether each bash has threads. For each that has none, it says what goes untested there.
+pub fn needs_threads(purpose: &str) -> Vec<bool> {
+    static BASHES: LazyLock<Vec<((u32, u32), bool)>> = LazyLock::new(|| {
+        let runs = knowing(&[]).run("has_threads");
+        runs.stderr("")
+            .iter()
+            .map(|run| (run.version(), run.status() == 0))
+            .collect()
+    });
+    let found: Vec<bool> = BASHES.iter().map(|&(_, has_threads)| has_threads).collect();
+    for ((major, minor), _) in BASHES.iter().filter(|(_, has_threads)| !has_threads) {
+        announce_unchecked(&format!(
+            "{purpose}, on bash {major}.{minor} with its own malloc"
+        ));
+    }
+    found
 }
