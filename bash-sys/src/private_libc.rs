@@ -85,7 +85,8 @@ pub struct Hooks {
     pub waits_for_thread: Hook<extern "C" fn(begins: bool)>,
     /// Before a wait that lasts while `word` has the value `expected`. It gives whether to
     /// call it again from time to time, which it must not do for a wait that has a limit.
-    pub watches_wait: Hook<extern "C" fn(word: &AtomicU32, expected: u32, has_limit: bool) -> bool>,
+    pub watches_wait:
+        Hook<unsafe extern "C" fn(word: *const AtomicU32, expected: u32, has_limit: bool) -> bool>,
     /// Before any wait, once this process has tried to wake a thread that a fork has left behind.
     pub lost_thread_is_awaited: Hook<extern "C" fn()>,
 

@@ -162,6 +162,17 @@ fn a_subshell_warns_of_a_limited_wait_that_no_thread_can_end() {
 }
 
 #[test]
+fn a_subshell_warns_while_only_the_sdk_or_an_event_loop_is_awake() {
+    with_threads(
+        r#"waiting rest; for how in endless-in-blocking endless-future; do
+            waiting $how 2>$how & until [[ -s $how ]]; do sleep 0.01; done; kill $!; wait $!; grep -c survive $how
+        done
+        (until_blocked $$; :); (waiting wake-then-poll) 2>&1 | grep -c survive"#,
+        "1\n1\n1\n",
+    );
+}
+
+#[test]
 fn a_subshell_exits_once_its_last_thread_has_left_it_waiting() {
     with_threads(
         "waiting rest; (trap 'echo trap' EXIT; ending note kept; waiting no-answer 100); echo $?; cat log",

@@ -67,7 +67,8 @@ fn libc_is_given_one_handler_of_each_kind() {
             .flat_map(|(file, code)| code.matches(call).map(|_| &**file));
         calls.collect()
     };
-    assert_eq!(callers("::atexit("), ["unsafe_core/loader/exit.rs"]);
+    assert_eq!(callers("at_exit.set("), ["unsafe_core/loader/exit.rs"]);
+    assert!(callers("::atexit(").is_empty());
     assert_eq!(callers("pthread_atfork("), ["fork.c"]);
 }
 

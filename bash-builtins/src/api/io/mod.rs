@@ -10,7 +10,8 @@ mod script_fds;
 mod stdout;
 mod writer;
 
-pub use reader::{LineByLine, Reader};
+pub use reader::Reader;
+pub use reader::line_by_line::LineByLine;
 pub use ready::Ready;
 pub use script_fds::Descriptor;
 pub use stdout::Stdout;

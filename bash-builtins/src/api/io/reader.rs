@@ -1,6 +1,6 @@
 //! Input that leaves to the shell what it does not hand out.
 
-mod line_by_line;
+pub(super) mod line_by_line;
 mod lines;
 mod refill;
 
@@ -17,8 +17,6 @@ use crate::unsafe_core::shell::Shell;
 use std::io::{self, BufRead, Read};
 use std::os::fd::RawFd;
 use std::time::Duration;
-
-pub use line_by_line::LineByLine;
 
 /// Small, since a builtin that reads one line gives back the rest.
 const FIRST_BLOCK: usize = 1024;

@@ -8,7 +8,7 @@ use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio;
 use crate::unsafe_core::interpose::stdio::background_work::{self, Awaited};
-use crate::unsafe_core::interpose::threads::OwnThread;
+use crate::unsafe_core::interpose::threads::{self, OwnThread};
 use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::Shell;
 use bash_sys::compat::has_own_malloc;
@@ -66,6 +66,7 @@ impl Shell {
                 break outcome;
             }
             loader::exit_if_requested(self);
+            threads::check_other_thread();
             if let Err(error) = self.check_interrupt() {
                 is_abandoned.store(true, Relaxed);
                 thread.abandon();
@@ -178,6 +179,7 @@ impl Ticker {
         let thread: OwnThread = start(sh, move || {
             let (waker, stop) = shared;
             while stop.take_soon().is_none() {
+                threads::check_other_thread();
                 let _ = catch(|| lock(&waker).wake_by_ref());
             }
         })?;

@@ -7,21 +7,32 @@
 //! | File | Job |
 //! |---|---|
 //! | `tracking` | Counts the threads as they start and end, and notes who owns each |
-//! | `waits` | Watches waits for a thread that may never end |
+//! | `lost` | Tells a subshell that it waits for a thread that the fork has left behind |
+//! | `waits` | Limits the waits of a shell that is dying of a signal |
 //! | `own_thread` | The threads that the SDK itself starts |
 
+mod lost;
 mod own_thread;
 mod tracking;
 mod waits;
 
+use crate::unsafe_core::shell::Shell;
+
+pub(crate) use lost::check_other_thread;
+#[cfg(not(target_os = "linux"))]
+pub(in crate::unsafe_core) use lost::warn_of_lost_threads;
 pub(crate) use own_thread::{OwnThread, scope};
 pub(crate) use tracking::note_per_process_use;
-pub(in crate::unsafe_core) use tracking::{forked, is_sdks, may_outlive_unload, refuse_all};
-#[cfg(not(target_os = "linux"))]
-pub(in crate::unsafe_core) use waits::warn_of_lost_threads;
+pub(in crate::unsafe_core) use tracking::{is_sdks, may_outlive_unload, refuse_all};
 pub(in crate::unsafe_core) use waits::with_limited_waits;
 
 pub(super) fn install_hooks() {
     tracking::install_hooks();
-    waits::install_hooks();
+    lost::install_hooks();
+}
+
+/// This process is a new fork, and so has only one thread.
+pub(in crate::unsafe_core) fn forked(_: &Shell) {
+    tracking::forked();
+    lost::forked();
 }

@@ -124,8 +124,7 @@ extern "C" fn after_thread(owner: c_int) {
     RUNNING_THREADS.fetch_sub(1, SeqCst);
 }
 
-/// This process is a new fork, and so has only one thread.
-pub(crate) fn forked(_: &Shell) {
+pub(super) fn forked() {
     LOST_ANY.fetch_or(RUNNING_THREADS.swap(0, SeqCst) > 0, Relaxed);
     LOST_UNOWNED.fetch_or(UNOWNED.swap(0, Relaxed) > 0, Relaxed);
     #[cfg(target_os = "linux")]
