@@ -10,6 +10,13 @@ fn all_lines(sh: &Shell, array: &str) -> Result<()> {
     sh.var(array).set(lines?)
 }
 
+/// The same through the standard library.
+#[builtin]
+fn std_lines(sh: &Shell, array: &str) -> Result<()> {
+    let lines: io::Result<Vec<String>> = io::stdin().lines().collect();
+    sh.var(array).set(lines?)
+}
+
 /// As `read -r`.
 #[builtin]
 fn one_line(sh: &Shell, var: &str) -> Result<bool> {

@@ -11,7 +11,9 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-const NAMES: [&str; 6] = ["query", "fetch", "ask", "divisors", "roll", "note"];
+const NAMES: [&str; 7] = [
+    "query", "fetch", "ask", "divisors", "roll", "read_row", "note",
+];
 
 /// A rebuild is a copy of the file with this text changed.
 const ADDITIONS: &str = r#"
@@ -21,6 +23,18 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 #[builtin]
 fn edition() {
     println!("first-edition");
+}
+"#;
+
+/// Uses the runtime, and with it tokio's thread-locals, both now and at exit.
+const TOKIO_AT_EXIT: &str = r#"
+#[builtin(on_load = setup)]
+fn on_exit(sh: &Shell, runtime: StateMut<Runtime>) -> Result<()> {
+    let sleep = async || tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+    runtime.block_on(sleep());
+    sh.add_hook(move |sh: &Shell, runtime: StateMut<Runtime>, _: &bash_builtins::hooks::Exit| {
+        runtime.block_on(sh.interruptible(sleep())).map(|()| println!("slept"))
+    })
 }
 "#;
 
@@ -45,7 +59,15 @@ fn library(name: &str) -> Library {
                 "[lib]\ncrate-type = ['cdylib']\n[dependencies]\nbash-builtins = {{ {sdk} }}\n{dependencies}"
             );
             workspace.package(package, 2024, &rest);
-            workspace.write(&format!("{package}/src/lib.rs"), &(source + ADDITIONS));
+            let hook = if package == "recipe_ask" {
+                TOKIO_AT_EXIT
+            } else {
+                ""
+            };
+            workspace.write(
+                &format!("{package}/src/lib.rs"),
+                &(source + ADDITIONS + hook),
+            );
         }
         workspace.cargo("build --workspace");
     });
@@ -246,6 +268,25 @@ fn rand() {
     };
     recipe.check();
     recipe.bash().run("try 0; for job in {1..8}; do (try 1; x=$(try 2)) & done >/dev/null; wait; try 3; sort -u rolls | wc -l").stdout("0\n3\n18\n");
+}
+
+#[test]
+fn csv() {
+    let script = r#"seq -f '%g,"a, b"' 20000 >rows; echo rest >>rows
+        take() { for ((n = 1; n <= 20000; n++)); do read_row row; [[ ${row[*]} == "$n a, b" ]] || return; done; cat; }
+        take <rows; cat rows | take; read_row row </dev/null; echo $?"#;
+    let bash = Bash::bare().load(&library("read_row"));
+    bash.timeout(Duration::from_secs(120))
+        .run(script)
+        .stdout("rest\nrest\n1\n");
+}
+
+#[test]
+fn tokio_in_an_exit_hook() {
+    let bash = Bash::bare().load(&library("ask"));
+    bash.run("(on_exit); on_exit; echo end")
+        .stderr("")
+        .stdout("slept\nend\nslept\n");
 }
 
 #[test]

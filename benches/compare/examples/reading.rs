@@ -7,7 +7,7 @@ use crate::table::{Ratio, Table, Target};
 use std::fs;
 use std::path::Path;
 
-pub const BUILTINS: &str = "all_lines one_line captured";
+pub const BUILTINS: &str = "all_lines std_lines one_line captured";
 
 const LINES: u32 = 50_000;
 const CAPTURES: u32 = 1000;
@@ -19,10 +19,23 @@ pub fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) 
     let (pipe, file): (&str, &str) = ("< <(cat wide)", "<wide");
 
     let check: String = format!("[[ ${{#x[@]}} == {LINES} && ${{x[-1]}} == *0{LINES} ]]");
-    let ours: Repeated = repeated(loaded, 1, &format!("all_lines x {pipe}"), &check);
     let theirs: Repeated = repeated(plain, 1, &format!("mapfile -t x {pipe}"), &check);
-    let titles: [&str; 2] = ["`sh.stdin().lines()`, from a pipe", "`mapfile -t`"];
-    compare(table, titles, [&ours, &theirs], Target::AtLeast(10.0))?;
+    for (title, builtin, least) in [
+        ("`sh.stdin().lines()`, from a pipe", "all_lines", 10.0),
+        (
+            "`std::io::stdin().lines()`, from a pipe",
+            "std_lines",
+            100.0,
+        ),
+    ] {
+        let ours: Repeated = repeated(loaded, 1, &format!("{builtin} x {pipe}"), &check);
+        compare(
+            table,
+            [title, "`mapfile -t`"],
+            [&ours, &theirs],
+            Target::AtLeast(least),
+        )?;
+    }
 
     let check: String = format!("[[ $x == *0{LINES} ]]");
     for (title, input, least) in [
