@@ -6,12 +6,24 @@
 
 #include <stdlib.h>
 
+/* The status of the last call of `exit`, or -1. */
+static _Atomic int exit_status = -1;
+
 PRIVATE(void, exit, (int status)) {
+  exit_status = status & 0xff;
   HOOK(before_exit, status, owner_of_this_thread());
 #ifndef STATIC_LIBC
   next_exit()(status);
 #endif
   _Exit(status);
+}
+
+/* Once one thread has called `std::process::exit`, that function only pauses on any other.
+   But the shell may live on for its EXIT trap. The new status is lost, so the old one is used. */
+PRIVATE(int, pause, (void)) {
+  if (exit_status >= 0)
+    HOOK(before_exit, exit_status, owner_of_this_thread());
+  return NEXT(pause, ());
 }
 
 #ifdef __GLIBC__

@@ -48,25 +48,25 @@ PRIVATE(int, _umtx_op, (void *object, int operation, unsigned long value, void *
 /* From linux/futex.h, which a build need not have. */
 enum { WAIT = 0, WAKE = 1, WAIT_BITSET = 9, PRIVATE_FLAG = 128 };
 
-/* The words on which the library's threads are waiting, and those on which threads were
-   waiting when a fork left them behind. Two words may share a place, and the older one is
-   then forgotten. */
-enum { PLACES = 251 };
-static const void *_Atomic awaited_words[PLACES], *_Atomic lost_words[PLACES];
-static bool has_lost_words;
+/* A futex is known by its address. These hash tables have the futexes on which the library's
+   threads are waiting, and those on which threads were waiting when a fork left them behind.
+   If two have the same slot, the older one is forgotten. */
+enum { SLOTS = 251 };
+static const void *_Atomic awaited_futexes[SLOTS], *_Atomic lost_futexes[SLOTS];
+static bool has_lost_futexes;
 static _Atomic bool has_woken_lost_thread;
 
 /* `Owner::Nobody` in bash-builtins. A subshell starts the other threads again. */
 enum { NO_OWNER = 1 };
 
-static size_t place_of(const void *word) { return (uintptr_t)word / sizeof(int) % PLACES; }
+static size_t slot_of(const void *word) { return (uintptr_t)word / sizeof(int) % SLOTS; }
 
 void bash_sys_note_lost_waits(void) {
-  for (size_t place = 0; place < PLACES; place++)
-    if (awaited_words[place]) {
-      lost_words[place] = awaited_words[place];
-      awaited_words[place] = NULL;
-      has_lost_words = true;
+  for (size_t slot = 0; slot < SLOTS; slot++)
+    if (awaited_futexes[slot]) {
+      lost_futexes[slot] = awaited_futexes[slot];
+      awaited_futexes[slot] = NULL;
+      has_lost_futexes = true;
     }
 }
 
@@ -80,7 +80,7 @@ static void before_any_wait(void) {
 static long futex(long (*next)(long, ...), long number, const long a[6]) {
   const void *word = (const void *)a[0];
   int operation = (int)a[1] ^ PRIVATE_FLAG;
-  if (operation == WAKE && has_lost_words && lost_words[place_of(word)] == word)
+  if (operation == WAKE && has_lost_futexes && lost_futexes[slot_of(word)] == word)
     has_woken_lost_thread = true;
   if (operation != WAIT && operation != WAIT_BITSET)
     return next(number, a[0], a[1], a[2], a[3], a[4], a[5]);
@@ -90,7 +90,7 @@ static long futex(long (*next)(long, ...), long number, const long a[6]) {
   before_any_wait();
   bool has_limit = a[3], is_unowned = owner_of_this_thread() == NO_OWNER;
   if (is_unowned)
-    awaited_words[place_of(word)] = word;
+    awaited_futexes[slot_of(word)] = word;
   if (!has_limit)
     HOOK(waits_for_thread, true);
   long result;
@@ -106,7 +106,7 @@ static long futex(long (*next)(long, ...), long number, const long a[6]) {
   if (!has_limit)
     HOOK(waits_for_thread, false);
   if (is_unowned)
-    awaited_words[place_of(word)] = NULL;
+    awaited_futexes[slot_of(word)] = NULL;
   errno = error;
   return result;
 }

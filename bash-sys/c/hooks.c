@@ -44,6 +44,7 @@ struct {
   void (*_Atomic after_fork)(bool is_child);
   void (*_Atomic before_exit)(int status, int owner);
   void (*_Atomic at_exit)(bool is_unmapping);
+  void (*_Atomic last_before_unmap)(void);
 } bash_sys_hooks;
 
 #define hooks bash_sys_hooks

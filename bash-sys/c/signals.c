@@ -3,10 +3,29 @@
 #include <pthread.h>
 #include <signal.h>
 
+/* What a constructor has set, before there were hooks to keep it apart from the shell's. */
+static struct {
+  void (*handler)(int);
+  struct sigaction replaced;
+} early[NSIG];
+
 PRIVATE(int, sigaction, (int number, const struct sigaction *action, struct sigaction *old)) {
   if (hooks.sigaction && hooks.sigaction(number, action, old))
     return 0;
+  if (!hooks.sigaction && action && number > 0 && number < NSIG) {
+    if (!early[number].handler)
+      (void)NEXT(sigaction, (number, NULL, &early[number].replaced));
+    early[number].handler = action->sa_handler;
+  }
   return NEXT(sigaction, (number, action, old));
+}
+
+__attribute__((unused)) static void remove_early_handlers(void) {
+  for (int number = 1; number < NSIG; number++) {
+    struct sigaction now;
+    if (early[number].handler && NEXT(sigaction, (number, NULL, &now)) == 0 && now.sa_handler == early[number].handler)
+      (void)NEXT(sigaction, (number, &early[number].replaced, NULL));
+  }
 }
 
 typedef void (*handler_t)(int);

@@ -52,6 +52,9 @@ PRIVATE(long, syscall, (long number, ...)) {
   case SYS_perf_event_open:
   case SYS_timerfd_create:
     return opened(PASS_ON, false);
+  case SYS_close:
+    HOOK(before_close, a[0]);
+    return PASS_ON;
   case SYS_pipe2:
     return opened_pair(PASS_ON, (int *)a[0]);
   case SYS_write:

@@ -101,9 +101,7 @@ PRIVATE(int, pthread_key_delete, (pthread_key_t key)) {
 }
 
 /* As at the end of a thread, a destructor may set its value again for a further round. */
-__attribute__((destructor(101))) static void delete_keys(void) {
-  if (!is_unmapping)
-    return;
+static void delete_keys(void) {
   bool has_run = true;
   for (int round = 0; has_run && round < PTHREAD_DESTRUCTOR_ITERATIONS; round++) {
     has_run = false;

@@ -1,8 +1,4 @@
-/* Takes back the library's atexit and pthread_atfork handlers when it is unloaded.
-
-   A compiler's start-up files do that, but zig links none. The next fork or exit
-   would then jump into a library that is gone. Where the start-up files are linked,
-   their __dso_handle wins over this one, and our call finds nothing left to do. */
+/* The last steps before the library is unmapped, after which nothing may point into it. */
 
 #include <stdlib.h>
 
@@ -11,11 +7,20 @@ __attribute__((weak, visibility("hidden"))) void *__dso_handle = &__dso_handle;
 
 extern void __cxa_finalize(void *) __attribute__((weak));
 
-/* This runs after all destructors but one, which thread_locals.c gives the lowest priority
-   that is open to programs. */
-__attribute__((destructor(102))) static void take_back_handlers(void) {
+/* The lowest priority that is open to programs runs after all other destructors. */
+__attribute__((destructor(101))) static void unload(void) {
+  /* This runs or removes the library's atexit and pthread_atfork handlers. A compiler's
+     start-up files do that, but zig links none. Where they are linked, their __dso_handle
+     wins over ours, and this call finds nothing left to do. */
   if (__cxa_finalize)
     __cxa_finalize(__dso_handle);
+#ifdef __GLIBC__
+  if (is_unmapping) {
+    delete_keys();
+    remove_early_handlers();
+    HOOK(last_before_unmap);
+  }
+#endif
 }
 #endif
 

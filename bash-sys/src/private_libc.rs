@@ -106,6 +106,8 @@ pub struct Hooks {
     pub before_exit: Hook<extern "C" fn(status: c_int, owner: c_int)>,
     /// When the process exits or the library is unmapped. Only with glibc are those told apart.
     pub at_exit: Hook<extern "C" fn(is_unmapping: bool)>,
+    /// With glibc, after all other code of a library that is being unmapped.
+    pub last_before_unmap: Hook<extern "C" fn()>,
 }
 
 /// The lowest numbers that [`duplicate_high`] tries, in its order.

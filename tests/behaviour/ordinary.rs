@@ -33,7 +33,7 @@ fn ordinary() -> Bash {
 #[track_caller]
 fn with_threads(script: &str, output: &str) {
     let script = format!(
-        "has_threads || exit 0\n{{ {script}\n}} &>printed; sed 's/^.*line [0-9]*:/bash:/' printed"
+        "has_threads || exit 0\n{{ {script}\n}} &>printed; sed 's/^.*line [0-9]*:/bash:/' printed; exec >/dev/null"
     );
     let runs = ordinary().run(script);
     for (run, has_threads) in runs.iter().zip(needs_threads("threads")) {
@@ -110,8 +110,8 @@ fn std_stdin_reads_the_scripts_own_input() {
 #[test]
 fn a_thread_that_holds_the_streams_hangs_no_return_fork_or_message() {
     with_threads(
-        "output printer one; /bin/true; (output println forked); output say-then-fail two; output printer ''",
-        "one\nforked\ntwo\nbash: output: failed\nkept by the thread\n",
+        "output printer one; /bin/true; (output println forked; output eprintln too); output say-then-fail two; output printer ''",
+        "one\nforked\ntoo\ntwo\nbash: output: failed\nkept by the thread\n",
     );
 }
 
@@ -120,6 +120,22 @@ fn a_subshell_can_print_whatever_a_thread_was_doing_at_the_fork() {
     with_threads(
         "output chatter; for i in {1..200}; do echo $(output println forked); done >lines; grep -c forked lines",
         "200\n",
+    );
+}
+
+#[test]
+fn a_second_exit_in_the_trap_of_one_on_a_thread_does_not_hang() {
+    with_threads(
+        "(trap 'echo trap; ending exit 3' EXIT; ending note kept; ending exit-in-blocking 3); echo $?; cat log",
+        "trap\nbuffered partial 3\nkept\n",
+    );
+}
+
+#[test]
+fn a_fork_closes_values_beside_threads_and_another_library() {
+    with_threads(
+        r#"signal foreign $USR1 "$FOREIGN"; waiting rest; ending close-before-fork; /bin/echo forked"#,
+        "forked\n",
     );
 }
 

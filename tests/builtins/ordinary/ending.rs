@@ -40,6 +40,10 @@ extern "C" fn shut_down() {
     HAS_SHUT_DOWN.store(true, Relaxed);
 }
 
+extern "C" fn write_kept() {
+    writeln!(KEPT.lock().unwrap()[0], "written").unwrap();
+}
+
 fn print_text(label: &str) {
     TEXT.with_borrow(|text| println!("{label} {text}"));
 }
@@ -96,6 +100,21 @@ fn ending(sh: &Shell, what: &str, word: Option<String>) -> Result<()> {
             write!(sh.stdout(), "buffered ")?;
             print!("partial ");
             process::exit(status?)
+        }
+        "exit-borrowing" => {
+            let _log = sh.state_mut::<Log>()?;
+            process::exit(status?)
+        }
+        "flush-at-unmap" => {
+            KEPT.lock().unwrap().push(File::create("kept")?);
+            // SAFETY: libc runs the handler before it unmaps this library.
+            unsafe { libc::atexit(write_kept) };
+        }
+        "close-before-fork" => {
+            sh.insert_per_process_state(
+                PerProcess::new(|_| Ok(0_u8)).close_before_fork(|_| Ok(())),
+            )?;
+            sh.state::<u8>()?;
         }
         "exit-at-drop" => {
             let status = status?;

@@ -23,6 +23,7 @@ fn change(sh: &Shell, name: &str, value: &str) -> Result<[String; 3]> {
     let in_program = Command::new("printenv").arg(name).output()?.stdout;
     sh.var(name).set(format!("{value}.."))?;
     sh.update_environment();
+    sh.eval(format!("{name}=${name}"))?;
     let (_, here) = env::vars().find(|(found, _)| found == name).unwrap();
     Ok([on_thread, String::from_utf8(in_program)?, here])
 }

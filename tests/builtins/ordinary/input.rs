@@ -38,6 +38,16 @@ fn input(sh: &Shell, what: &str, words: Vec<String>) -> Result<bool> {
             io::stdin().read_exact(&mut bytes)?;
             println!("{}", bytes.escape_ascii());
         }
+        "bytes-then-open" => {
+            let mut stdin = io::stdin().lock();
+            stdin.read_exact(&mut [0; 2])?;
+            std::fs::File::open("/dev/null")?;
+        }
+        "line-beside-reader" => {
+            show(&std_line()?);
+            // This reads without the library, as another process would.
+            rustix::io::read(rustix::stdio::stdin(), &mut [0; 2])?;
+        }
         "count" => println!("{}", io::stdin().lines().take(number(0)?).count()),
         "each" => {
             for line in io::stdin().lines() {
@@ -50,6 +60,11 @@ fn input(sh: &Shell, what: &str, words: Vec<String>) -> Result<bool> {
                 "copy" => drop(io::copy(&mut io::stdin(), &mut io::stdout())?),
                 "all" => print!("{}", io::read_to_string(io::stdin())?),
                 "program" => drop(Command::new("cat").status()?),
+                "rewind" => {
+                    // SAFETY: `lseek` touches no memory.
+                    unsafe { libc::lseek(0, 0, libc::SEEK_SET) };
+                    show(&std_line()?);
+                }
                 "poll" => println!("{}", is_ready()),
                 _ => {
                     println!("{}", sh.stdin().lines().next().unwrap()?);

@@ -37,6 +37,7 @@ fn output(sh: &Shell, what: &str, word: Option<&str>) -> Result<()> {
     match what {
         "say" => writeln!(sh.stdout(), "{word}")?,
         "println" => println!("{word}"),
+        "eprintln" => eprintln!("{word}"),
         "print" => print!("{word}"),
         "ignoring" => drop(writeln!(io::stdout(), "{word}")),
         "flood" => MANY

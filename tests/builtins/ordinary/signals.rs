@@ -27,6 +27,17 @@ fn address(handler: extern "C" fn(c_int)) -> libc::sighandler_t {
     handler as libc::sighandler_t
 }
 
+/// As a crate does that has a constructor. Nothing else uses this signal.
+#[used]
+#[unsafe(link_section = ".init_array")]
+static CONSTRUCTOR: extern "C" fn() = {
+    extern "C" fn construct() {
+        // SAFETY: the handler is async-signal-safe.
+        unsafe { libc::signal(libc::SIGURG, address(write_mark)) };
+    }
+    construct
+};
+
 fn raise(signal: c_int) {
     // SAFETY: `raise` touches no memory.
     unsafe { libc::raise(signal) };

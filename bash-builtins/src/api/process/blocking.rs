@@ -7,7 +7,7 @@ use crate::unsafe_core::call::panic::catch;
 use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio;
-use crate::unsafe_core::interpose::stdio::background_work::{self, Awaited};
+use crate::unsafe_core::interpose::stdio::background_work;
 use crate::unsafe_core::interpose::threads::{self, OwnThread};
 use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::Shell;
@@ -60,7 +60,6 @@ impl Shell {
             // If the work was abandoned, the destructor of its result runs here.
             let _ = catch(|| drop(theirs));
         })?;
-        let awaited: Awaited = Awaited::new(self);
         let outcome: thread::Result<T> = loop {
             if let Some(outcome) = outcome.take_soon() {
                 break outcome;
@@ -70,10 +69,12 @@ impl Shell {
             if let Err(error) = self.check_interrupt() {
                 is_abandoned.store(true, Relaxed);
                 thread.abandon();
+                // The work may have called `exit` just before it was abandoned.
+                loader::exit_if_requested(self);
                 return Err(error);
             }
         };
-        drop((thread, awaited));
+        drop(thread);
         let result: T = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
         // Work that polls an `Interrupt` may return before this thread has seen Ctrl-C.
         self.check_interrupt().map(|()| result)

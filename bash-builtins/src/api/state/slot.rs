@@ -4,6 +4,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::unsafe_core::call::events::{Event, Listener};
 use crate::unsafe_core::call::panic;
 use crate::unsafe_core::frame::RawIo;
+use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::interpose::{raw_io, threads};
 use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -180,6 +181,19 @@ impl Slot {
         if !self.is_inherited() && self.ensure_unborrowed().is_ok() {
             let content: Content = self.content.replace(Content::Empty);
             let _ = panic::catch(|| drop(content));
+        }
+    }
+
+    /// For when the call that has borrowed the value is never going to give it back.
+    pub(super) fn warn_if_borrowed(&self) {
+        if self.has_destructor && !self.is_inherited() && self.ensure_unborrowed().is_err() {
+            let problem: &str = "is not dropped, since the call that exits has borrowed it; \
+                                 return `sh.exit(status)` instead";
+            message::warning(
+                self.failure(ErrorKind::Busy, problem)
+                    .to_string()
+                    .as_bytes(),
+            );
         }
     }
 

@@ -82,6 +82,9 @@ fn in_order_of_ending(sh: &Shell) -> Vec<Rc<Slot>> {
 
 fn drop_values(sh: &Shell) {
     for slot in in_order_of_ending(sh) {
+        if loader::is_exiting_in_call(sh) {
+            slot.warn_if_borrowed();
+        }
         frame::despite_jump(sh, || slot.end());
     }
 }

@@ -37,8 +37,8 @@ pub(super) unsafe fn run<T: Copy>(
     }
 }
 
-/// Comes before anything is looked up for [`run`]. That would write the output too, but
-/// could not run traps if the write blocks.
+/// Writes the output, and runs traps if that blocks. A trap may free a function or move the
+/// table of builtins, so this comes before any lookup, and [`run`] itself runs none.
 #[inline]
 pub(super) fn prepare(sh: &Shell) -> Fallible<()> {
     frame::ensure_code_may_run(sh)?;

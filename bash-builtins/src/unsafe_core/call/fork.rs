@@ -4,7 +4,7 @@ use super::events::Event;
 use super::{entry, handover};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::signals::{mask, suppressed};
-use crate::unsafe_core::interpose::stdio::{background_work, output};
+use crate::unsafe_core::interpose::stdio::output;
 use crate::unsafe_core::interpose::{spawn, threads};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::HOOKS;
@@ -46,7 +46,6 @@ extern "C" fn after_fork(is_child: bool) {
         return mask::unblock_all();
     };
     threads::forked(sh);
-    background_work::forked(sh);
     suppressed::unblock_sigchld(sh);
     handover::note_new_subshell(sh);
     match frame::shell_in_call() {

@@ -32,7 +32,9 @@ fn set_up_new_call(sh: &Shell) {
     if role == Role::Callback {
         raw_io::prepare(sh, RawIo::Opens);
     }
-    environment::begin_call(sh);
+    if in_use::THREADS.is_used() || in_use::ENVIRON.is_used() {
+        environment::begin_call(sh);
+    }
     set_up(sh);
     if role == Role::Fork {
         return;
@@ -74,8 +76,9 @@ fn set_up(sh: &Shell) {
         suppressed::block_sigchld(sh);
     }
     if in_use::THREADS.is_used() || in_use::ENVIRON.is_used() {
-        environment::update_after_bash(sh);
+        environment::update(sh);
     }
+    stdin_lines::drop_stale_input(sh);
     if in_use::SIGNAL_HANDLERS.is_used() {
         handlers::put_in_force(sh);
     }
@@ -114,7 +117,8 @@ fn restore(sh: &Shell) {
     environment::give_environ_back(sh);
     descriptors::placeholders::release(sh);
     signals::restore(sh);
-    if in_use::OTHER_LIBRARIES.is_used() {
+    // That takes a lock which `fork` holds meanwhile, in glibc 2.28 to 2.35.
+    if in_use::OTHER_LIBRARIES.is_used() && frame::current(sh).role != Role::Fork {
         // SAFETY: this is the shell's thread. The hook was set with the others.
         unsafe { private_libc::keep_exit_hook_first() };
     }

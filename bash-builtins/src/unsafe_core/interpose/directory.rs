@@ -58,22 +58,23 @@ fn update_pwd(sh: &Shell) {
     if known.as_deref().is_some_and(is_working_directory) {
         return;
     }
-    let left: &RefCell<Option<CString>> = LEFT.on(sh);
+    let mut left = LEFT.on(sh).borrow_mut();
     // The old name may lead through a symbolic link, which `getcwd` would resolve.
-    let path: Option<CString> = left.borrow_mut().take_if(|left| is_working_directory(left));
-    let path: Option<CString> = path.or_else(|| {
-        let path = CString::new(env::current_dir().ok()?.into_os_string().into_vec()).ok()?;
-        if known.as_ref() == Some(&path) {
-            return None;
-        }
-        left.replace(left.take().or(known));
-        Some(path)
-    });
-    if let Some(path) = path {
-        // SAFETY: bash copies the string, and cannot jump.
-        unsafe { bash_sys::set_working_directory(path.as_ptr()) };
-        assign(sh, c"PWD", &path);
+    if let Some(old) = left.take_if(|left| is_working_directory(left)) {
+        return set_pwd(sh, &old);
     }
+    let Ok(path) = env::current_dir() else { return };
+    let path: CString = CString::new(path.into_os_string().into_vec()).unwrap_or_default();
+    if known.as_ref() != Some(&path) {
+        *left = left.take().or(known);
+        set_pwd(sh, &path);
+    }
+}
+
+fn set_pwd(sh: &Shell, path: &CStr) {
+    // SAFETY: bash copies the string, and cannot jump.
+    unsafe { bash_sys::set_working_directory(path.as_ptr()) };
+    assign(sh, c"PWD", path);
 }
 
 /// Leaves alone a variable whose assignment could fail or run code.

@@ -12,6 +12,8 @@ pub(crate) static ENVIRON: Usage = Usage(AtomicBool::new(false));
 /// Threads besides the shell's.
 pub(crate) static THREADS: Usage = Usage(AtomicBool::new(false));
 
+/// Input that the buffer of `std::io::stdin` keeps from one call to the next.
+pub(crate) static BUFFERED_STDIN: Usage = Usage(AtomicBool::new(false));
 /// A handler for a signal.
 pub(crate) static SIGNAL_HANDLERS: Usage = Usage(AtomicBool::new(false));
 
@@ -33,7 +35,15 @@ impl Usage {
 }
 
 pub(crate) fn any() -> bool {
-    OTHER_LIBRARIES.is_used() || ENVIRON.is_used() || THREADS.is_used() || SIGNAL_HANDLERS.is_used()
+    [
+        &OTHER_LIBRARIES,
+        &ENVIRON,
+        &THREADS,
+        &BUFFERED_STDIN,
+        &SIGNAL_HANDLERS,
+    ]
+    .into_iter()
+    .any(Usage::is_used)
 }
 
 /// Whether any thread that the library has started still runs, if only to drop its thread-locals.

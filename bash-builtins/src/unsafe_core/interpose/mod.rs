@@ -8,16 +8,14 @@
 // What the library has been seen to use.
 pub(crate) mod in_use;
 
-// Three concerns that need no other.
+// Four concerns that need no other.
 pub(crate) mod descriptors;
 pub(super) mod directory;
+pub(crate) mod environment;
 pub(crate) mod signals;
 
-// Reading and writing need both.
+// Reading and writing need descriptors and signals.
 pub(crate) mod stdio;
-
-// The environment must not be rebuilt while background work may read it.
-pub(crate) mod environment;
 
 // Each of these prepares several of the above.
 pub(crate) mod raw_io;

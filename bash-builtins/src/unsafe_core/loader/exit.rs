@@ -11,6 +11,7 @@ use crate::unsafe_core::interpose::stdio::{Traps, background_work, failed_print,
 use crate::unsafe_core::interpose::{environment, threads};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use crate::unsafe_core::spin_lock::Locked;
+use bash_sys::fork::generation;
 use bash_sys::private_libc::{self, HOOKS};
 use std::cell::Cell;
 use std::ffi::c_int;
@@ -18,11 +19,13 @@ use std::time::Duration;
 use std::{ptr, thread};
 
 static HAS_SENT_EXIT: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
-/// The status with which a thread of the SDK has called `exit`.
-static REQUESTED_STATUS: Locked<Option<c_int>> = Locked::new(None);
+static IS_EXITING_IN_CALL: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// The status with which a thread of the SDK has called `exit`, and the generation of its process.
+static REQUESTED_STATUS: Locked<Option<(c_int, u32)>> = Locked::new(None);
 
 pub(super) fn install_hooks(sh: &Shell) {
     HOOKS.before_exit.set(before_exit);
+    HOOKS.last_before_unmap.set(last_before_unmap);
     register_handler(sh);
 }
 
@@ -42,10 +45,14 @@ extern "C" fn at_exit(is_unmapping: bool) {
     }
     threads::refuse_all(sh);
     with_enable_refused(sh, || end_all(sh));
+}
+
+extern "C" fn last_before_unmap() {
+    let Some(sh) = Shell::current() else { return };
     output::free_buffer(sh);
     environment::free_copies(sh);
     script::forget_flagged(sh);
-    // SAFETY: all that the library will ever drop has been dropped.
+    // SAFETY: no other code of the library runs after this hook.
     unsafe { left_open::close_all(sh) };
 }
 
@@ -63,7 +70,8 @@ fn end_all(sh: &Shell) {
 }
 
 fn drop_thread_local(sh: &Shell) {
-    // SAFETY: `end_all` has found one. Any code that has borrowed it is never returned to.
+    // SAFETY: `end_all` has found one. This is when libc itself would drop it: at exit, or
+    // when no code of the library is running.
     failed_print::without_panics(sh, || unsafe { private_libc::drop_thread_local() });
 }
 
@@ -77,9 +85,11 @@ extern "C" fn before_exit(status: c_int, owner: c_int) {
     } else if threads::is_sdks(owner) {
         // Only the shell's thread can run a trap. It is waiting for this one, unless Ctrl-C
         // has abandoned the work, which must then not end the shell.
-        if !background_work::is_abandoned() {
-            REQUESTED_STATUS.with(|requested| *requested = Some(status));
-        }
+        REQUESTED_STATUS.with(|requested| {
+            if !background_work::is_abandoned() {
+                *requested = Some((status, generation()));
+            }
+        });
         loop {
             thread::sleep(Duration::MAX);
         }
@@ -88,15 +98,23 @@ extern "C" fn before_exit(status: c_int, owner: c_int) {
 
 /// For the shell's thread, while it waits for a thread of the SDK.
 pub(crate) fn exit_if_requested(sh: &Shell) {
-    if let Some(status) = REQUESTED_STATUS.with(Option::take) {
+    if let Some((status, process)) = REQUESTED_STATUS.with(Option::take)
+        && process == generation()
+    {
         exit_shell(sh, status);
     }
+}
+
+/// Whether the shell is exiting under a call that will never return.
+pub(crate) fn is_exiting_in_call(sh: &Shell) -> bool {
+    IS_EXITING_IN_CALL.on(sh).get()
 }
 
 /// Ends the shell from where we are. Bash's `exit` would jump out of the Rust frames, whose
 /// memory a thread may still be using.
 fn exit_shell(sh: &Shell, status: c_int) {
     let status: c_int = status & 0xff;
+    IS_EXITING_IN_CALL.on(sh).set(true);
     // SAFETY: the hook is set, and this is the shell's thread.
     unsafe { private_libc::register_exit_hook() };
     PENDING_JUMP.on(sh).set(None);

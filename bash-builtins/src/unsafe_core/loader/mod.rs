@@ -22,6 +22,6 @@ mod listen;
 mod refusal;
 mod reload;
 
-pub(crate) use exit::exit_if_requested;
+pub(crate) use exit::{exit_if_requested, is_exiting_in_call};
 pub(crate) use listen::listen;
 pub(crate) use refusal::refuse;

@@ -11,13 +11,13 @@ use std::mem::ManuallyDrop;
 use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 
 /// A number, and the device and inode of the file that it had.
-type Identity = (RawFd, u64, u64);
+pub(in crate::unsafe_core) type Identity = (RawFd, u64, u64);
 
 /// The script's descriptors on which [`set_close_on_exec`] has set the flag.
 static FLAGGED: ShellLocal<RefCell<Vec<Identity>>> = ShellLocal::new(RefCell::new(Vec::new()));
 
 #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
-fn identity(fd: RawFd) -> io::Result<Identity> {
+pub(in crate::unsafe_core) fn identity(fd: RawFd) -> io::Result<Identity> {
     syscalls::status(fd).map(|status| (fd, status.st_dev as u64, status.st_ino as u64))
 }
 

@@ -15,7 +15,6 @@ mod for_threads;
 mod kept;
 
 use super::in_use;
-use super::stdio::background_work;
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::private_libc::{self, HOOKS};
@@ -32,32 +31,15 @@ pub(super) fn install_hooks() {
     }
 }
 
-/// Brings `environ` up to date in the middle of a call, and the copy if there are threads.
+/// Brings `environ` up to date, and the copy if there are threads to read it.
 pub(crate) fn update(sh: &Shell) {
-    refresh(sh, in_use::may_have_threads());
-}
-
-/// [`update`], for when bash has just run. Bash itself may have freed its `environ` then, so
-/// only the work of `Shell::blocking` is still taken to be reading it.
-pub(in crate::unsafe_core) fn update_after_bash(sh: &Shell) {
-    let is_awaited: bool = background_work::is_awaited();
-    refresh(sh, is_awaited);
-}
-
-fn refresh(sh: &Shell, may_be_read: bool) {
-    // SAFETY: a plain variable of bash.
-    let is_outdated: bool = unsafe { *bash_sys::array_needs_making() != 0 }
-        // In a getter, bash may be in the middle of rebuilding it.
-        && frame::current(sh).role != Role::Accessor
-        && frame::ensure_usable(sh).is_ok();
-    if is_outdated && may_be_read {
-        for_threads::replace(sh, exports::computed(sh).iter().map(|text| &**text));
-        return for_threads::lend_as_environ(sh);
-    }
-    if is_outdated {
-        give_environ_back(sh);
-        // SAFETY: rebuilding cannot jump, since the only getters that it runs are bash's own.
-        unsafe { bash_sys::maybe_make_export_env() };
+    if is_outdated(sh) {
+        if in_use::may_have_threads() {
+            // One may be reading `environ`, whose strings a rebuild would free.
+            for_threads::replace(sh, exports::computed(sh).iter().map(|text| &**text));
+            return for_threads::lend_as_environ(sh);
+        }
+        rebuild(sh);
     }
     if in_use::THREADS.is_used() {
         // SAFETY: the strings are only compared and copied, and bash does not run meanwhile.
@@ -65,11 +47,28 @@ fn refresh(sh: &Shell, may_be_read: bool) {
     }
 }
 
-/// A call begins, so the threads of an earlier one are taken to have finished reading.
+/// Between two calls, bash rebuilds `environ` whenever it starts a program. So no thread can
+/// rely on it then, and the start of a call may do the same, which is cheaper than a copy.
 pub(in crate::unsafe_core) fn begin_call(sh: &Shell) {
     if !frame::is_nested(sh) {
         for_threads::free_old_environs(sh);
+        if is_outdated(sh) {
+            rebuild(sh);
+        }
     }
+}
+
+fn is_outdated(sh: &Shell) -> bool {
+    // SAFETY: a plain variable of bash.
+    let has_changed: bool = unsafe { *bash_sys::array_needs_making() != 0 };
+    // In a getter, bash may be in the middle of rebuilding it.
+    has_changed && frame::current(sh).role != Role::Accessor && frame::ensure_usable(sh).is_ok()
+}
+
+fn rebuild(sh: &Shell) {
+    give_environ_back(sh);
+    // SAFETY: this cannot jump, since the only getters that it runs are bash's own.
+    unsafe { bash_sys::maybe_make_export_env() };
 }
 
 /// Frees all copies, once no code of the library can use them.

@@ -169,7 +169,8 @@ fn replace_own(entry: &mut Entry, signal: c_int, new: Option<Action>) -> Option<
         if new.is_function() {
             in_use::SIGNAL_HANDLERS.note();
         }
-        // This comes before the question: on another thread, the call may be ending right now.
+        // If this is another thread, the call may end at any moment. Setting the flag before
+        // asking makes sure that `restore` then takes the lock, and so waits for us.
         IS_IN_FORCE.store(true, SeqCst);
         if frame::is_in_call() {
             entry.put_in_force(signal);
@@ -204,7 +205,7 @@ pub(crate) fn watch(sh: &Shell) {
     });
 }
 
-/// Bash is about to run. Other threads must know that already.
+/// Bash is about to run. This comes after `frame::hide_call_from_threads`.
 pub(super) fn restore(sh: &Shell) {
     if !IS_IN_FORCE.load(SeqCst) {
         return;

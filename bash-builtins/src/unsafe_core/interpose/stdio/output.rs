@@ -3,7 +3,7 @@
 //! Whatever is in our buffer is older than what is in the standard library's. The order
 //! is kept because the hook before each `write` flushes ours first.
 
-use super::blocked::{self, Traps};
+use super::blocked::{self, Room, Traps};
 use super::{failed_print, std_locks};
 use crate::error::io_error_about;
 use crate::fault::Fault;
@@ -47,12 +47,19 @@ fn shell_in_hook() -> Option<&'static Shell> {
     Shell::current().filter(|_| !signals::is_in_handler())
 }
 
+fn traps_in_hook(sh: &Shell, fd: c_int) -> Traps {
+    match (TRAPS_IN_HOOKS.on(sh).get(), fd) {
+        (Traps::Run, 1) => Traps::RunInsidePrint,
+        (traps, _) => traps,
+    }
+}
+
 extern "C" fn before_write(fd: c_int) -> bool {
     let Some(sh) = shell_in_hook() else {
         return true;
     };
     // A failure is noted in the frame.
-    let _ = flush_buffer(sh, TRAPS_IN_HOOKS.on(sh).get());
+    let _ = flush_buffer(sh, traps_in_hook(sh, fd));
     suppressed::catch_sigxfsz(sh);
     fd != 1 || !DISCARDING.on(sh).get()
 }
@@ -68,16 +75,26 @@ extern "C" fn room_to_write(fd: c_int) -> usize {
         // The trap may call a builtin that prints.
         failed_print::expect();
     }
-    let room: Option<usize> = blocked::room(sh, fd, TRAPS_IN_HOOKS.on(sh).get());
-    if fd == 1 && room.is_none() {
-        frame::note_write_error(sh, libc::ECANCELED);
+    match blocked::room(sh, fd, traps_in_hook(sh, fd)) {
+        Room::MayBlock => usize::MAX,
+        Room::AtMost(size) => size,
+        Room::None => {
+            if fd == 1 {
+                frame::note_write_error(sh, libc::ECANCELED);
+            }
+            0
+        }
     }
-    room.unwrap_or(0)
 }
 
 /// Any descriptor may be another way to standard output, as `/dev/stdout` is.
 extern "C" fn before_other_write() {
-    before_write(-1);
+    if let Some(sh) = shell_in_hook() {
+        // No trap runs here, since the caller may be in the middle of any work, as a database
+        // is. A failure is noted in the frame.
+        let _ = flush_buffer(sh, Traps::Defer);
+        suppressed::catch_sigxfsz(sh);
+    }
 }
 
 extern "C" fn before_stream_write() {
@@ -176,13 +193,13 @@ fn write_buffer(sh: &Shell, traps: Traps) -> io::Result<()> {
 pub(crate) fn write_through(sh: &Shell, mut data: &[u8], traps: Traps) -> io::Result<()> {
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
-        let room: Option<usize> = blocked::room(sh, 1, traps);
+        let room: Room = blocked::room(sh, 1, traps);
         suppressed::catch_sigxfsz(sh);
         let outcome: io::Result<usize> = match room {
-            None => Err(io::Error::from_raw_os_error(libc::ECANCELED)),
-            Some(usize::MAX) => blocking_calls::write_unobserved(sh, 1, data),
+            Room::None => Err(io::Error::from_raw_os_error(libc::ECANCELED)),
+            Room::MayBlock => blocking_calls::write_unobserved(sh, 1, data),
             // Destructors may still print, as long as nothing blocks.
-            Some(room) => bash_sys::write::unobserved(1, &data[..data.len().min(room)]),
+            Room::AtMost(size) => bash_sys::write::unobserved(1, &data[..data.len().min(size)]),
         };
         match outcome {
             Ok(0) => errno = libc::EIO,
@@ -208,10 +225,11 @@ pub(crate) fn write_through(sh: &Shell, mut data: &[u8], traps: Traps) -> io::Re
 }
 
 /// Writes the partial line that `print!` keeps, or drops it: it must not turn up
-/// under another command's redirections. What a thread keeps under its lock is left to it.
+/// under another command's redirections. If another thread has the lock, the line is left
+/// for that thread's next flush.
 #[inline(always)]
 pub(crate) fn flush_std(sh: &Shell, traps: Traps) {
-    if blocked::is_suspended(sh) {
+    if blocked::holds_back_std(sh) {
         return;
     }
     let lock: Option<StdoutLock<'_>> = match in_use::THREADS.is_used() {
@@ -251,7 +269,7 @@ pub(crate) fn flush_all(sh: &Shell, traps: Traps) {
     flush_std(sh, traps);
 }
 
-/// Gives a new subshell a stdout that it can use, whoever was using it in the parent, and
+/// Gives a new subshell streams that it can use, whoever was using them in the parent, and
 /// without the parent's partial line.
 ///
 /// # Safety
@@ -266,6 +284,10 @@ pub(in crate::unsafe_core) unsafe fn forked(sh: &Shell) {
         // SAFETY: the fork has left the other threads behind, and a subshell never returns
         // to a call of its parent.
         unsafe { std_locks::force_unlock_stdout(sh) };
+    }
+    if was_suspended || std_locks::try_lock_stderr(sh).is_none() {
+        // SAFETY: as above.
+        unsafe { std_locks::force_unlock_stderr(sh) };
     }
     if let Some(mut lock) = std_locks::try_lock_stdout(sh) {
         discard_std(sh, &mut lock);

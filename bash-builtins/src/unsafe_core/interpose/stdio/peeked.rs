@@ -29,6 +29,8 @@ pub(super) struct Peeked {
     block: Vec<u8>,
     handed_out: usize,
     next_size: usize,
+    /// Whether another process has taken what was copied.
+    pub(super) was_taken: bool,
 }
 
 impl Peeked {
@@ -46,6 +48,7 @@ impl Peeked {
             block: Vec::new(),
             handed_out: 0,
             next_size: FIRST_BLOCK,
+            was_taken: false,
         })
     }
 
@@ -71,28 +74,38 @@ impl Peeked {
         length
     }
 
-    /// Takes from the input what has been handed out. If that ends in `unused`, this part
-    /// stays there, and the result is `true`. It never waits.
-    pub(super) fn consume(&mut self, unused: &[u8]) -> bool {
-        let used: Option<usize> = self.block[..self.handed_out]
-            .strip_suffix(unused)
-            .map(<[u8]>::len);
-        let mut rest: usize = used.unwrap_or(self.handed_out);
-        match self.source {
-            Source::Bytes => return false,
-            Source::File => drop(syscalls::seek(STDIN, rest as _)),
-            // The input is gone only if another process has taken it.
-            _ => {
-                while rest > 0 && has_input() {
-                    match syscalls::read(STDIN, &mut self.block[..rest]) {
-                        Ok(count @ 1..) => rest -= count,
-                        _ => break,
-                    }
-                }
-            }
+    /// Undoes the handing out of `unused`, if that is how it has ended.
+    pub(super) fn take_back(&mut self, unused: &[u8]) -> bool {
+        let is_possible: bool = !matches!(self.source, Source::Bytes)
+            && self.block[..self.handed_out].ends_with(unused);
+        if is_possible {
+            self.handed_out -= unused.len();
         }
-        used.is_some()
+        is_possible
     }
+
+    /// Takes from the input what has been handed out. It never waits, and does not allocate.
+    pub(super) fn consume(&mut self) {
+        match self.source {
+            Source::Bytes => {}
+            Source::File => drop(syscalls::seek(STDIN, self.handed_out as _)),
+            _ => self.was_taken = !read_again(&self.block[..self.handed_out]),
+        }
+    }
+}
+
+/// Reads these bytes from standard input, and tells whether they were still there.
+fn read_again(mut expected: &[u8]) -> bool {
+    let mut buffer: [u8; 8192] = [0; 8192];
+    while !expected.is_empty() && has_input() {
+        let size: usize = expected.len().min(buffer.len());
+        let count: usize = syscalls::read(STDIN, &mut buffer[..size]).unwrap_or(0);
+        match expected.strip_prefix(&buffer[..count]) {
+            Some(rest) if count > 0 => expected = rest,
+            _ => break,
+        }
+    }
+    expected.is_empty()
 }
 
 fn has_input() -> bool {

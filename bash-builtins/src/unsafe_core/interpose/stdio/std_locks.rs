@@ -5,7 +5,7 @@ use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::private_libc;
 use std::cell::Cell;
 use std::ffi::c_void;
-use std::io::{self, StdinLock, Stdout, StdoutLock};
+use std::io::{self, Stderr, StderrLock, StdinLock, Stdout, StdoutLock};
 use std::mem;
 
 /// How many words at the start of stdout's lock are zero while nobody uses it. Its owner,
@@ -34,6 +34,12 @@ unsafe fn try_lock<T>(_: &Shell, lock: fn() -> T) -> Option<T> {
 pub(super) fn try_lock_stdout(sh: &Shell) -> Option<StdoutLock<'static>> {
     // SAFETY: a `Stdout` is only a reference.
     unsafe { try_lock(sh, || io::stdout().lock()) }
+}
+
+/// It gives `None` if another thread has the lock.
+pub(super) fn try_lock_stderr(sh: &Shell) -> Option<StderrLock<'static>> {
+    // SAFETY: a `Stderr` is only a reference.
+    unsafe { try_lock(sh, || io::stderr().lock()) }
 }
 
 /// It gives `None` if any thread has the lock, this one included.
@@ -72,4 +78,23 @@ pub(super) unsafe fn force_unlock_stdout(sh: &Shell) {
     }
     // SAFETY: the caller's promise. These words only get back the values that they had.
     unsafe { words_of_stdout().write_bytes(0, IDLE_ZEROS.on(sh).get().unwrap_or(0)) };
+}
+
+/// The same for stderr.
+///
+/// # Safety
+///
+/// As for [`force_unlock_stdout`].
+pub(super) unsafe fn force_unlock_stderr(sh: &Shell) {
+    /// The owner, the mutex, the count and the borrow flag.
+    const HEAD: usize = size_of::<(u64, u32, u32, isize)>() / size_of::<usize>();
+
+    // Its lock is of the same type, with no buffer after the head. If the zeros of stdout's
+    // are not just such a head, the size is unknown.
+    if cfg!(target_vendor = "apple") || IDLE_ZEROS.on(sh).get() != Some(HEAD) {
+        return;
+    }
+    // SAFETY: the caller's promise. A `Stderr` is a reference to its lock, which is all zeros
+    // while it is idle.
+    unsafe { mem::transmute::<Stderr, *mut usize>(io::stderr()).write_bytes(0, HEAD) };
 }

@@ -7,9 +7,11 @@
 
 use super::blocked::Traps;
 use super::peeked::Peeked;
-use super::{background_work, output, read_ahead, std_locks};
+use super::{background_work, message, output, read_ahead, std_locks};
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::descriptors::script;
+use crate::unsafe_core::interpose::descriptors::script::{self, Identity};
+use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use crate::unsafe_core::spin_lock::Locked;
@@ -27,6 +29,11 @@ const BUFFER_SIZE: usize = 8192;
 static PEEKED: Locked<Option<Peeked>> = Locked::new(None);
 /// Whether [`PEEKED`] may have something. The hooks of frequent calls test only this.
 static HAS_PEEKED: AtomicBool = AtomicBool::new(false);
+/// Whether the standard library may have filled its buffer since bash ran.
+static HAS_READ: AtomicBool = AtomicBool::new(false);
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+/// Where the bytes in that buffer have come from, if there are any that could not go back.
+static BUFFERED_FROM: ShellLocal<Cell<Option<Identity>>> = ShellLocal::new(Cell::new(None));
 /// How often bash has been about to run, and so to change descriptor 0. It is only counted
 /// while something needs restoring, as it does whenever there are threads.
 static HANDOVERS: AtomicUsize = AtomicUsize::new(0);
@@ -78,7 +85,9 @@ fn read_line(buffer: &mut [MaybeUninit<u8>]) -> io::Result<Option<usize>> {
         if !frame::is_in_call() {
             return Ok(None);
         }
-        let Some(mut peeked) = take_consumed(&[]).0.or_else(start_peeking) else {
+        HAS_READ.store(true, SeqCst);
+        frame::mark_needs_restore();
+        let Some(mut peeked) = take_consumed().or_else(start_peeking) else {
             return Ok(None);
         };
         if let Some(sh) = Shell::current() {
@@ -88,10 +97,8 @@ fn read_line(buffer: &mut [MaybeUninit<u8>]) -> io::Result<Option<usize>> {
         if peeked.refill()? == 0 {
             return Ok(Some(0));
         }
-        frame::mark_needs_restore();
         // If bash has run during the wait, the copy may be of another file.
         let _outdated: Option<Peeked> = PEEKED.with(|kept| {
-            // This comes before the test, which `give_back` makes in the other order.
             HAS_PEEKED.store(true, SeqCst);
             match HANDOVERS.load(SeqCst) == handovers {
                 true => kept.replace(peeked),
@@ -109,15 +116,38 @@ fn start_peeking() -> Option<Peeked> {
     Peeked::new()
 }
 
-/// Consumes what has been handed out. If that ends in `unused`, this part stays in the input,
-/// and the second result is `true`.
-fn take_consumed(unused: &[u8]) -> (Option<Peeked>, bool) {
-    PEEKED.with(|peeked| {
+/// Consumes what has been handed out, and gives what is left of the copy.
+fn take_consumed() -> Option<Peeked> {
+    let peeked: Peeked = PEEKED.with(|peeked| {
         // Consuming passes the hooks, which must not take this lock again.
         HAS_PEEKED.store(false, SeqCst);
-        let is_back: bool = peeked.as_mut().is_some_and(|peeked| peeked.consume(unused));
-        (peeked.take(), is_back)
-    })
+        peeked.as_mut()?.consume();
+        peeked.take()
+    })?;
+    if peeked.was_taken && !HAS_WARNED.swap(true, SeqCst) {
+        message::warning(
+            b"another process is reading the same input, so lines are repeated or lost; \
+              use `sh.stdin()` instead of `std::io::stdin()`",
+        );
+    }
+    Some(peeked)
+}
+
+/// Shows what the standard library has buffered to `take`, and drops it if that gives `true`.
+/// It tells whether any is left. Nothing is done while anyone holds the lock.
+fn take_from_std(sh: &Shell, take: impl FnOnce(&[u8]) -> bool) -> bool {
+    let Some(mut stdin) = std_locks::try_lock_stdin(sh) else {
+        return false;
+    };
+    IS_ASKING.on(sh).set(true);
+    let buffered: &[u8] = stdin.fill_buf().unwrap_or_default();
+    IS_ASKING.on(sh).set(false);
+    let length: usize = buffered.len();
+    if length > 0 && !take(buffered) {
+        return true;
+    }
+    stdin.consume(length);
+    false
 }
 
 /// Leaves the input where the library has stopped reading it.
@@ -126,23 +156,49 @@ pub(crate) extern "C" fn settle() {
         return;
     }
     // A user who has read part of a line has left the rest in the standard library's buffer.
-    if let Some(sh) = Shell::current()
-        && let Some(mut stdin) = std_locks::try_lock_stdin(sh)
-    {
-        IS_ASKING.on(sh).set(true);
-        let unused: &[u8] = stdin.fill_buf().unwrap_or_default();
-        IS_ASKING.on(sh).set(false);
-        let length: usize = unused.len();
-        if take_consumed(unused).1 {
-            stdin.consume(length);
-        }
-    } else {
-        take_consumed(&[]);
+    if let Some(sh) = Shell::current() {
+        take_from_std(sh, |unused| {
+            PEEKED.with(|peeked| {
+                peeked
+                    .as_mut()
+                    .is_some_and(|peeked| peeked.take_back(unused))
+            })
+        });
+    }
+    take_consumed();
+}
+
+/// Bash is about to run. This comes after `frame::hide_call_from_threads`.
+pub(in crate::unsafe_core) fn give_back(sh: &Shell) {
+    HANDOVERS.fetch_add(1, SeqCst);
+    if !HAS_READ.load(SeqCst) {
+        return;
+    }
+    HAS_READ.store(false, SeqCst);
+    settle();
+    // This waits for a thread that is in the middle of consuming.
+    take_consumed();
+    let seek_back =
+        |unused: &[u8]| is_file() && syscalls::seek(0, -(unused.len() as i32) as _).is_ok();
+    if take_from_std(sh, seek_back) {
+        BUFFERED_FROM.on(sh).set(identity());
+        in_use::BUFFERED_STDIN.note();
     }
 }
 
-/// Bash is about to run. Other threads must know that already.
-pub(in crate::unsafe_core) fn give_back(_: &Shell) {
-    HANDOVERS.fetch_add(1, SeqCst);
-    settle();
+/// Library code is about to run. It must not find the input of another file in the buffer.
+pub(in crate::unsafe_core) fn drop_stale_input(sh: &Shell) {
+    if let Some(source) = BUFFERED_FROM.on(sh).get()
+        && !take_from_std(sh, |_| Some(source) != identity())
+    {
+        BUFFERED_FROM.on(sh).set(None);
+    }
+}
+
+fn is_file() -> bool {
+    syscalls::status(0).is_ok_and(|status| status.st_mode & libc::S_IFMT == libc::S_IFREG)
+}
+
+fn identity() -> Option<Identity> {
+    script::identity(0).ok()
 }
