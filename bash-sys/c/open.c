@@ -2,8 +2,13 @@
 
 #include <fcntl.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <sys/socket.h>
 #include <unistd.h>
+
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
 
 static int opened(int fd, bool is_file) {
   return fd >= 0 && hooks.after_open ? hooks.after_open(fd, is_file) : fd;
@@ -98,20 +103,30 @@ static bool sets_lock(int command) {
     return NEXT(name, (fd, command, argument));                                \
   }
 
-PRIVATE(int, dup, (int fd)) {
-  return hooks.duplicate ? hooks.duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
-}
-
-PRIVATE(int, lockf, (int fd, int command, off_t length)) {
-  HOOK(before_lock, fd);
-  return NEXT(lockf, (fd, command, length));
-}
+#define LOCKS(name, offset)                                                    \
+  PRIVATE(int, name, (int fd, int command, offset length)) {                   \
+    HOOK(before_lock, fd);                                                     \
+    return NEXT(name, (fd, command, length));                                  \
+  }
 
 /* A message can bring descriptors. */
-PRIVATE(ssize_t, recvmsg, (int fd, struct msghdr *message, int flags)) {
-  if (message && message->msg_controllen > 0)
-    HOOK(before_open_in_place);
-  return NEXT(recvmsg, (fd, message, flags));
+#define RECEIVES(name)                                                         \
+  PRIVATE(ssize_t, name, (int fd, struct msghdr *message, int flags)) {        \
+    if (message && message->msg_controllen > 0)                                \
+      HOOK(before_open_in_place);                                              \
+    return NEXT(name, (fd, message, flags));                                   \
+  }
+
+#define RECEIVES_MANY(name)                                                    \
+  PRIVATE(int, name, (int fd, struct mmsghdr *messages, unsigned count, int flags, void *limit)) { \
+    for (unsigned i = 0; messages && i < count; i++)                           \
+      if (messages[i].msg_hdr.msg_controllen > 0)                              \
+        HOOK(before_open_in_place);                                            \
+    return NEXT(name, (fd, messages, count, flags, limit));                    \
+  }
+
+PRIVATE(int, dup, (int fd)) {
+  return hooks.duplicate ? hooks.duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
 }
 
 PRIVATE(void *, dlopen, (const char *file, int flags)) {
@@ -138,6 +153,8 @@ OPENS_IN_PLACE(void *, NULL, tmpfile, (void), ())
 ACCEPTS(accept, (int fd, void *address, void *length), (fd, address, length))
 REPLACES(dup2, (int from, int to), (from, to))
 CONTROLS(fcntl)
+LOCKS(lockf, off_t)
+RECEIVES(recvmsg)
 
 #if defined __APPLE__ && defined __x86_64__
 OPENS_IN_PLACE(void *, NULL, opendir$INODE64, (const char *path), (path))
@@ -147,6 +164,7 @@ OPENS_IN_PLACE(void *, NULL, opendir$INODE64, (const char *path), (path))
 OPENS_IN_PLACE(int, -1, shm_open, (const char *name, int flags, int mode), (name, flags, mode))
 OPENS_PAIR(pipe2, (int fds[2], int flags), (fds, flags))
 OPENS_IN_PLACE(int, -1, openpty, (int *a, int *b, char *name, void *modes, void *size), (a, b, name, modes, size))
+OPENS_IN_PLACE(pid_t, -1, forkpty, (int *fd, char *name, void *modes, void *size), (fd, name, modes, size))
 ACCEPTS(accept4, (int fd, void *address, void *length, int flags), (fd, address, length, flags))
 REPLACES(dup3, (int from, int to, int flags), (from, to, flags))
 #endif
@@ -160,6 +178,36 @@ OPENS(inotify_init1, (int flags), (flags))
 OPENS(memfd_create, (const char *name, unsigned flags), (name, flags))
 OPENS(timerfd_create, (int clock, int flags), (clock, flags))
 OPENS_IN_PLACE(int, -1, signalfd, (int fd, const void *mask, int flags), (fd, mask, flags))
+
+PRIVATE(int, mq_open, (const char *name, int flags, ...)) {
+  va_list rest;
+  va_start(rest, flags);
+  int mode = flags & O_CREAT ? va_arg(rest, int) : 0;
+  void *attributes = flags & O_CREAT ? va_arg(rest, void *) : NULL;
+  va_end(rest);
+  return opened(NEXT(mq_open, (name, flags, mode, attributes)), false);
+}
+
+/* The kernel has had these two for longer than libc, and a library that uses ours loads
+   with any libc. */
+#ifdef SYS_pidfd_getfd
+PRIVATE(int, pidfd_open, (pid_t id, unsigned flags)) {
+  return next_pidfd_open() ? opened(next_pidfd_open()(id, flags), false) : syscall(SYS_pidfd_open, id, flags);
+}
+
+/* The copy may be of a locked file, which must get a high number at once. */
+PRIVATE(int, pidfd_getfd, (int process, int fd, unsigned flags)) {
+  HOOK(before_open_in_place);
+  return opened(next_pidfd_getfd() ? next_pidfd_getfd()(process, fd, flags)
+                                   : syscall(SYS_pidfd_getfd, process, fd, flags),
+                true);
+}
+#endif
+
+/* With 32 bits, musl's dlsym gives the form for 64-bit time under this name. */
+#if defined __GLIBC__ || __SIZEOF_POINTER__ == 8
+RECEIVES_MANY(recvmmsg)
+#endif
 #else
 OPENS_IN_PLACE(int, -1, kqueue, (void), ())
 #endif
@@ -175,6 +223,10 @@ OPENS_FILE(creat64, (const char *path, int mode), (path, mode))
 OPENS(mkstemp64, (char *name), (name))
 OPENS(mkstemps64, (char *name, int length), (name, length))
 OPENS(mkostemp64, (char *name, int flags), (name, flags))
+OPENS(mkostemps64, (char *name, int length, int flags), (name, length, flags))
+OPENS(getpt, (void), ())
+OPENS(__mq_open_2, (const char *name, int flags), (name, flags))
+LOCKS(lockf64, int64_t)
 OPENS_IN_PLACE(void *, NULL, fopen64, (const char *path, const char *mode), (path, mode))
 OPENS_IN_PLACE(void *, NULL, tmpfile64, (void), ())
 

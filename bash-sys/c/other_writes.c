@@ -34,8 +34,18 @@ WRITES(ssize_t, sendto, (int fd, const void *data, size_t size, int flags, const
 WRITES(ssize_t, sendmsg, (int fd, const void *message, int flags), (fd, message, QUIETLY(flags)))
 WRITES(ssize_t, pwrite, (int fd, const void *data, size_t size, off_t at), (fd, data, size, at))
 WRITES(int, ftruncate, (int fd, off_t size), (fd, size))
+WRITES(int, truncate, (const char *path, off_t size), (path, size))
+WRITES(ssize_t, pwritev, (int fd, const void *parts, int count, off_t at), (fd, parts, count, at))
+
+#ifndef __APPLE__
+WRITES(int, posix_fallocate, (int fd, off_t at, off_t size), (fd, at, size))
+#endif
 
 #ifdef __linux__
+WRITES(int, fallocate, (int fd, int mode, off_t at, off_t size), (fd, mode, at, size))
+WRITES(int, sendmmsg, (int fd, void *messages, unsigned count, int flags), (fd, messages, count, QUIETLY(flags)))
+/* At the offset -1 this is writev, and so can raise SIGPIPE. */
+TRANSFERS(pwritev2, (int to, const void *parts, int count, off_t at, int flags), (to, parts, count, at, flags))
 TRANSFERS(copy_file_range, (int from, void *from_at, int to, void *to_at, size_t size, unsigned flags),
           (from, from_at, to, to_at, size, flags))
 TRANSFERS(splice, (int from, void *from_at, int to, void *to_at, size_t size, unsigned flags),
@@ -48,16 +58,38 @@ TRANSFERS(vmsplice, (int to, const void *parts, size_t count, unsigned flags), (
 TRANSFERS(sendfile64, (int to, int from, void *at, size_t size), (to, from, at, size))
 WRITES(ssize_t, pwrite64, (int fd, const void *data, size_t size, int64_t at), (fd, data, size, at))
 WRITES(int, ftruncate64, (int fd, int64_t size), (fd, size))
+WRITES(int, truncate64, (const char *path, int64_t size), (path, size))
+WRITES(ssize_t, pwritev64, (int fd, const void *parts, int count, int64_t at), (fd, parts, count, at))
+TRANSFERS(pwritev64v2, (int to, const void *parts, int count, int64_t at, int flags), (to, parts, count, at, flags))
+WRITES(int, fallocate64, (int fd, int mode, int64_t at, int64_t size), (fd, mode, at, size))
+WRITES(int, posix_fallocate64, (int fd, int64_t at, int64_t size), (fd, at, size))
 #endif
 
 /* C's streams call libc's own `write`, not ours, so the hooks run before them. */
+static void before_stream(void *stream) {
+  if (stream && stream != stdout && stream != stderr)
+    HOOK(before_stream_write);
+  if (stream)
+    HOOK(before_other_write);
+}
+
 #define STREAMS(type, name, parameters, arguments)                             \
   PRIVATE(type, name, parameters) {                                            \
-    if (stream && stream != stdout && stream != stderr)                        \
-      HOOK(before_stream_write);                                               \
-    if (stream)                                                                \
-      HOOK(before_other_write);                                                \
+    before_stream(stream);                                                     \
     return NEXT(name, arguments);                                              \
+  }
+
+/* This flushes the stream, and then replaces or closes its descriptor, which may have been
+   a placeholder. */
+#define REOPENS(name)                                                          \
+  PRIVATE(void *, name, (const char *path, const char *mode, FILE *stream)) {  \
+    int old = fileno(stream);                                                  \
+    before_stream(stream);                                                     \
+    HOOK(before_open_in_place);                                                \
+    FILE *result = next_##name()(path, mode, stream);                          \
+    if (old >= 0)                                                              \
+      HOOK(after_dup2, old);                                                   \
+    return result;                                                             \
   }
 
 #define PRINTS(name, parameters, last, with_list)                              \
@@ -79,6 +111,7 @@ STREAMS(int, vfprintf, (void *stream, const char *format, va_list rest), (stream
 STREAMS(int, fflush, (void *stream), (stream))
 STREAMS(int, fclose, (void *stream), (stream))
 STREAMS(int, pclose, (void *stream), (stream))
+REOPENS(freopen)
 TRANSFERS_AS(int, vdprintf, (int to, const char *format, va_list rest), (to, format, rest))
 PRINTS(dprintf, (int fd, const char *format, ...), format, private_vdprintf(fd, format, rest))
 WRITES(int, vprintf, (const char *format, va_list rest), (format, rest))
@@ -86,6 +119,7 @@ PRINTS(printf, (const char *format, ...), format, private_vprintf(format, rest))
 PRINTS(fprintf, (void *stream, const char *format, ...), format, private_vfprintf(stream, format, rest))
 
 #ifdef __GLIBC__
+REOPENS(freopen64)
 STREAMS(int, __vfprintf_chk, (void *stream, int level, const char *format, va_list rest), (stream, level, format, rest))
 PRINTS(__dprintf_chk, (int fd, int level, const char *format, ...), format,
        ((void)level, private_vdprintf(fd, format, rest)))
