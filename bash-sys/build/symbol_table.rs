@@ -39,6 +39,10 @@ pub fn source() -> String {
     let mut source = String::from(
         r#"#define _GNU_SOURCE
 #undef _FORTIFY_SOURCE /* Its longjmp check misjudges bash's buffers. */
+/* Some compilers define these by themselves. They would give our `pwrite` the parameters
+   of `pwrite64`. */
+#undef _FILE_OFFSET_BITS
+#undef _TIME_BITS
 #define TEXT(x) #x
 #define LABEL(prefix, name) TEXT(prefix) #name
 #define SYMBOL(name) \

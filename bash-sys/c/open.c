@@ -234,6 +234,13 @@ OPENS_IN_PLACE(void *, NULL, tmpfile64, (void), ())
 CONTROLS(fcntl64)
 #endif
 
+/* Code that is compiled with _TIME_BITS=64 calls these. */
+#if defined __GLIBC__ && __SIZEOF_POINTER__ == 4
+CONTROLS(__fcntl_time64)
+RECEIVES(__recvmsg64)
+RECEIVES_MANY(__recvmmsg64)
+#endif
+
 /* Copies `fd` to a number above `floor` that scripts leave alone. `command` is
    F_DUPFD or F_DUPFD_CLOEXEC. `MINIMA` in src/private_libc.rs has the same numbers,
    and the reasons for them. */

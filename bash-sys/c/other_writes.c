@@ -65,6 +65,12 @@ WRITES(int, fallocate64, (int fd, int mode, int64_t at, int64_t size), (fd, mode
 WRITES(int, posix_fallocate64, (int fd, int64_t at, int64_t size), (fd, at, size))
 #endif
 
+/* Code that is compiled with _TIME_BITS=64 calls these. */
+#if defined __GLIBC__ && __SIZEOF_POINTER__ == 4
+WRITES(ssize_t, __sendmsg64, (int fd, const void *message, int flags), (fd, message, QUIETLY(flags)))
+WRITES(int, __sendmmsg64, (int fd, void *messages, unsigned count, int flags), (fd, messages, count, QUIETLY(flags)))
+#endif
+
 /* C's streams call libc's own `write`, not ours, so the hooks run before them. */
 static void before_stream(void *stream) {
   if (stream && stream != stdout && stream != stderr)
