@@ -4,30 +4,17 @@
    a cdylib does not export them, so bash and other libraries keep those of libc.
    Until the hooks are set, as in a test executable, they only pass the call on. */
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "lookup.c"
+
 void bash_sys_set_errno(int error) { errno = error; }
 
-static void *find_next(void *_Atomic *cache, const char *name) {
-  void *known = *cache;
-  if (known)
-    return known;
-  *cache = dlsym(RTLD_NEXT, name);
-  /* On musl and FreeBSD, RTLD_NEXT searches only the libraries that were loaded
-     after this one, and libc was loaded before. */
-  if (!*cache && bash_sys_dist_version)
-    *cache = dlsym(RTLD_DEFAULT, name);
-  if (!*cache)
-    errno = ENOSYS;
-  return *cache;
-}
-
-/* PRIVATE starts our definition of NAME, and defines next_NAME(), which gives
-   libc's definition or null. In C ours is called private_NAME, because the headers
-   redeclare and rename these functions; only the linker sees NAME. A static
+/* PRIVATE starts our definition of NAME, and defines next_NAME(), which gives the
+   definition that ours stands in for, or null. In C ours is called private_NAME, because
+   the headers redeclare and rename these functions; only the linker sees NAME. A static
    executable has no next definition to call, so there ours does not take the name. */
 #ifdef STATIC_LIBC
 #define LINKED_AS(name)
@@ -45,7 +32,7 @@ static void *find_next(void *_Atomic *cache, const char *name) {
   type private_##name parameters LINKED_AS(name) __attribute__((BINDING));     \
   __attribute__((unused)) static __typeof__(&private_##name) next_##name(void) { \
     static void *_Atomic cache;                                                \
-    return (__typeof__(&private_##name))find_next(&cache, #name);              \
+    return (__typeof__(&private_##name))find_next(&cache, #name, (void *)private_##name); \
   }                                                                            \
   type private_##name parameters
 #define NEXT(name, arguments) (next_##name() ? next_##name() arguments : -1)
