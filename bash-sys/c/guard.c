@@ -17,7 +17,6 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/time.h>
 #include <unistd.h>
 
 #define BASH(type, name) (*(type *)bash_sys_##name)
@@ -29,9 +28,9 @@ enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS
 
 enum { NO_FD = -1, WAS_CLOSED = -2 };
 
-/* The start of bash's sh_timer. */
+/* The start of bash's sh_timer, if its times are as wide as a long. */
 struct timer {
-  struct timeval deadline;
+  long deadline[2];
   int fd, flags, expired;
   void (*handlers[2])(int);
   sigjmp_buf buffer;
@@ -69,13 +68,32 @@ static void copy_buffer(void *to, const void *from) {
   memcpy(to, from, sizeof(sigjmp_buf));
 }
 
+#if __SIZEOF_LONG__ == 4
+SYMBOL(shtimer_flush)
+
+/* How many bytes later the fields after the deadline are. With 32 bits, bash may have been
+   built with 64-bit time. So it resets a timer here, which sets only `fd` to -1. */
+static size_t timer_shift(void) {
+  struct {
+    struct timer timer;
+    int64_t room_for_the_rest[4];
+  } probe;
+  memset(&probe, 0, sizeof probe);
+  void (*reset)(void *) = bash_sys_shtimer_flush;
+  reset(&probe);
+  return probe.timer.fd == -1 ? 0 : sizeof(int64_t[2]) - sizeof probe.timer.deadline;
+}
+#else
+static size_t timer_shift(void) { return 0; }
+#endif
+
 /* A trap or a key binding can run a builtin during `read -t`, which jumps when the
    time is up. From 5.2, that jump buffer exists only while `read` runs. */
 static sigjmp_buf *read_timeout_buffer(void) {
   if (!bash_sys_read_timeout)
     return bash_sys_alrmbuf;
-  struct timer *timer = *(struct timer **)bash_sys_read_timeout;
-  return timer ? &timer->buffer : NULL;
+  char *timer = *(char **)bash_sys_read_timeout;
+  return timer ? &((struct timer *)(timer + timer_shift()))->buffer : NULL;
 }
 
 static sigjmp_buf *buffer(int target) {

@@ -19,7 +19,7 @@ pub fn timer_assertion(offset: usize) -> String {
     let (_, rest) = SOURCE.split_once("\nstruct timer {").unwrap();
     let (fields, _) = rest.split_once("\n};").unwrap();
     format!(
-        "#include <setjmp.h>\n#include <stddef.h>\n#include <sys/time.h>\n\
+        "#include <setjmp.h>\n#include <stddef.h>\n\
          struct timer {{ {fields} }};\n\
          _Static_assert(offsetof(struct timer, buffer) == {offset}, \"moved\");\n"
     )

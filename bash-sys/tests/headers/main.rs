@@ -131,6 +131,8 @@ fn casts_of_the_guard() {
 /// Bash has `sh_timer` from 5.2, but installs its header only from 5.3.
 #[test]
 fn timer_of_the_guard() {
+    let has_timers: bool = shell::exports(&["shtimer_flush"]).is_ok();
+    assert_eq!(has_timers, shell::release() >= (5, 2, 0));
     let offset = guard::timer_offset(BINDINGS);
     assert_eq!(offset.is_some(), shell::release() >= (5, 3, 0));
     if let Some(offset) = offset {
