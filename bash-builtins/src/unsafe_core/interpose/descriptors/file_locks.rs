@@ -1,10 +1,10 @@
 //! Knows the files on which this process may hold a POSIX lock. Closing any descriptor of
 //! such a file releases the lock.
 
+use super::syscalls::{Identity, identity, status, status_at};
 use crate::unsafe_core::interpose::in_use;
 use bash_sys::private_libc::HOOKS;
 use std::ffi::c_char;
-use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
@@ -29,23 +29,11 @@ extern "C" fn before_lock(fd: RawFd) {
     }
 }
 
-fn identity(stat: impl FnOnce(*mut libc::stat) -> i32) -> Option<(libc::dev_t, libc::ino_t)> {
-    let mut status: MaybeUninit<libc::stat> = MaybeUninit::uninit();
-    // SAFETY: each caller's function fills the buffer when it succeeds.
-    let status: libc::stat =
-        (stat(status.as_mut_ptr()) == 0).then(|| unsafe { status.assume_init() })?;
-    Some((status.st_dev, status.st_ino))
+fn identity_of(fd: RawFd) -> Option<Identity> {
+    status(fd).ok().as_ref().map(identity)
 }
 
-fn identity_of(fd: RawFd) -> Option<(libc::dev_t, libc::ino_t)> {
-    // SAFETY: `fstat` only writes to the buffer.
-    identity(|status| unsafe { libc::fstat(fd, status) })
-}
-
-fn is_among_locked(
-    file: impl FnOnce() -> Option<(libc::dev_t, libc::ino_t)>,
-    except: RawFd,
-) -> bool {
+fn is_among_locked(file: impl FnOnce() -> Option<Identity>, except: RawFd) -> bool {
     let mut numbers = NUMBERS
         .iter()
         .map(|fd| fd.load(Relaxed))
@@ -62,8 +50,8 @@ fn is_among_locked(
 ///
 /// `path` is a C string, or null.
 pub(super) unsafe fn may_be_locked_at(dirfd: RawFd, path: *const c_char) -> bool {
-    // SAFETY: the caller's promise, and `fstatat` only writes to the buffer.
-    let file = || identity(|status| unsafe { libc::fstatat(dirfd, path, status, 0) });
+    // SAFETY: the caller's promise, and this runs only if the path is not null.
+    let file = || Some(identity(&unsafe { status_at(dirfd, path) }.ok()?));
     !path.is_null() && is_among_locked(file, UNUSED)
 }
 

@@ -2,7 +2,7 @@
 
 use super::moving::move_high;
 use super::placeholders::FIRST_HIGH;
-use super::syscalls::{checked, duplicate, not_open, status};
+use super::syscalls::{FileStatus, Identity, checked, duplicate, identity, not_open, status};
 use std::fs::File;
 use std::io;
 use std::mem::ManuallyDrop;
@@ -14,16 +14,16 @@ use std::os::unix::fs::FileExt;
 #[derive(Debug)]
 pub(crate) struct PrivateFd {
     fd: RawFd,
-    identity: (libc::dev_t, libc::ino_t),
+    identity: Identity,
 }
 
 impl PrivateFd {
     pub(crate) fn new(fd: impl Into<OwnedFd>) -> io::Result<PrivateFd> {
         let fd: OwnedFd = move_high(fd.into());
-        let status: libc::stat = status(fd.as_raw_fd())?;
+        let status: FileStatus = status(fd.as_raw_fd())?;
         Ok(PrivateFd {
             fd: fd.into_raw_fd(),
-            identity: (status.st_dev, status.st_ino),
+            identity: identity(&status),
         })
     }
 
@@ -59,9 +59,9 @@ impl PrivateFd {
         self.status().map(|_| self.fd)
     }
 
-    fn status(&self) -> io::Result<libc::stat> {
+    fn status(&self) -> io::Result<FileStatus> {
         match status(self.fd) {
-            Ok(status) if (status.st_dev, status.st_ino) == self.identity => Ok(status),
+            Ok(status) if identity(&status) == self.identity => Ok(status),
             _ => Err(not_open()),
         }
     }

@@ -7,6 +7,21 @@ use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::time::Duration;
 use std::{io, ptr};
 
+pub(crate) use large_files::stat as FileStatus;
+
+/// With 32 bits, glibc's plain forms refuse a file of 2 GiB or a large inode number, and
+/// report a limit beyond 4 GiB as none.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(in crate::unsafe_core) mod large_files {
+    pub(crate) use libc::{
+        RLIM64_INFINITY as RLIM_INFINITY, fstat64 as fstat, fstatat64 as fstatat,
+        getrlimit64 as getrlimit, lseek64 as lseek, open64 as open, rlimit64 as rlimit,
+        stat64 as stat,
+    };
+}
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub(in crate::unsafe_core) use libc as large_files;
+
 /// The longest time limit of one wait. A signal that comes just before the wait does not
 /// interrupt it, and is noticed after this long at the latest.
 pub(crate) const LONGEST_WAIT: Duration = Duration::from_millis(50);
@@ -53,9 +68,9 @@ pub(crate) fn tee(from: RawFd, to: RawFd, length: usize) -> io::Result<usize> {
 }
 
 /// Moves the position by `distance`, and gives the new one.
-pub(crate) fn seek(fd: RawFd, distance: libc::off_t) -> io::Result<libc::off_t> {
+pub(crate) fn seek(fd: RawFd, distance: libc::off_t) -> io::Result<i64> {
     // SAFETY: `lseek` touches no memory.
-    checked(unsafe { libc::lseek(fd, distance, libc::SEEK_CUR) })
+    checked(unsafe { large_files::lseek(fd, distance as _, libc::SEEK_CUR) })
 }
 
 /// Gives how many of the requests are ready.
@@ -96,10 +111,76 @@ pub(crate) fn sleep(duration: Duration) -> io::Result<()> {
     checked(unsafe { libc::nanosleep(&time, ptr::null_mut()) }).map(drop)
 }
 
-pub(crate) fn status(fd: RawFd) -> io::Result<libc::stat> {
-    let mut status: MaybeUninit<libc::stat> = MaybeUninit::uninit();
+pub(crate) fn status(fd: RawFd) -> io::Result<FileStatus> {
+    let mut status: MaybeUninit<FileStatus> = MaybeUninit::uninit();
     // SAFETY: `fstat` fills the buffer when it succeeds.
-    unsafe { checked(libc::fstat(fd, status.as_mut_ptr())).map(|_| status.assume_init()) }
+    match checked(unsafe { large_files::fstat(fd, status.as_mut_ptr()) }) {
+        // SAFETY: it has succeeded.
+        Ok(_) => Ok(unsafe { status.assume_init() }),
+        // SAFETY: the path is a C string.
+        Err(error) => unsafe { despite_late_time(error, fd, c"".as_ptr()) },
+    }
+}
+
+/// # Safety
+///
+/// `path` is a C string.
+pub(super) unsafe fn status_at(dirfd: RawFd, path: *const libc::c_char) -> io::Result<FileStatus> {
+    let mut status: MaybeUninit<FileStatus> = MaybeUninit::uninit();
+    // SAFETY: the caller's promise, and `fstatat` fills the buffer when it succeeds.
+    unsafe {
+        match checked(large_files::fstatat(dirfd, path, status.as_mut_ptr(), 0)) {
+            Ok(_) => Ok(status.assume_init()),
+            Err(error) => despite_late_time(error, dirfd, path),
+        }
+    }
+}
+
+/// With 32-bit time, glibc refuses a file that is dated after 2038. The kernel only cuts
+/// off the times, which the SDK does not use. An empty path means `dirfd` itself.
+///
+/// # Safety
+///
+/// `path` is a C string.
+#[allow(unused_variables, reason = "only some platforms use them")]
+unsafe fn despite_late_time(
+    error: io::Error,
+    dirfd: RawFd,
+    path: *const libc::c_char,
+) -> io::Result<FileStatus> {
+    #[cfg(all(
+        target_os = "linux",
+        target_env = "gnu",
+        any(target_arch = "x86", target_arch = "arm")
+    ))]
+    if error.raw_os_error() == Some(libc::EOVERFLOW) {
+        // SAFETY: the caller's promise. Zeros are a valid status, and where glibc can give
+        // this error, its struct is laid out as the kernel's.
+        return unsafe {
+            let mut status: FileStatus = std::mem::zeroed();
+            let flags: c_int = libc::AT_EMPTY_PATH;
+            checked(libc::syscall(
+                libc::SYS_fstatat64,
+                dirfd,
+                path,
+                &raw mut status,
+                flags,
+            ))
+            .map(|_| status)
+        };
+    }
+    Err(error)
+}
+
+/// The device and the inode, which together tell a file from every other.
+pub(super) type Identity = (u64, u64);
+
+#[allow(
+    clippy::unnecessary_cast,
+    reason = "the types differ between platforms"
+)]
+pub(super) fn identity(status: &FileStatus) -> Identity {
+    (status.st_dev as u64, status.st_ino as u64)
 }
 
 /// Copies `fd` to the first free number from `minimum`. The private libc raises a minimum

@@ -6,6 +6,7 @@
 //! that begins after the signal then returns at once.
 
 use super::{pending, sigint};
+use crate::unsafe_core::interpose::descriptors::syscalls::large_files;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::{CStr, c_int, c_uint, c_void};
@@ -42,7 +43,7 @@ pub(crate) fn open(sh: &Shell, path: &CStr, flags: c_int) -> io::Result<OwnedFd>
     // SAFETY: the copy is at least a word long, and a C string whether or not that is
     // zeroed. A successful `open` gives a descriptor that nobody owns.
     unsafe {
-        let call = || libc::open(start.cast(), flags, MODE) as isize;
+        let call = || large_files::open(start.cast(), flags, MODE) as isize;
         match unless_signalled(sh, start.cast(), call) {
             Ok(fd) => Ok(OwnedFd::from_raw_fd(fd as RawFd)),
             Err(_) if start.read_volatile() == 0 && !path.is_empty() => {
