@@ -5,6 +5,7 @@ use super::action::Action;
 use super::handlers::{set_shells_action, shells_action};
 use super::mask;
 use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::descriptors::syscalls::large_files;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::c_int;
@@ -69,9 +70,9 @@ pub(crate) fn catch_sigxfsz(sh: &Shell) {
 pub(crate) fn files_are_limited() -> bool {
     // SAFETY: zeros are a valid limit, and `getrlimit` only writes to it.
     unsafe {
-        let mut limit: libc::rlimit = mem::zeroed();
-        libc::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
-        limit.rlim_cur != libc::RLIM_INFINITY
+        let mut limit: large_files::rlimit = mem::zeroed();
+        large_files::getrlimit(libc::RLIMIT_FSIZE, &mut limit);
+        limit.rlim_cur != large_files::RLIM_INFINITY
     }
 }
 
