@@ -25,3 +25,14 @@ __attribute__((constructor)) static void watch_forks(void) {
   if (bash_sys_dist_version)
     pthread_atfork(before_fork, in_parent, in_child);
 }
+
+#ifdef __GLIBC__
+extern void *__dso_handle __attribute__((weak, visibility("hidden")));
+extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *);
+
+/* For glibc before 2.34 zig picks an obsolete version, which does not note whose handlers
+   they are. They would outlive the library, and the next fork would crash. */
+PRIVATE(int, pthread_atfork, (void (*before)(void), void (*parent)(void), void (*child)(void))) {
+  return __register_atfork(before, parent, child, __dso_handle);
+}
+#endif
