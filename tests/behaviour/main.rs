@@ -18,4 +18,5 @@ mod session;
 mod signals;
 mod streams;
 mod support;
+mod systems;
 mod transcripts;
