@@ -51,10 +51,3 @@ struct {
 
 /* Calls a hook that gives no result, if it is set. */
 #define HOOK(name, ...) (hooks.name ? hooks.name(__VA_ARGS__) : (void)0)
-
-/* Calls libc's definition, for the SDK's own work. */
-#ifdef STATIC_LIBC
-#define UNOBSERVED(name, arguments) name arguments
-#else
-#define UNOBSERVED NEXT
-#endif

@@ -74,6 +74,7 @@ enum { at_fd = AT_FDCWD };
 
 #define REPLACES(name, parameters, arguments)                                  \
   PRIVATE(int, name, parameters) {                                             \
+    HOOK(before_other_read);                                                   \
     int result = NEXT(name, arguments);                                        \
     if (result >= 0 && from != to)                                             \
       HOOK(after_dup2, to);                                                    \

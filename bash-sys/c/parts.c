@@ -4,6 +4,7 @@
 #include "thread.c"
 #include "stack.c"
 #include "hooks.c"
+#include "lookup.c"
 #include "private.c"
 #include "fork.c"
 #include "signals.c"

@@ -8,8 +8,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "lookup.c"
-
 void bash_sys_set_errno(int error) { errno = error; }
 
 /* PRIVATE starts our definition of NAME, and defines next_NAME(), which gives the
@@ -36,3 +34,10 @@ void bash_sys_set_errno(int error) { errno = error; }
   }                                                                            \
   type private_##name parameters
 #define NEXT(name, arguments) (next_##name() ? next_##name() arguments : -1)
+
+/* Calls libc's definition, for the SDK's own work. */
+#ifdef STATIC_LIBC
+#define UNOBSERVED(name, arguments) name arguments
+#else
+#define UNOBSERVED NEXT
+#endif

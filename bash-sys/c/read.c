@@ -1,5 +1,7 @@
-/* The private `read`, and the other functions that take input or ask whether there is any. */
+/* The private `read`, and the other functions that take input, move in it, or ask whether
+   there is any. */
 
+#include <stdint.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -23,11 +25,20 @@ void bash_sys_before_other_read(void) { HOOK(before_other_read); }
   }
 
 SEES_INPUT(ssize_t, readv, (int fd, const struct iovec *parts, int count), (fd, parts, count))
+SEES_INPUT(ssize_t, recv, (int fd, void *buffer, size_t size, int flags), (fd, buffer, size, flags))
+SEES_INPUT(off_t, lseek, (int fd, off_t offset, int from), (fd, offset, from))
+
+#ifdef __GLIBC__
+SEES_INPUT(int64_t, lseek64, (int fd, int64_t offset, int from), (fd, offset, from))
+#endif
 
 /* Elsewhere a pipe is not looked at before it is read, and a file is always ready. */
 #ifdef __linux__
 SEES_INPUT(int, poll, (void *requests, unsigned long count, int milliseconds), (requests, count, milliseconds))
+/* With 32 bits, musl's dlsym gives the forms for 64-bit time under these names. */
+#if defined __GLIBC__ || __SIZEOF_POINTER__ == 8
 SEES_INPUT(int, ppoll, (void *requests, unsigned long count, const void *limit, const void *mask),
            (requests, count, limit, mask))
 SEES_INPUT(int, select, (int count, void *in, void *out, void *errors, void *limit), (count, in, out, errors, limit))
+#endif
 #endif

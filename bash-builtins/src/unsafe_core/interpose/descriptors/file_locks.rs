@@ -1,7 +1,7 @@
 //! Knows the files on which this process may hold a POSIX lock. Closing any descriptor of
 //! such a file releases the lock.
 
-use super::syscalls::{Identity, identity, status, status_at};
+use super::syscalls::{Identity, identity, identity_of, status_at};
 use crate::unsafe_core::interpose::in_use;
 use bash_sys::private_libc::HOOKS;
 use std::ffi::c_char;
@@ -29,10 +29,6 @@ extern "C" fn before_lock(fd: RawFd) {
     }
 }
 
-fn identity_of(fd: RawFd) -> Option<Identity> {
-    status(fd).ok().as_ref().map(identity)
-}
-
 fn is_among_locked(file: impl FnOnce() -> Option<Identity>, except: RawFd) -> bool {
     let mut numbers = NUMBERS
         .iter()
@@ -42,7 +38,7 @@ fn is_among_locked(file: impl FnOnce() -> Option<Identity>, except: RawFd) -> bo
     numbers.peek().is_some()
         && file().is_some_and(|file| {
             HAS_OVERFLOWED.load(Relaxed)
-                || numbers.any(|fd| fd != except && identity_of(fd) == Some(file))
+                || numbers.any(|fd| fd != except && identity_of(fd).ok() == Some(file))
         })
 }
 
@@ -58,7 +54,7 @@ pub(super) unsafe fn may_be_locked_at(dirfd: RawFd, path: *const c_char) -> bool
 /// Whether the file behind a new descriptor may be locked. Other libraries set their locks
 /// without the hook, so with those the kernel is asked.
 pub(super) fn may_be_locked(fd: RawFd) -> bool {
-    is_among_locked(|| identity_of(fd), fd)
+    is_among_locked(|| identity_of(fd).ok(), fd)
         || (in_use::OTHER_LIBRARIES.is_used() && !has_no_lock(fd))
 }
 

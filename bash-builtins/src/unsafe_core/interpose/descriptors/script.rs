@@ -2,7 +2,7 @@
 
 use super::left_open;
 use super::placeholders::{self, FIRST_ABOVE_SCRIPT, is_placeholder};
-use super::syscalls::{self, checked, duplicate, keep_on_exec, not_open};
+use super::syscalls::{self, Identity, checked, duplicate, identity_of, keep_on_exec, not_open};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::ffi::c_int;
@@ -10,16 +10,9 @@ use std::io;
 use std::mem::ManuallyDrop;
 use std::os::fd::{AsRawFd, BorrowedFd, IntoRawFd, OwnedFd, RawFd};
 
-/// A number, and the device and inode of the file that it had.
-pub(in crate::unsafe_core) type Identity = (RawFd, u64, u64);
-
-/// The script's descriptors on which [`set_close_on_exec`] has set the flag.
-static FLAGGED: ShellLocal<RefCell<Vec<Identity>>> = ShellLocal::new(RefCell::new(Vec::new()));
-
-#[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
-pub(in crate::unsafe_core) fn identity(fd: RawFd) -> io::Result<Identity> {
-    syscalls::status(fd).map(|status| (fd, status.st_dev as u64, status.st_ino as u64))
-}
+/// The script's descriptors on which [`set_close_on_exec`] has set the flag, with their files.
+static FLAGGED: ShellLocal<RefCell<Vec<(RawFd, Identity)>>> =
+    ShellLocal::new(RefCell::new(Vec::new()));
 
 /// Whether bash reads the script from this descriptor.
 fn is_script_input(_: &Shell, fd: RawFd) -> bool {
@@ -45,7 +38,7 @@ pub(in crate::unsafe_core) fn prepare_for_use(sh: &Shell, fd: RawFd) -> io::Resu
 pub(crate) fn is_private(sh: &Shell, fd: RawFd) -> bool {
     !is_placeholder(fd)
         && syscalls::is_close_on_exec(fd)
-        && !identity(fd).is_ok_and(|identity| FLAGGED.on(sh).borrow().contains(&identity))
+        && !identity_of(fd).is_ok_and(|identity| FLAGGED.on(sh).borrow().contains(&(fd, identity)))
 }
 
 /// A private descriptor among the script's numbers. It was opened by a system call that
@@ -99,14 +92,14 @@ pub(crate) fn is_close_on_exec(_: &Shell, fd: RawFd) -> io::Result<bool> {
 /// `fd` must not be [private](is_private).
 pub(crate) fn set_close_on_exec(sh: &Shell, fd: RawFd, is_set: bool) -> io::Result<()> {
     let others: c_int = flags(fd)? & !libc::FD_CLOEXEC;
-    let identity: Identity = identity(fd)?;
+    let identity: Identity = identity_of(fd)?;
     let flag: c_int = if is_set { libc::FD_CLOEXEC } else { 0 };
     // SAFETY: this command touches no memory.
     checked(unsafe { libc::fcntl(fd, libc::F_SETFD, others | flag) })?;
     left_open::disown(fd);
     let mut flagged = FLAGGED.on(sh).borrow_mut();
-    flagged.retain(|&(number, ..)| number != fd);
-    flagged.extend(is_set.then_some(identity));
+    flagged.retain(|&(number, _)| number != fd);
+    flagged.extend(is_set.then_some((fd, identity)));
     Ok(())
 }
 
@@ -116,11 +109,11 @@ pub(crate) fn forget_flagged(sh: &Shell) {
 
 /// A descriptor that the script has just been given. Dropping this takes it back, unless
 /// shell code has closed it already.
-pub(crate) struct Given(&'static Shell, Identity);
+pub(crate) struct Given(&'static Shell, RawFd, Identity);
 
 impl Given {
     pub(crate) fn number(&self) -> RawFd {
-        self.1.0
+        self.1
     }
 
     pub(crate) fn keep(self) -> RawFd {
@@ -130,7 +123,7 @@ impl Given {
 
 impl Drop for Given {
     fn drop(&mut self) {
-        if identity(self.number()).is_ok_and(|now| now == self.1) {
+        if identity_of(self.number()).is_ok_and(|now| now == self.2) {
             let _ = close(self.0, self.number());
         }
     }
@@ -143,7 +136,7 @@ pub(crate) fn give(sh: &Shell, fd: OwnedFd, minimum: RawFd) -> io::Result<Given>
         return Err(io::Error::from_raw_os_error(libc::EINVAL));
     }
     let own: RawFd = fd.as_raw_fd();
-    let (_, device, inode) = identity(own)?;
+    let identity: Identity = identity_of(own)?;
     // The private `fcntl` would not give one of the script's numbers.
     let low: Option<RawFd> =
         (minimum..FIRST_ABOVE_SCRIPT).find(|&number| number == own || flags(number).is_err());
@@ -159,5 +152,5 @@ pub(crate) fn give(sh: &Shell, fd: OwnedFd, minimum: RawFd) -> io::Result<Given>
         },
     };
     left_open::disown(number);
-    Ok(Given(sh.forever(), (number, device, inode)))
+    Ok(Given(sh.forever(), number, identity))
 }

@@ -173,7 +173,7 @@ unsafe fn despite_late_time(
 }
 
 /// The device and the inode, which together tell a file from every other.
-pub(super) type Identity = (u64, u64);
+pub(in crate::unsafe_core) type Identity = (u64, u64);
 
 #[allow(
     clippy::unnecessary_cast,
@@ -181,6 +181,10 @@ pub(super) type Identity = (u64, u64);
 )]
 pub(super) fn identity(status: &FileStatus) -> Identity {
     (status.st_dev as u64, status.st_ino as u64)
+}
+
+pub(in crate::unsafe_core) fn identity_of(fd: RawFd) -> io::Result<Identity> {
+    status(fd).map(|status| identity(&status))
 }
 
 /// Copies `fd` to the first free number from `minimum`. The private libc raises a minimum

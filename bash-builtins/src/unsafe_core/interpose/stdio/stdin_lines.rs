@@ -9,8 +9,8 @@ use super::blocked::Traps;
 use super::peeked::Peeked;
 use super::{background_work, message, output, read_ahead, std_locks};
 use crate::unsafe_core::frame;
-use crate::unsafe_core::interpose::descriptors::script::{self, Identity};
-use crate::unsafe_core::interpose::descriptors::syscalls;
+use crate::unsafe_core::interpose::descriptors::script;
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, Identity};
 use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::interpose::signals;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -127,7 +127,7 @@ fn take_consumed() -> Option<Peeked> {
     if peeked.was_taken && !HAS_WARNED.swap(true, SeqCst) {
         message::warning(
             b"another process is reading the same input, so lines are repeated or lost; \
-              use `sh.stdin()` instead of `std::io::stdin()`",
+              use `Shell::stdin` instead of `std::io::stdin`",
         );
     }
     Some(peeked)
@@ -200,5 +200,5 @@ fn is_file() -> bool {
 }
 
 fn identity() -> Option<Identity> {
-    script::identity(0).ok()
+    syscalls::identity_of(0).ok()
 }
