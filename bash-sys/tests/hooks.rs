@@ -23,7 +23,7 @@ fn both_declarations_have_the_same_fields_in_the_same_order() {
     let in_rust = rust
         .unwrap()
         .lines()
-        .filter_map(|line| between(line, "pub ", ": Hook<"));
+        .filter_map(|line| between(line, "    pub ", ":"));
     let (in_c, in_rust): (Vec<_>, Vec<_>) = (in_c.collect(), in_rust.collect());
     assert_eq!(in_c, in_rust);
     assert_eq!(

@@ -17,6 +17,7 @@ bash_interface! {
         fn dispose_words(list: *mut WORD_LIST);
 
         fn set_signal(signal: c_int, code: *const c_char);
+        fn trap_builtin(words: *mut WORD_LIST) -> c_int;
 
         fn begin_unwind_frame(tag: *mut c_char);
         fn add_unwind_protect(cleanup: Cleanup, data: *mut c_void);
@@ -64,6 +65,5 @@ bash_interface! {
 
     markers {
         sh_xmalloc;
-        trap_builtin;
     }
 }

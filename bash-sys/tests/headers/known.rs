@@ -47,8 +47,8 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     (NEVER, &["alrmbuf", "read_timeout"]),
     // input.h, flags.h and parse.y
     (NEVER, &[
-        "bash_input", "default_buffered_input", "mark_modified_vars", "ps0_prompt",
-        "sync_buffered_stream",
+        "bash_input", "close_buffered_fd", "default_buffered_input", "mark_modified_vars",
+        "ps0_prompt", "sync_buffered_stream",
     ]),
     // What commands and patterns need of findcmd.h, hashcmd.h, pathexp.h, the glob
     // library, and the headers above.

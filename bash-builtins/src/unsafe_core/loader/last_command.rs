@@ -44,14 +44,11 @@ static REAL_TRAP: ShellLocal<Cell<Option<BuiltinFunction>>> = ShellLocal::new(Ce
 /// `trap - STOP` removes the mark, and so does the first `trap` in a subshell. This sets it
 /// again, whichever library has set it, so one library's wrapper serves all.
 unsafe extern "C" fn trap_keeping_mark(words: *mut WORD_LIST) -> c_int {
-    let Some((sh, real)) = Shell::current().and_then(|sh| Some((sh, REAL_TRAP.on(sh).get()?)))
-    else {
-        return 1;
-    };
+    let Some(sh) = Shell::current() else { return 1 };
     // SAFETY: bash is the caller, and may jump out of this frame, which owns nothing.
     unsafe {
         let was_marked: bool = bash_sys::signal_is_trapped(libc::SIGSTOP) != 0;
-        let status: c_int = real(words);
+        let status: c_int = bash_sys::trap_builtin(words);
         if was_marked {
             mark(sh);
         }
