@@ -35,10 +35,19 @@ SEES_INPUT(int64_t, lseek64, (int fd, int64_t offset, int from), (fd, offset, fr
 /* Elsewhere a pipe is not looked at before it is read, and a file is always ready. */
 #ifdef __linux__
 SEES_INPUT(int, poll, (void *requests, unsigned long count, int milliseconds), (requests, count, milliseconds))
+
+#define WAITS_FOR_INPUT(ppoll, select)                                         \
+  SEES_INPUT(int, ppoll, (void *requests, unsigned long count, const void *limit, const void *mask), \
+             (requests, count, limit, mask))                                   \
+  SEES_INPUT(int, select, (int count, void *in, void *out, void *errors, void *limit), (count, in, out, errors, limit))
+
 /* With 32 bits, musl's dlsym gives the forms for 64-bit time under these names. */
 #if defined __GLIBC__ || __SIZEOF_POINTER__ == 8
-SEES_INPUT(int, ppoll, (void *requests, unsigned long count, const void *limit, const void *mask),
-           (requests, count, limit, mask))
-SEES_INPUT(int, select, (int count, void *in, void *out, void *errors, void *limit), (count, in, out, errors, limit))
+WAITS_FOR_INPUT(ppoll, select)
+#endif
+
+/* Code that is compiled with _TIME_BITS=64 calls these. */
+#if defined __GLIBC__ && __SIZEOF_POINTER__ == 4
+WAITS_FOR_INPUT(__ppoll64, __select64)
 #endif
 #endif

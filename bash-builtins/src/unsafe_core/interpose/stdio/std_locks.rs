@@ -87,7 +87,7 @@ pub(super) unsafe fn force_unlock_stdout(sh: &Shell) {
 /// As for [`force_unlock_stdout`].
 pub(super) unsafe fn force_unlock_stderr(sh: &Shell) {
     /// The owner, the mutex, the count and the borrow flag.
-    const HEAD: usize = size_of::<(u64, u32, u32, isize)>() / size_of::<usize>();
+    const HEAD: usize = (size_of::<(u64, u32, u32)>() + size_of::<isize>()) / size_of::<usize>();
 
     // Its lock is of the same type, with no buffer after the head. If the zeros of stdout's
     // are not just such a head, the size is unknown.
