@@ -10,11 +10,14 @@ fn all_lines(sh: &Shell, array: &str) -> Result<()> {
     sh.var(array).set(lines?)
 }
 
-/// The same through the standard library.
+/// Counts the lines of the standard library's reader, and keeps the last.
 #[builtin]
 fn std_lines(sh: &Shell, array: &str) -> Result<()> {
-    let lines: io::Result<Vec<String>> = io::stdin().lines().collect();
-    sh.var(array).set(lines?)
+    let (mut count, mut last): (usize, String) = (0, String::new());
+    for line in io::stdin().lines() {
+        (count, last) = (count + 1, line?);
+    }
+    sh.var(array).set([count.to_string(), last])
 }
 
 /// As `read -r`.

@@ -117,7 +117,7 @@ pub(crate) fn builtin() -> *mut builtin {
 }
 
 /// Runs `body`, which must not unwind, in a new frame.
-#[inline]
+#[inline(always)]
 pub(super) fn nest<T>(sh: &Shell, role: Role, entry: *mut builtin, body: impl FnOnce() -> T) -> T {
     let outer: (Frame, *mut builtin) = (FRAME.on(sh).replace(Frame::new(role)), builtin());
     BUILTIN.store(entry, Relaxed);

@@ -20,22 +20,17 @@ pub fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) 
 
     let check: String = format!("[[ ${{#x[@]}} == {LINES} && ${{x[-1]}} == *0{LINES} ]]");
     let theirs: Repeated = repeated(plain, 1, &format!("mapfile -t x {pipe}"), &check);
-    for (title, builtin, least) in [
-        ("`sh.stdin().lines()`, from a pipe", "all_lines", 10.0),
-        (
-            "`std::io::stdin().lines()`, from a pipe",
-            "std_lines",
-            100.0,
-        ),
-    ] {
-        let ours: Repeated = repeated(loaded, 1, &format!("{builtin} x {pipe}"), &check);
-        compare(
-            table,
-            [title, "`mapfile -t`"],
-            [&ours, &theirs],
-            Target::AtLeast(least),
-        )?;
-    }
+    let ours: Repeated = repeated(loaded, 1, &format!("all_lines x {pipe}"), &check);
+    let titles: [&str; 2] = ["`sh.stdin().lines()`, from a pipe", "`mapfile -t`"];
+    compare(table, titles, [&ours, &theirs], Target::AtLeast(10.0))?;
+
+    let check: String = format!("[[ ${{x[0]}} == {LINES} && ${{x[1]}} == *0{LINES} ]]");
+    let ours: Repeated = repeated(loaded, 1, &format!("std_lines x {pipe}"), &check);
+    let titles: [&str; 2] = [
+        "`std::io::stdin().lines()`, from a pipe, not stored",
+        "`mapfile -t`",
+    ];
+    compare(table, titles, [&ours, &theirs], Target::AtLeast(100.0))?;
 
     let check: String = format!("[[ $x == *0{LINES} ]]");
     for (title, input, least) in [

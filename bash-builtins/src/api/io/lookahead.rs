@@ -37,7 +37,7 @@ pub(super) fn line_in(block: &[u8], delimiter: u8) -> &[u8] {
 pub(super) enum Stream {
     Untried,
     /// As `Untried`, but known to carry no messages.
-    Bytes,
+    UntriedBytes,
     #[cfg(target_os = "linux")]
     Pipe(scratch_pipe::Ends),
     /// What is no pipe, and may be a socket.
@@ -54,7 +54,7 @@ impl Stream {
         if matches!(self, Stream::Untried) {
             *self = match sockets::has_messages(fd) {
                 true => Stream::Messages,
-                false => Stream::Bytes,
+                false => Stream::UntriedBytes,
             };
         }
     }
@@ -78,7 +78,7 @@ impl Stream {
     fn peek(&mut self, sh: &Shell, fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let (outcome, next): (io::Result<usize>, fn(RawFd) -> Stream) = match *self {
-                Stream::Untried | Stream::Bytes => {
+                Stream::Untried | Stream::UntriedBytes => {
                     *self = Stream::first_to_try(sh, fd);
                     continue;
                 }

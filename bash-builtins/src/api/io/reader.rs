@@ -178,14 +178,6 @@ impl Reader {
         }
     }
 
-    /// Whether it reads a descriptor of the script to which nothing can be given back.
-    fn is_shared_stream(&mut self) -> io::Result<bool> {
-        match self.source {
-            Source::Shared { .. } => self.find_kind().map(|kind| matches!(kind, Kind::Stream(_))),
-            Source::Owned { .. } => Ok(false),
-        }
-    }
-
     /// What is buffered, unless it has gone back to the file meanwhile.
     fn buffered(&mut self) -> &[u8] {
         if let Some((block_id, Kind::File)) = self.last_found()
@@ -231,7 +223,9 @@ impl Read for Reader {
         if out.is_empty() {
             return Ok(0);
         }
-        if self.buffered().is_empty() && (out.len() >= FIRST_BLOCK || self.is_shared_stream()?) {
+        // To a reader that has been stopped, `wait_for` gives the end of the input.
+        let is_direct: bool = out.len() >= FIRST_BLOCK || frame::is_leaving(self.sh);
+        if self.buffered().is_empty() && (is_direct || self.is_shared_stream()?) {
             return self
                 .wait_for(|reader| blocking_calls::read(reader.sh, reader.sync_position()?, out));
         }

@@ -1,6 +1,6 @@
 //! Commands that are built from words, and so are never parsed.
 
-use super::execute::{prepare, run};
+use super::execute::{prepare, run_prepared};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::frame;
@@ -59,7 +59,7 @@ impl Command {
             self.0 = bash_sys::make_group_command(self.0);
             let command: *mut COMMAND = self.0;
             (*command).flags |= CMD_IGNORE_RETURN;
-            run(sh, None, || {
+            run_prepared(sh, None, || {
                 bash_sys::execute_command_internal(
                     command,
                     0,

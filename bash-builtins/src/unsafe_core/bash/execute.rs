@@ -18,16 +18,27 @@ use std::{iter, ptr};
 /// # Safety
 ///
 /// As for [`guard::call`].
-pub(super) unsafe fn run<T: Copy>(
+pub(super) unsafe fn run<T: Copy>(sh: &Shell, body: impl FnOnce() -> T + Copy) -> Fallible<T> {
+    frame::ensure_code_may_run(sh)?;
+    output::flush_all(sh, Traps::Defer);
+    // SAFETY: the caller's promise.
+    unsafe { run_prepared(sh, None, body) }
+}
+
+/// [`run`], after [`prepare`]. Standard output is sent to `stdout` meanwhile.
+///
+/// # Safety
+///
+/// As for [`guard::call`].
+pub(super) unsafe fn run_prepared<T: Copy>(
     sh: &Shell,
     stdout: Option<RawFd>,
     body: impl FnOnce() -> T + Copy,
 ) -> Fallible<T> {
-    frame::ensure_code_may_run(sh)?;
     // SAFETY: the caller's promise; the two helpers own nothing.
     unsafe {
         compat::keeping_process(|| {
-            guard::call_with_stdout(sh, stdout, move || {
+            guard::call_after_flush(sh, stdout, move || {
                 let scope: *mut VAR_CONTEXT = push_temporary_env();
                 let result: T = body();
                 pop_temporary_env(scope);
@@ -38,7 +49,7 @@ pub(super) unsafe fn run<T: Copy>(
 }
 
 /// Writes the output, and runs traps if that blocks. A trap may free a function or move the
-/// table of builtins, so this comes before any lookup, and [`run`] itself runs none.
+/// table of builtins, so this comes before any lookup for [`run_prepared`].
 #[inline]
 pub(super) fn prepare(sh: &Shell) -> Fallible<()> {
     frame::ensure_code_may_run(sh)?;
@@ -106,7 +117,7 @@ pub(crate) fn evaluate(sh: &Shell, code: &[u8], stdout: Option<RawFd>) -> Result
     prepare(sh)?;
     // SAFETY: the string is ours, and outlives the call.
     Ok(Status::from_raw(unsafe {
-        run(sh, stdout, || compat::evaluate_code(code))?
+        run_prepared(sh, stdout, || compat::evaluate_code(code))?
     }))
 }
 
@@ -121,7 +132,7 @@ pub(crate) fn call_function(sh: &Shell, name: &str, args: &[CString]) -> Result<
         // SAFETY: the list starts with the name. Bash copies it, and the function's
         // body, before it runs that.
         let status: c_int = with_word_list(c_name, args, |list| unsafe {
-            run(sh, None, || {
+            run_prepared(sh, None, || {
                 bash_sys::execute_shell_function(function, list)
             })
         })?;
@@ -157,6 +168,6 @@ pub(crate) fn run_builtin(
             output::flush_c_streams();
             status
         };
-        Ok(Status::from_raw(run(sh, stdout, call)?))
+        Ok(Status::from_raw(run_prepared(sh, stdout, call)?))
     }
 }

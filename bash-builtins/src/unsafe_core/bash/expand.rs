@@ -17,7 +17,7 @@ fn with_copy<T>(text: &[u8], borrower: impl FnOnce(*mut c_char) -> Fallible<T>) 
 pub(crate) fn arithmetic(sh: &Shell, expression: &[u8]) -> Fallible<Option<i64>> {
     // SAFETY: the string outlives the call.
     with_copy(expression, |expression| unsafe {
-        run(sh, None, || compat::evaluate_arithmetic(expression))
+        run(sh, || compat::evaluate_arithmetic(expression))
     })
 }
 
@@ -25,7 +25,7 @@ pub(crate) fn to_string(sh: &Shell, text: &[u8]) -> Fallible<BashString> {
     // SAFETY: the string outlives the call, and the result is ours.
     with_copy(text, |text| unsafe {
         let expand = || bash_sys::expand_string_unsplit_to_string(text, 0);
-        Ok(BashString::own(run(sh, None, expand)?))
+        Ok(BashString::own(run(sh, expand)?))
     })
 }
 
@@ -34,10 +34,10 @@ pub(crate) fn to_words(sh: &Shell, text: &[u8]) -> Fallible<BashWords> {
     // lists are ours.
     with_copy(text, |text| unsafe {
         let parse = || bash_sys::parse_string_to_word_list(text, 0, c"expand".as_ptr());
-        let parsed: BashWords = BashWords::own(run(sh, None, parse)?);
+        let parsed: BashWords = BashWords::own(run(sh, parse)?);
         let list: *mut WORD_LIST = parsed.as_ptr();
         let expand = || bash_sys::expand_words_no_vars(list);
-        Ok(BashWords::own(run(sh, None, expand)?))
+        Ok(BashWords::own(run(sh, expand)?))
     })
 }
 
@@ -45,6 +45,6 @@ pub(crate) fn prompt(sh: &Shell, text: &[u8]) -> Fallible<BashString> {
     // SAFETY: the string outlives the call, and the result is ours.
     with_copy(text, |text| unsafe {
         let expand = || bash_sys::decode_prompt_string(text, 0);
-        Ok(BashString::own(run(sh, None, expand)?))
+        Ok(BashString::own(run(sh, expand)?))
     })
 }

@@ -37,7 +37,7 @@ pub(crate) fn glob(sh: &Shell, pattern: &CStr) -> Fallible<Vec<BashString>> {
     // SAFETY: the string outlives the call. The result is null, the address that
     // stands for a failure, or a vector that is ours.
     let paths: Vec<BashString> = unsafe {
-        match run(sh, None, || bash_sys::shell_glob_filename(pattern, 0))? {
+        match run(sh, || bash_sys::shell_glob_filename(pattern, 0))? {
             failure if failure == bash_sys::glob_error_return() => Vec::new(),
             vector => BashString::own_all(vector),
         }

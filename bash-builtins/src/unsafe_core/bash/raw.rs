@@ -36,5 +36,5 @@ pub unsafe fn guard<T: Copy>(sh: &Shell, body: impl FnOnce() -> T + Copy) -> Res
         result
     };
     // SAFETY: the caller's promise.
-    Ok(unsafe { run(sh, None, flushing)? })
+    Ok(unsafe { run(sh, flushing)? })
 }

@@ -108,7 +108,7 @@ pub(crate) fn find_file(sh: &Shell, name: &CStr, is_posix: bool) -> Fallible<Opt
         if !remembered.is_null() {
             return Ok(Some(path_of(BashString::own(remembered).text().bytes())));
         }
-        let found: *mut c_char = run(sh, None, || bash_sys::find_user_command(word))?;
+        let found: *mut c_char = run(sh, || bash_sys::find_user_command(word))?;
         let owned: BashString = BashString::own(found);
         let path: &[u8] = owned.text().bytes();
         // With no `PATH`, the name comes back unchecked. Outside POSIX mode, a file

@@ -7,7 +7,7 @@ use super::handover;
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::frame::{self, PENDING_JUMP, Role};
 use crate::unsafe_core::interpose::signals;
-use crate::unsafe_core::interpose::stdio::Traps;
+use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::shell::Shell;
 use std::os::fd::RawFd;
 use std::ptr;
@@ -19,22 +19,25 @@ use std::ptr;
 /// `body` must not panic, and must own nothing with a destructor.
 #[inline]
 pub(crate) unsafe fn call<T: Copy>(sh: &Shell, body: impl FnOnce() -> T + Copy) -> Fallible<T> {
+    frame::ensure_usable(sh)?;
+    output::flush_all(sh, Traps::Defer);
     // SAFETY: the caller's promise.
-    unsafe { call_with_stdout(sh, None, body) }
+    unsafe { call_after_flush(sh, None, body) }
 }
 
-/// [`call`], with standard output sent to `stdout` meanwhile.
+/// [`call`], for a caller that has just written the output. Standard output is sent to
+/// `stdout` meanwhile.
 ///
 /// # Safety
 ///
 /// As for [`call`].
-pub(crate) unsafe fn call_with_stdout<T: Copy>(
+pub(crate) unsafe fn call_after_flush<T: Copy>(
     sh: &Shell,
     stdout: Option<RawFd>,
     body: impl FnOnce() -> T + Copy,
 ) -> Fallible<T> {
     frame::ensure_usable(sh)?;
-    handover::to_bash(sh, Traps::Defer);
+    handover::to_bash_after_flush(sh);
     // Bash would die of the signal inside the call, before any destructor has run.
     if signals::is_terminating(sh) {
         handover::resume_call(sh);
@@ -55,7 +58,7 @@ pub(crate) unsafe fn call_even_if_terminating(
     body: impl FnOnce() + Copy,
 ) -> Fallible<()> {
     frame::ensure_usable(sh)?;
-    handover::to_bash_deferring_sigint(sh, Traps::Defer);
+    handover::to_bash_deferring_sigint(sh);
     // SAFETY: the caller's promise.
     unsafe { catch(sh, None, body) }
 }

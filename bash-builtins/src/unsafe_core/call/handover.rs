@@ -92,14 +92,26 @@ fn set_up(sh: &Shell) {
 /// Bash is about to run. Leaves streams, descriptors and signals as it expects them.
 #[inline(always)]
 pub(in crate::unsafe_core) fn to_bash(sh: &Shell, traps: Traps) {
-    to_bash_deferring_sigint(sh, traps);
+    output::flush_all(sh, traps);
+    to_bash_after_flush(sh);
+}
+
+/// [`to_bash`], for a caller that has written the output itself.
+#[inline(always)]
+pub(super) fn to_bash_after_flush(sh: &Shell) {
+    restore_all_but_sigint(sh);
     sigint::release(sh);
 }
 
 /// [`to_bash`], except that our handler for SIGINT stays in place.
 #[inline(always)]
-pub(super) fn to_bash_deferring_sigint(sh: &Shell, traps: Traps) {
-    output::flush_all(sh, traps);
+pub(super) fn to_bash_deferring_sigint(sh: &Shell) {
+    output::flush_all(sh, Traps::Defer);
+    restore_all_but_sigint(sh);
+}
+
+#[inline(always)]
+fn restore_all_but_sigint(sh: &Shell) {
     read_ahead::give_back(sh);
     if NEEDS_RESTORE.load(Relaxed) {
         restore(sh);

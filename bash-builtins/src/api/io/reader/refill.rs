@@ -5,7 +5,7 @@ use crate::api::io::lookahead::{self, Stream};
 use crate::api::io::ready::Deadline;
 use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::interpose::signals::{blocking_calls, sigint};
-use crate::unsafe_core::interpose::stdio::read_ahead;
+use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
 use crate::unsafe_core::shell::Shell;
 use std::io;
 use std::os::fd::RawFd;
@@ -43,32 +43,35 @@ impl Reader {
         })
     }
 
-    /// What kind of file the script's descriptor is now.
-    pub(super) fn find_kind(&mut self) -> io::Result<Kind> {
-        let sh: &Shell = self.sh;
-        if let Some((block_id, kind)) = self.last_found()
-            && read_ahead::is_current(sh, block_id)
-        {
-            return Ok(kind);
+    /// Whether it reads a descriptor of the script to which nothing can be given back.
+    pub(super) fn is_shared_stream(&mut self) -> io::Result<bool> {
+        if matches!(self.source, Source::Owned { .. }) {
+            return Ok(false);
         }
-        let found = self
-            .sync_position()
-            .and_then(|fd| Ok((fd, lookahead::is_file(fd)?)));
-        let (fd, is_file): (RawFd, bool) = found.map_err(|error| self.explain(error))?;
-        let kind: Kind = match is_file {
-            true => Kind::File,
-            false => Kind::Stream(Stream::Untried),
-        };
-        let last = Some((read_ahead::record(sh, fd, 0), kind));
+        let (fd, kind): (RawFd, Kind) = self.sync_kind().map_err(|error| self.explain(error))?;
+        let last = Some((read_ahead::record(self.sh, fd, 0), kind));
         self.source = Source::Shared { fd, last };
-        Ok(kind)
+        Ok(matches!(kind, Kind::Stream(_)))
+    }
+
+    /// [`sync_position`](Self::sync_position), which also tells what the descriptor is now.
+    #[inline]
+    fn sync_kind(&self) -> io::Result<(RawFd, Kind)> {
+        let is_current = |&(id, _): &(BlockId, Kind)| read_ahead::is_current(self.sh, id);
+        let known: Option<(BlockId, Kind)> = self.last_found().filter(is_current);
+        let fd: RawFd = self.sync_position()?;
+        let kind: Kind = match known {
+            Some((_, kind)) => kind,
+            None if lookahead::is_file(fd)? => Kind::File,
+            None => Kind::Stream(Stream::Untried),
+        };
+        Ok((fd, kind))
     }
 
     /// Refills from one of the script's descriptors, if that is known to need no wait.
     fn refill_at_once(&mut self, delimiter: Option<u8>) -> io::Result<bool> {
         let sh: &Shell = self.sh;
-        let mut kind: Kind = self.find_kind()?;
-        let fd: RawFd = self.sync_position()?;
+        let (fd, mut kind): (RawFd, Kind) = self.sync_kind()?;
 
         let size: usize = self.next_block_size();
         let mut unread: usize = 0;

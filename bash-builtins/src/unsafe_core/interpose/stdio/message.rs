@@ -45,7 +45,7 @@ fn running_name() -> Option<&'static CStr> {
 /// Prints with no prefix, and without the standard library's lock, which a thread may hold.
 /// There is nowhere to report a failure.
 pub(crate) fn to_stderr(mut text: &[u8]) {
-    output::deferring_traps(|| {
+    let mut write = || {
         while !text.is_empty() {
             match syscalls::write(2, text) {
                 Ok(count @ 1..) => text = &text[count..],
@@ -53,7 +53,11 @@ pub(crate) fn to_stderr(mut text: &[u8]) {
                 _ => break,
             }
         }
-    });
+    };
+    match Shell::current() {
+        Some(sh) => output::deferring_traps(sh, write),
+        None => write(),
+    }
 }
 
 /// Runs `print`, which calls one of bash's printing functions, with bash's globals set so

@@ -236,23 +236,23 @@ pub(crate) fn flush_std(sh: &Shell, traps: Traps) {
         true => std_locks::try_lock_stdout(sh),
         false => Some(io::stdout().lock()),
     };
-    if let Some(mut lock) = lock {
-        let outer: Traps = TRAPS_IN_HOOKS.on(sh).replace(traps);
-        if lock.flush().is_err() {
-            discard_std(sh, &mut lock);
-        }
-        TRAPS_IN_HOOKS.on(sh).set(outer);
+    let Some(mut lock) = lock else { return };
+    let outcome: io::Result<()> = match traps {
+        Traps::Defer => deferring_traps(sh, || lock.flush()),
+        _ => lock.flush(),
+    };
+    if outcome.is_err() {
+        discard_std(sh, &mut lock);
     }
 }
 
 /// Runs `write`, whose writes pass the hooks, and keeps traps from running there.
-pub(super) fn deferring_traps(write: impl FnOnce()) {
-    let Some(sh) = Shell::current() else {
-        return write();
-    };
+#[inline(always)]
+pub(super) fn deferring_traps<T>(sh: &Shell, write: impl FnOnce() -> T) -> T {
     let outer: Traps = TRAPS_IN_HOOKS.on(sh).replace(Traps::Defer);
-    write();
+    let result: T = write();
     TRAPS_IN_HOOKS.on(sh).set(outer);
+    result
 }
 
 #[cold]

@@ -4,7 +4,8 @@
 use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::descriptors::sockets;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked};
-use std::io::{self, BufRead};
+use std::ffi::c_void;
+use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 use std::ptr;
@@ -27,6 +28,8 @@ enum Source {
 pub(super) struct Peeked {
     source: Source,
     block: Vec<u8>,
+    /// As large as `block`, for reading the same bytes again.
+    again: Vec<u8>,
     handed_out: usize,
     next_size: usize,
     /// Whether another process has taken what was copied.
@@ -46,6 +49,7 @@ impl Peeked {
         Some(Peeked {
             source,
             block: Vec::new(),
+            again: Vec::new(),
             handed_out: 0,
             next_size: FIRST_BLOCK,
             was_taken: false,
@@ -59,6 +63,7 @@ impl Peeked {
         self.next_size = LARGEST_BLOCK.min(2 * self.next_size);
         let count: usize = self.source.copy_to(&mut self.block)?;
         self.block.truncate(count);
+        self.again.resize(count, 0);
         self.handed_out = 0;
         Ok(count)
     }
@@ -66,8 +71,7 @@ impl Peeked {
     /// Copies as much of the next line as fits, and gives its length.
     pub(super) fn hand_out(&mut self, buffer: &mut [MaybeUninit<u8>]) -> usize {
         let rest: &[u8] = &self.block[self.handed_out..];
-        let mut fitting: &[u8] = &rest[..rest.len().min(buffer.len())];
-        let length: usize = fitting.skip_until(b'\n').unwrap_or(0);
+        let length: usize = length_of_line(&rest[..rest.len().min(buffer.len())]);
         // SAFETY: both slices have at least this length.
         unsafe { ptr::copy_nonoverlapping(rest.as_ptr(), buffer.as_mut_ptr().cast(), length) };
         self.handed_out += length;
@@ -89,17 +93,26 @@ impl Peeked {
         match self.source {
             Source::Bytes => {}
             Source::File => drop(syscalls::seek(STDIN, self.handed_out as _)),
-            _ => self.was_taken = !read_again(&self.block[..self.handed_out]),
+            _ => self.was_taken = !read_again(&self.block[..self.handed_out], &mut self.again),
         }
     }
 }
 
+/// With its newline. libc finds that several times as fast as the standard library does.
+fn length_of_line(bytes: &[u8]) -> usize {
+    // SAFETY: the pointer and the length describe one slice.
+    let newline: *mut c_void =
+        unsafe { libc::memchr(bytes.as_ptr().cast(), b'\n'.into(), bytes.len()) };
+    match newline.is_null() {
+        true => bytes.len(),
+        false => newline.addr() - bytes.as_ptr().addr() + 1,
+    }
+}
+
 /// Reads these bytes from standard input, and tells whether they were still there.
-fn read_again(mut expected: &[u8]) -> bool {
-    let mut buffer: [u8; 8192] = [0; 8192];
+fn read_again(mut expected: &[u8], buffer: &mut [u8]) -> bool {
     while !expected.is_empty() && has_input() {
-        let size: usize = expected.len().min(buffer.len());
-        let count: usize = syscalls::read(STDIN, &mut buffer[..size]).unwrap_or(0);
+        let count: usize = syscalls::read(STDIN, &mut buffer[..expected.len()]).unwrap_or(0);
         match expected.strip_prefix(&buffer[..count]) {
             Some(rest) if count > 0 => expected = rest,
             _ => break,

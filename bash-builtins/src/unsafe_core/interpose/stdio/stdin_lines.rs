@@ -151,8 +151,16 @@ fn take_from_std(sh: &Shell, take: impl FnOnce(&[u8]) -> bool) -> bool {
 }
 
 /// Leaves the input where the library has stopped reading it.
+#[inline]
 pub(crate) extern "C" fn settle() {
-    if !HAS_PEEKED.load(SeqCst) || signals::is_in_handler() || frame::is_librarys_fork() {
+    if HAS_PEEKED.load(SeqCst) {
+        settle_peeked();
+    }
+}
+
+#[cold]
+fn settle_peeked() {
+    if signals::is_in_handler() || frame::is_librarys_fork() {
         return;
     }
     // A user who has read part of a line has left the rest in the standard library's buffer.
