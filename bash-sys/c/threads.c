@@ -17,14 +17,22 @@ struct thread {
   pthread_mutex_t until_gone;
   struct thread *next;
   unsigned forks;
+  pthread_t id;
+  /* How many threads had been started before it. */
+  unsigned long serial;
 };
+
+static _Atomic unsigned long started_threads;
 
 #ifdef __APPLE__
 
 /* There are no robust mutexes, and no library is ever unmapped. */
 static void note_ending(struct thread *thread) { munmap(thread, sizeof *thread); }
 
-bool bash_sys_threads_are_ending(void) { return false; }
+static bool release_gone(const struct thread *joined) {
+  (void)joined;
+  return false;
+}
 
 #else
 
@@ -46,12 +54,16 @@ static void note_ending(struct thread *thread) {
   pthread_mutexattr_destroy(&robust);
   pthread_mutex_lock(&thread->until_gone);
   thread->forks = bash_sys_forks;
+  thread->id = pthread_self();
   ending_count++;
   add_ending(thread);
 }
 
-static bool is_gone(struct thread *thread) {
+static bool is_gone(struct thread *thread, const struct thread *joined) {
   if (thread->forks != bash_sys_forks)
+    return true;
+  /* This is for qemu, which has no robust mutexes. A later thread can get the same id. */
+  if (joined && pthread_equal(thread->id, joined->id) && thread->serial < joined->serial)
     return true;
   if (pthread_mutex_trylock(&thread->until_gone) != EOWNERDEAD)
     return false;
@@ -59,11 +71,12 @@ static bool is_gone(struct thread *thread) {
   return true;
 }
 
-/* Releases the threads that are gone, and tells whether any other is left. */
-bool bash_sys_threads_are_ending(void) {
+/* Releases the threads that are gone, and tells whether any other is left. `joined` is null,
+   or has the id of a thread that has been joined, and the next serial as of before the join. */
+static bool release_gone(const struct thread *joined) {
   for (struct thread *thread = atomic_exchange(&ending_threads, NULL), *next; thread; thread = next) {
     next = thread->next;
-    if (is_gone(thread)) {
+    if (is_gone(thread, joined)) {
       munmap(thread, sizeof *thread);
       ending_count--;
     } else {
@@ -74,6 +87,8 @@ bool bash_sys_threads_are_ending(void) {
 }
 
 #endif
+
+bool bash_sys_threads_are_ending(void) { return release_gone(NULL); }
 
 static void end_thread(void *thread) {
   note_ending(thread);
@@ -96,7 +111,7 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
   int owner = hooks.before_thread(owner_of_this_thread());
   if (owner < 0)
     return ENOSYS;
-  bash_sys_threads_are_ending();
+  release_gone(NULL);
 
   /* The new thread inherits this mask, so that bash's handlers run only on the shell's
      thread. A signal that the thread itself causes must still reach a handler. */
@@ -111,7 +126,7 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
       mmap(NULL, sizeof *start, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
   int error = EAGAIN;
   if (start != MAP_FAILED) {
-    *start = (struct thread){.main = main, .argument = argument, .owner = owner};
+    *start = (struct thread){.main = main, .argument = argument, .owner = owner, .serial = started_threads++};
     error = next_pthread_create()(thread, attributes, run_thread, start);
     if (error)
       munmap(start, sizeof *start);
@@ -123,8 +138,11 @@ PRIVATE(int, pthread_create, (pthread_t *thread, const pthread_attr_t *attribute
 }
 
 PRIVATE(int, pthread_join, (pthread_t thread, void **result)) {
+  struct thread joined = {.id = thread, .serial = started_threads};
   HOOK(waits_for_thread, true);
   int error = next_pthread_join()(thread, result);
   HOOK(waits_for_thread, false);
+  if (!error)
+    release_gone(&joined);
   return error;
 }

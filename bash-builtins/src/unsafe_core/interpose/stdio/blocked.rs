@@ -56,6 +56,11 @@ pub(super) fn holds_back_std(sh: &Shell) -> bool {
     SUSPENDED.on(sh).get().is_some_and(holds)
 }
 
+/// Whether a trap is running in the middle of a write.
+pub(super) fn is_suspended(sh: &Shell) -> bool {
+    SUSPENDED.on(sh).get().is_some()
+}
+
 /// In a subshell, the write that has run the trap never goes on. It tells whether there was one.
 pub(super) fn forget_suspended(sh: &Shell) -> bool {
     SUSPENDED.on(sh).take().is_some()

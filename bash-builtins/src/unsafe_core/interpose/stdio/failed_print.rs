@@ -62,7 +62,7 @@ pub(super) fn expect() {
         if !is_ours || !frame::is_in_call() {
             report(info);
         } else if let Some(sh) = Shell::current()
-            && blocked::holds_back_std(sh)
+            && blocked::is_suspended(sh)
         {
             // A trap has called `println!` inside the `println!` that it has interrupted.
             frame::note_write_error(sh, libc::EBUSY);

@@ -169,11 +169,9 @@ pub(crate) fn flush_if_raw_writes(sh: &Shell) -> io::Result<()> {
 /// Writes our buffer. What cannot be written is dropped.
 #[inline]
 pub(crate) fn flush_buffer(sh: &Shell, traps: Traps) -> io::Result<()> {
-    match BUFFER
-        .on(sh)
-        .try_borrow()
-        .is_ok_and(|buffer| !buffer.is_empty())
-    {
+    // It is borrowed only if the caller is a signal handler that we do not know of.
+    let buffer = BUFFER.on(sh).try_borrow_mut();
+    match buffer.is_ok_and(|buffer| !buffer.is_empty()) {
         true => write_buffer(sh, traps),
         false => Ok(()),
     }
