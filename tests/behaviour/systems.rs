@@ -10,6 +10,13 @@ fn functions_of_libc() {
 }
 
 #[test]
+fn a_pidfd_is_not_among_the_scripts_descriptors() {
+    loading(&["systems"])
+        .run("(ob opens pidfd_open); (ob opens pidfd_getfd)")
+        .stdout("pidfd_open true\npidfd_getfd true\n");
+}
+
+#[test]
 fn large_files() {
     transcript(loading(&["systems"]), "large_files");
 }
