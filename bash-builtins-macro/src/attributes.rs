@@ -48,18 +48,29 @@ impl Letters {
                 return Err(Error::new_spanned(other, message));
             }
         };
-        let letter: char = literal.value();
-        if !letter.is_ascii_alphanumeric() {
-            let message: &str = "#[opt] requires an ASCII alphanumeric character: a-z, A-Z or 0-9";
-            return Err(Error::new_spanned(literal, message));
-        }
-        if self.0.contains(&(letter as u8)) {
-            let message: String = format!("duplicated option '{letter}': choose another letter");
-            return Err(Error::new_spanned(literal, message));
-        }
-        self.0.push(letter as u8);
-        Ok(letter as u8)
+        let letter: u8 = letter(literal)?;
+        self.claim_letter(letter, literal).map(|()| letter)
     }
+
+    /// An error points at `place`.
+    pub fn claim_letter(&mut self, letter: u8, place: impl ToTokens) -> Result<()> {
+        if self.0.contains(&letter) {
+            let letter: char = letter.into();
+            let message: String = format!("duplicated option '{letter}': choose another letter");
+            return Err(Error::new_spanned(place, message));
+        }
+        self.0.push(letter);
+        Ok(())
+    }
+}
+
+/// The letter of an option.
+pub fn letter(literal: &LitChar) -> Result<u8> {
+    if !literal.value().is_ascii_alphanumeric() {
+        let message: &str = "#[opt] requires an ASCII alphanumeric character: a-z, A-Z or 0-9";
+        return Err(Error::new_spanned(literal, message));
+    }
+    Ok(literal.value() as u8)
 }
 
 /// Reads `#[NAME(crate = path)]` on a type.

@@ -18,10 +18,11 @@ pub fn value<T>(
     example: &str,
     parse: fn(ParseStream<'_>) -> Result<T>,
 ) -> Result<Option<T>> {
-    let kind: &str = if example.starts_with('"') {
-        "a string literal"
-    } else {
-        "a path"
+    let kind: &str = match example.as_bytes() {
+        [b'"', ..] => "a string literal",
+        [b'\'', ..] => "a character",
+        [b'0'..=b'9', ..] => "a number from 1 to 255",
+        _ => "a path",
     };
     let message: String = format!("`{key}` takes {kind}: write `{key} = {example}`");
     if input.parse::<Token![=]>().is_err() || input.is_empty() {

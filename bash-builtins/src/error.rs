@@ -34,8 +34,8 @@ pub enum Error {
     /// What `$?` cannot hold becomes 1, except that 257 and 258 give 2, and a
     /// negative number wraps as in `return -1`.
     ExitCode(c_int),
-    /// It prints the message, and gives status 1. Failures of the SDK itself are
-    /// a [`ShellError`] in here.
+    /// It prints the message, and gives status 1, or the builtin's `error_status`. Failures
+    /// of the SDK itself are a [`ShellError`] in here.
     GenericError(Box<dyn StdError>),
 }
 
@@ -64,7 +64,7 @@ impl Error {
         self.as_shell_error().map(ShellError::kind)
     }
 
-    /// The same message, with another status than 1. An error that prints nothing, such
+    /// The same message, with a status of its own. An error that prints nothing, such
     /// as that of Ctrl-C, stays as it is.
     ///
     /// ```
@@ -86,7 +86,7 @@ impl Error {
         if !self.print_on_return() {
             return self;
         }
-        let status: Status = status.into();
+        let status: Option<Status> = Some(status.into());
         ShellError {
             status,
             ..self.into()
@@ -102,13 +102,15 @@ impl Error {
 
     #[doc(hidden)]
     pub fn exit_code(&self) -> c_int {
+        self.own_exit_code().unwrap_or(Status::FAILURE.into())
+    }
+
+    /// It is `None` for an ordinary failure, whose status is the builtin's to choose.
+    pub(crate) fn own_exit_code(&self) -> Option<c_int> {
         match self {
-            Error::Usage => bash_sys::EX_USAGE,
-            Error::ExitCode(code) => *code,
-            Error::GenericError(_) => {
-                let status = self.as_shell_error().map(|error| error.status);
-                status.unwrap_or(Status::FAILURE).into()
-            }
+            Error::Usage => Some(bash_sys::EX_USAGE),
+            Error::ExitCode(code) => Some(*code),
+            Error::GenericError(_) => self.as_shell_error()?.status.map(c_int::from),
         }
     }
 
@@ -169,8 +171,11 @@ impl Error {
             return self;
         }
         let kind: ErrorKind = self.kind().unwrap_or(default);
-        kind.error(format_args!("{subject}: {}", self.with_causes()))
-            .with_status(Status::from_raw(self.exit_code()))
+        ShellError {
+            status: self.own_exit_code().map(Status::from_raw),
+            ..ShellError::new(kind, format!("{subject}: {}", self.with_causes()))
+        }
+        .into()
     }
 }
 
@@ -307,24 +312,24 @@ impl ErrorKind {
 pub struct ShellError {
     kind: ErrorKind,
     message: String,
-    status: Status,
+    /// `None` unless it has been chosen for this very error.
+    status: Option<Status>,
     /// Whether there is nothing left to print.
     is_silent: bool,
 }
 
 impl ShellError {
     pub(crate) fn new(kind: ErrorKind, message: String) -> ShellError {
-        let silent_status: Option<Status> = match kind {
+        let status: Option<Status> = match kind {
             ErrorKind::Interrupted => Some(Status::INTERRUPTED),
             ErrorKind::TimedOut => Some(Status::new(142)),
-            ErrorKind::Jump | ErrorKind::Failed => Some(Status::FAILURE),
             _ => None,
         };
         ShellError {
             kind,
             message,
-            status: silent_status.unwrap_or(Status::FAILURE),
-            is_silent: silent_status.is_some(),
+            status,
+            is_silent: status.is_some() || matches!(kind, ErrorKind::Jump | ErrorKind::Failed),
         }
     }
 
@@ -345,7 +350,7 @@ impl From<Error> for ShellError {
         ShellError {
             kind: error.kind().unwrap_or(ErrorKind::Other),
             message: error.with_causes(),
-            status: Status::from_raw(error.exit_code()),
+            status: error.own_exit_code().map(Status::from_raw),
             is_silent: !error.print_on_return(),
         }
     }

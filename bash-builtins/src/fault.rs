@@ -16,6 +16,8 @@ pub(crate) enum Fault {
     Nul,
     EmptyKey,
     BadIndex,
+    Subscript,
+    ArrayInElement,
     NotNumber,
     Readonly,
     Reserved,
@@ -42,6 +44,11 @@ impl Fault {
             Fault::Nul => (InvalidValue, "bash cannot hold a NUL byte"),
             Fault::EmptyKey => (InvalidValue, "bash cannot hold an empty key"),
             Fault::BadIndex => (InvalidValue, "array index out of range"),
+            Fault::Subscript => (
+                InvalidName,
+                "a subscript is not evaluated: write a decimal index, or `declare -A` the array",
+            ),
+            Fault::ArrayInElement => (WrongKind, "an element cannot hold an array"),
             Fault::NotNumber => (
                 InvalidValue,
                 "an integer variable takes only a decimal number",

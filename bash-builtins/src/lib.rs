@@ -75,7 +75,8 @@ mod api;
 #[forbid(unsafe_code)]
 mod macro_docs;
 
-pub use api::function_form::outcome::ErrorStatus;
+pub use api::function_form::error_status::ErrorStatus;
+pub use api::function_form::output::Output;
 pub use api::plugin::{completion, hooks, keys};
 pub use api::shell::call_stack::CallSite;
 pub use api::shell::capture::Captured;
@@ -102,12 +103,19 @@ pub use v0_4_1::{convert, log, variables};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::api::function_form::choice::{NoSuchChoice, choose};
-    pub use crate::api::function_form::command_line::{CommandLine, Operand, answer_help};
+    pub use crate::api::function_form::command_line::{
+        CommandLine, Operand, answer_help, take_output_option,
+    };
+    pub use crate::api::function_form::error_status::{Chooser, with_chosen};
     pub use crate::api::function_form::instance::instantiate as instantiate_function;
-    pub use crate::api::function_form::outcome::{Chooser, Outcome, with_chosen};
-    pub use crate::api::function_form::signature::{Arity, Parameter, Signature};
+    pub use crate::api::function_form::outcome::{Outcome, never, only_status, shape_of};
+    pub use crate::api::function_form::output::{finish_output, new_output};
+    pub use crate::api::function_form::signature::{
+        Action, Arity, OutputOption, Parameter, Signature,
+    };
     pub use crate::api::plugin::completion::grammar::complete_signature;
     pub use crate::api::state::prepare_for_new_state;
+    pub use crate::api::var::to_value::Shape;
     pub use crate::unsafe_core::loader::definition::Definition;
     pub use crate::unsafe_core::loader::instance::Instance;
     pub use crate::v0_4_1::args::reject_option;

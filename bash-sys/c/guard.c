@@ -274,4 +274,10 @@ void bash_sys_resume(const struct jump *jump) {
   siglongjmp(*buffer(jump->target), jump->code);
 }
 
+/* For an exit that passes the guards by, without a jump. */
+void bash_sys_guard_restore_stdout(void) {
+  for (struct guard *guard = innermost; guard && guard->forks == bash_sys_forks; guard = guard->outer)
+    restore_stdout(guard);
+}
+
 int bash_sys_guard_is_registered(void) { return sentinels > 0; }

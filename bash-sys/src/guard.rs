@@ -31,6 +31,7 @@ unsafe extern "C" {
         jump: *mut Jump,
     ) -> c_int;
     fn bash_sys_resume(jump: *const Jump) -> !;
+    fn bash_sys_guard_restore_stdout();
     fn bash_sys_guard_is_registered() -> c_int;
 }
 
@@ -83,6 +84,17 @@ where
 pub unsafe fn resume(jump: Jump) -> ! {
     // SAFETY: the caller's promise.
     unsafe { bash_sys_resume(&jump) }
+}
+
+/// Gives descriptor 1 back, wherever a running [`catch`] of this process has replaced it.
+///
+/// # Safety
+///
+/// Call it on the shell's thread.
+#[doc(hidden)]
+pub unsafe fn restore_stdout() {
+    // SAFETY: the caller's promise.
+    unsafe { bash_sys_guard_restore_stdout() }
 }
 
 /// Whether bash's unwind-protect list may still call into this library, which

@@ -1,7 +1,8 @@
 //! The workloads of `plain.c` that have a second spelling on this SDK.
 
 use crate::trait_form::Words;
-use bash_builtins::{NO_ARGS, Result, Shell, State, builtin};
+use bash_builtins::{NO_ARGS, Result, Shell, State, StateMut, builtin};
+use std::collections::HashMap;
 
 #[builtin]
 fn empty_f() {}
@@ -31,4 +32,24 @@ fn opens_f() -> std::io::Result<()> {
 #[builtin]
 fn calls_f(sh: &Shell) -> Result<()> {
     (0..5000).try_for_each(|_| sh.call("nothing", NO_ARGS)?.check())
+}
+
+#[builtin]
+mod gives_f {
+    pub fn none() {}
+
+    pub fn word(word: &std::ffi::CStr) -> &std::ffi::CStr {
+        word
+    }
+}
+
+type Counts = HashMap<String, u32>;
+
+fn make_counts(sh: &Shell) -> Result<()> {
+    sh.insert_plain_state(Counts::from([("word".into(), 0)]))
+}
+
+#[builtin(on_load = make_counts)]
+fn plain_f(mut counts: StateMut<Counts>) -> bool {
+    counts.get_mut("word").map(|count| *count += 1).is_some()
 }

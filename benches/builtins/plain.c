@@ -21,6 +21,7 @@ struct builtin {
 
 extern char *list_optarg;
 extern struct list *loptend;
+int legal_identifier(const char *);
 void reset_internal_getopt(void);
 int internal_getopt(struct list *, char *);
 struct variable *find_variable(const char *);
@@ -79,6 +80,26 @@ BUILTIN(option_c) {
       return 1;
   }
   return loptend ? USAGE : 0;
+}
+
+/* `gives_c word -v VAR WORD`, the second of two subcommands. */
+BUILTIN(gives_c) {
+  if (!arguments)
+    return USAGE;
+  if (!strcmp(arguments->word->text, "none"))
+    return 0;
+  if (strcmp(arguments->word->text, "word"))
+    return USAGE;
+  char *name = NULL;
+  reset_internal_getopt();
+  for (int letter; (letter = internal_getopt(arguments->next, "v:")) != -1; name = list_optarg)
+    if (letter != 'v')
+      return USAGE;
+  if (!loptend || loptend->next)
+    return USAGE;
+  if (!name)
+    return puts(loptend->word->text) < 0;
+  return !legal_identifier(name) || !bind_variable(name, loptend->word->text, 0);
 }
 
 BUILTIN(opens_c) {

@@ -33,6 +33,11 @@ const OPTION: Workload = Workload {
     ..EMPTY
 };
 
+const RESULT: Workload = Workload {
+    body: "for ((i = 0; i < 20000; i++)); do BUILTIN word -v result value; done",
+    ..OPTION
+};
+
 const CALLS: Workload = Workload {
     filler: None,
     body: "nothing() { :; }; BUILTIN",
@@ -72,13 +77,15 @@ enum Rust {
 }
 
 #[rustfmt::skip]
-const ROWS: [Row; 15] = {
+const ROWS: [Row; 17] = {
     use Rust::{OnBoth, OnSdk};
     [
         ("empty call, trait form", EMPTY, "empty_c", OnBoth("empty_t"), AtMost(1.03)),
         ("empty call, function form", EMPTY, "empty_c", OnSdk("empty_f"), AtMost(1.03)),
         ("one option and variable, trait form", OPTION, "option_c", OnBoth("option_t"), AtMost(1.04)),
         ("one option and variable, function form", OPTION, "option_c", OnSdk("option_f"), AtMost(1.04)),
+        ("a returned value with `-v`, in a subcommand", RESULT, "gives_c", OnSdk("gives_f"), AtMost(1.06)),
+        ("a lookup in a `HashMap` in plain state, against an empty call", EMPTY, "empty_c", OnSdk("plain_f"), Target::None),
         ("empty call, with state that has a destructor", EMPTY, "empty_c", OnSdk("holds_f"), Target::None),
         ("opening and closing a file", EMPTY, "opens_c", OnSdk("opens_f"), Target::None),
         ("`sh.call` of an empty function", CALLS, "calls_c", OnSdk("calls_f"), AtMost(1.05)),

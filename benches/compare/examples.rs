@@ -1,6 +1,7 @@
-//! `json`, `lines`, `sql` and `checksum`, against what a script would use instead.
+//! `json`, `lines`, `sql`, `checksum`, `text` and `capture`, against what a script would use instead.
 
 mod reading;
+mod text;
 
 use crate::libraries::{Libraries, SDK};
 use crate::script::{Script, best_seconds};
@@ -184,17 +185,24 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         "Target",
         "Result",
     ]);
-    let comparisons: [(&str, Comparison); 4] = [
+    let comparisons: [(&str, Comparison); 5] = [
         ("json", json),
         ("lines", lines),
         ("sql", sql),
         ("checksum", checksum),
+        ("text", text::text),
     ];
     for (name, comparison) in comparisons {
         let loaded: Script = plain.clone().load(&libraries.example(name)?, name);
         comparison(&mut table, folder.path(), &plain, &loaded)?;
     }
+    let capture: PathBuf = libraries.small_example("capture")?;
+    text::capture(&mut table, &plain, &plain.clone().load(&capture, "capture"))?;
     let workloads: PathBuf = libraries.workloads(SDK)?;
+    text::plain_state(
+        &mut table,
+        &plain.clone().load(&workloads, "plain_f holds_f"),
+    )?;
     let loaded: Script = plain.clone().load(&workloads, reading::BUILTINS);
     reading::lines(&mut table, folder.path(), &plain, &loaded)?;
     reading::capture(&mut table, &plain, &loaded)?;

@@ -66,6 +66,12 @@ impl Libraries {
         Ok(target.join("release/examples/libworkloads.so"))
     }
 
+    /// One that is a single file.
+    pub fn small_example(&self, name: &str) -> Result<PathBuf> {
+        let build: Build = Build::new().example(name).release(true);
+        Ok(build.build()?.path().into())
+    }
+
     pub fn example(&self, name: &str) -> Result<PathBuf> {
         let build: Build = Build::new().package(name).release(true);
         Ok(build.build()?.path().into())

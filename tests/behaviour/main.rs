@@ -13,6 +13,7 @@ mod options;
 mod ordinary;
 mod properties;
 mod reading;
+mod results;
 mod running;
 mod session;
 mod signals;

@@ -5,9 +5,12 @@ use quote::{ToTokens, quote};
 use syn::{Attribute, Expr, ExprLit, Lit, Meta};
 
 /// Joined by the compiler, so that `#[doc = include_str!(...)]` works too.
-pub fn doc(private: &TokenStream, attributes: &[Attribute]) -> TokenStream {
+pub fn doc<'a>(
+    private: &TokenStream,
+    attributes: impl IntoIterator<Item = &'a Attribute>,
+) -> TokenStream {
     let lines = attributes
-        .iter()
+        .into_iter()
         .filter_map(|attribute| match &attribute.meta {
             Meta::NameValue(pair) if pair.path.is_ident("doc") => Some(text(&pair.value)),
             _ => None,
@@ -23,7 +26,7 @@ fn text(value: &Expr) -> TokenStream {
         && literal
             .span()
             .source_text()
-            .is_some_and(|source| source.starts_with("/**"))
+            .is_some_and(|source| source.starts_with("/*"))
     {
         return without_frame(&literal.value()).into_token_stream();
     }

@@ -2,9 +2,10 @@
 //! spares every user the compilation of syn's `full` feature.
 
 use crate::attributes::mentions;
-use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Result, ReturnType, Token, Type, Visibility};
+use syn::{Attribute, Error, Generics, Result, ReturnType, Token, Type, Visibility};
 
 pub struct Function {
     pub attributes: Vec<Attribute>,
@@ -18,6 +19,7 @@ pub struct Function {
 pub struct Input {
     pub attributes: Vec<Attribute>,
     pub pattern: Vec<TokenTree>,
+    /// With `'_` in place of the function's lifetimes, which generated code cannot name.
     pub ty: Type,
 }
 
@@ -34,16 +36,16 @@ impl Parse for Function {
             return Err(input.error("a builtin is a plain `fn`: remove this qualifier"));
         }
         if !input.peek(Token![fn]) {
-            return Err(
-                input.error("#[builtin] goes on a function; for a type, use `builtin_metadata!`")
-            );
+            return Err(input.error(
+                "#[builtin] goes on a function or a module; for a type, use `builtin_metadata!`",
+            ));
         }
         input.parse::<Token![fn]>()?;
         let name: Ident = input.parse()?;
-        if input.peek(Token![<]) {
-            return Err(input.error(
-                "a builtin cannot be generic: write the types out, and leave lifetimes out",
-            ));
+        let generics: Generics = input.parse()?;
+        if generics.lifetimes().count() < generics.params.len() {
+            let message: &str = "a builtin cannot be generic: write the types out";
+            return Err(Error::new_spanned(generics, message));
         }
         let list;
         syn::parenthesized!(list in input);
@@ -77,10 +79,30 @@ impl Parse for Input {
             pattern.push(tree);
         }
         input.parse::<Token![:]>()?;
+        let ty: Type = input.parse()?;
         Ok(Input {
             attributes,
             pattern,
-            ty: input.parse()?,
+            ty: syn::parse2(elide_lifetimes(ty.to_token_stream())).unwrap_or(ty),
         })
     }
+}
+
+fn elide_lifetimes(tokens: TokenStream) -> TokenStream {
+    let mut after_quote: bool = false;
+    let elide = |tree: TokenTree| -> TokenTree {
+        let is_quote: bool = matches!(&tree, TokenTree::Punct(sign) if sign.as_char() == '\'');
+        match (std::mem::replace(&mut after_quote, is_quote), tree) {
+            (true, TokenTree::Ident(name)) if name != "static" => {
+                Ident::new("_", name.span()).into()
+            }
+            (_, TokenTree::Group(old)) => {
+                let mut new: Group = Group::new(old.delimiter(), elide_lifetimes(old.stream()));
+                new.set_span(old.span());
+                new.into()
+            }
+            (_, other) => other,
+        }
+    };
+    tokens.into_iter().map(elide).collect()
 }

@@ -11,16 +11,35 @@ use syn::{Result, Type, UnOp};
 pub enum Role<'a> {
     Injected,
     ByHand,
+    Output { letter: u8 },
     Argument(Argument<'a>),
+}
+
+impl Role<'_> {
+    pub fn letter(&self) -> Option<u8> {
+        match self {
+            Role::Argument(argument) => argument.letter,
+            Role::Output { letter } => Some(*letter),
+            Role::Injected | Role::ByHand => None,
+        }
+    }
 }
 
 /// An option or an operand.
 pub struct Argument<'a> {
     pub name: String,
     pub letter: Option<u8>,
+    /// Without its dashes.
+    pub long: Option<String>,
     pub shape: Shape,
     /// The type of one word.
     pub word: &'a Type,
+}
+
+impl Argument<'_> {
+    pub fn is_option(&self) -> bool {
+        self.letter.is_some() || self.long.is_some()
+    }
 }
 
 #[derive(PartialEq)]
@@ -32,11 +51,12 @@ pub enum Shape {
     Repeated,
 }
 
-pub fn roles(inputs: &[Input]) -> Result<Vec<Role<'_>>> {
+/// `output_letter` is that of a `&mut Output` which has no `#[opt]`.
+pub fn roles(inputs: &[Input], output_letter: u8) -> Result<Vec<Role<'_>>> {
     let mut letters: Letters = Letters::default();
     let mut roles: Vec<Role<'_>> = Vec::new();
     for input in inputs {
-        let role: Role<'_> = role_of(input, &mut letters)?;
+        let role: Role<'_> = role_of(input, &mut letters, output_letter)?;
         if let Some(conflict) = roles.iter().find_map(|earlier| conflict(earlier, &role)) {
             return Err(Error::new_spanned(&input.ty, conflict));
         }
@@ -47,14 +67,22 @@ pub fn roles(inputs: &[Input]) -> Result<Vec<Role<'_>>> {
 
 fn conflict(earlier: &Role<'_>, later: &Role<'_>) -> Option<String> {
     match (earlier, later) {
-        (Role::Injected, _) | (_, Role::Injected) => None,
+        (Role::Output { .. }, Role::Output { .. }) => {
+            Some("a builtin has one result: keep one `&mut Output`".into())
+        }
+        (Role::Injected | Role::Output { .. }, _) | (_, Role::Injected | Role::Output { .. }) => {
+            None
+        }
         (Role::ByHand, _) | (_, Role::ByHand) => {
             Some("`&mut Args` takes every word: use either it, or options and operands".into())
         }
         (Role::Argument(earlier), Role::Argument(later)) => {
+            if let Some(long) = later.long.as_ref().filter(|_| earlier.long == later.long) {
+                return Some(format!("duplicated option `--{long}`: choose another name"));
+            }
             let name: &str = &earlier.name;
             match (&earlier.shape, &later.shape) {
-                _ if earlier.letter.or(later.letter).is_some() => None,
+                _ if earlier.is_option() || later.is_option() => None,
                 (Shape::Repeated, _) => Some(format!(
                     "`{name}` takes the remaining operands: make it the last one"
                 )),
@@ -67,7 +95,7 @@ fn conflict(earlier: &Role<'_>, later: &Role<'_>) -> Option<String> {
     }
 }
 
-fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
+fn role_of<'a>(input: &'a Input, letters: &mut Letters, output_letter: u8) -> Result<Role<'a>> {
     if let Some(cfg) = input
         .attributes
         .iter()
@@ -80,8 +108,20 @@ fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
     }
     let opt: Option<&Attribute> = attributes::single(&input.attributes, "opt")?;
     let default: Option<&Attribute> = attributes::single(&input.attributes, "default")?;
+    let long: Option<&Attribute> = attributes::single(&input.attributes, "long")?;
+    if is_output(&input.ty) {
+        if let Some(attribute) = long.or(default) {
+            let message: &str = "`&mut Output` can only have a letter: remove the attribute";
+            return Err(Error::new_spanned(attribute, message));
+        }
+        let letter: u8 = match opt {
+            Some(opt) => letters.claim(opt)?,
+            None => (letters.claim_letter(output_letter, &input.ty)).map(|()| output_letter)?,
+        };
+        return Ok(Role::Output { letter });
+    }
     if let Some(role) = special_role(&input.ty)? {
-        return match opt.or(default) {
+        return match opt.or(long).or(default) {
             Some(attribute) => Err(Error::new_spanned(
                 attribute,
                 "this parameter is no argument of the command: remove the attribute",
@@ -91,11 +131,12 @@ fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
     }
 
     let letter: Option<u8> = opt.map(|opt| letters.claim(opt)).transpose()?;
+    let is_option: bool = opt.or(long).is_some();
     let ty: &Type = &input.ty;
     let (mut shape, word): (Shape, &Type) = match (inner(ty, "Option"), inner(ty, "Vec")) {
         (Some(word), _) => (Shape::Optional, word),
         (_, Some(word)) => (Shape::Repeated, word),
-        _ if letter.is_some() && is_named(ty, "bool") => (Shape::Flag, ty),
+        _ if is_option && is_named(ty, "bool") => (Shape::Flag, ty),
         _ => (Shape::Required, ty),
     };
     if inner(word, "Option").is_some() {
@@ -118,16 +159,52 @@ fn role_of<'a>(input: &'a Input, letters: &mut Letters) -> Result<Role<'a>> {
         }
         shape = Shape::Defaulted(word);
     }
-    if letter.is_some() && shape == Shape::Required {
+    if is_option && shape == Shape::Required {
         let message: &str = "an option may be absent: write `Option<..>`, `Vec<..>` or `bool`, or add #[default = ...]";
         return Err(Error::new_spanned(ty, message));
     }
+    let name: String = name_of(&input.pattern)?;
     Ok(Role::Argument(Argument {
-        name: name_of(&input.pattern)?,
+        long: long.map(|long| long_name(long, &name)).transpose()?,
+        name,
         letter,
         shape,
         word,
     }))
+}
+
+/// `Output` by value may well be the user's own choice or parser.
+fn is_output(ty: &Type) -> bool {
+    matches!(bare(ty), Type::Reference(to) if to.mutability.is_some() && is_named(&to.elem, "Output"))
+}
+
+/// A name of Rust as a word of the command line.
+pub fn dashed(name: &str) -> String {
+    name.trim_matches('_').replace('_', "-")
+}
+
+/// Reads `#[long]` or `#[long = "name"]`.
+fn long_name(attribute: &Attribute, parameter: &str) -> Result<String> {
+    let name: Option<String> = match &attribute.meta {
+        Meta::Path(_) => Some(dashed(parameter)),
+        Meta::NameValue(pair) => match attributes::ungroup(&pair.value) {
+            Expr::Lit(ExprLit {
+                lit: Lit::Str(name),
+                ..
+            }) => Some(name.value()),
+            _ => None,
+        },
+        Meta::List(_) => None,
+    };
+    let is_valid = |name: &String| {
+        name.starts_with(char::is_alphanumeric)
+            && name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_".contains(c))
+    };
+    let message: &str = "write #[long], or #[long = \"dry-run\"] without the leading dashes";
+    name.filter(is_valid)
+        .ok_or_else(|| Error::new_spanned(attribute, message))
 }
 
 fn special_role(ty: &Type) -> Result<Option<Role<'_>>> {

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
-/// Removes `#[opt]`, `#[default]` and doc comments from a function's parameters.
+/// Removes `#[opt]`, `#[long]`, `#[default]` and doc comments from a function's parameters.
 /// It works on tokens, so that it also serves an item that does not parse.
 pub fn without_our_attributes(item: TokenStream) -> TokenStream {
     let mut trees: Vec<TokenTree> = Vec::new();
@@ -36,7 +36,9 @@ fn strip(parameters: TokenStream) -> TokenStream {
 
 fn is_ours(attribute: &Group) -> bool {
     match attribute.stream().into_iter().next() {
-        Some(TokenTree::Ident(name)) => name == "doc" || name == "opt" || name == "default",
+        Some(TokenTree::Ident(name)) => ["doc", "opt", "long", "default"]
+            .iter()
+            .any(|ours| name == ours),
         // The `$attribute:meta` of a `macro_rules!`.
         Some(TokenTree::Group(fragment)) => is_ours(&fragment),
         _ => false,

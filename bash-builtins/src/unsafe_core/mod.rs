@@ -8,6 +8,7 @@
 pub(crate) mod frame;
 pub(crate) mod shell;
 mod spin_lock;
+pub(crate) mod subcommand;
 
 // Strings and lists that pass between bash and Rust, and the allocator.
 pub(crate) mod memory;

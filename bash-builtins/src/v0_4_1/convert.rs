@@ -74,6 +74,7 @@ fn reject(word: &CStr, error: &dyn fmt::Display) -> Error {
 pub enum Hint {
     Anything,
     Path,
+    Variable,
     /// The words, and the doc comment of each.
     OneOf(&'static [&'static str], &'static [&'static str]),
 }

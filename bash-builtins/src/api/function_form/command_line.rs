@@ -1,11 +1,14 @@
 //! Hands out the words of a call to the parameters of a function.
 
-use super::signature::{Delegate, Parameter, Prepared, Signature};
+use super::signature::{Arity, BuildDelegate, Parameter, Prepared};
+use crate::api::var;
 use crate::error::{Error, Result};
 use crate::unsafe_core::bash::getopt::{Getopt, Step, split_word};
+use crate::unsafe_core::shell::Shell;
 use crate::v0_4_1::args::{Args, reject_option};
 use crate::v0_4_1::convert::{FromWordPointer, Hint};
 use crate::v0_4_1::log;
+use std::borrow::Cow;
 use std::ffi::CStr;
 use std::fmt::Display;
 
@@ -14,7 +17,12 @@ pub struct CommandLine<'a> {
     getopt: Getopt<'a>,
     /// The words after the options, each with its NUL.
     operands: &'a [u8],
+    /// The value of `-v`.
+    pub(super) var: Option<Cow<'a, [u8]>>,
 }
+
+/// The position of an option among the parameters, and its value. A flag's value is empty.
+type Found<'a> = (usize, &'a CStr);
 
 impl<'a> CommandLine<'a> {
     #[inline]
@@ -23,27 +31,68 @@ impl<'a> CommandLine<'a> {
             prepared,
             getopt: Getopt::new(args.remaining()),
             operands: args.remaining(),
+            var: None,
         }
     }
 
-    /// The next option's letter and value. A flag's value is empty.
+    /// The next of the function's own options.
     #[inline]
-    pub fn next_option(&mut self) -> Result<Option<(u8, &'a CStr)>> {
-        if self.operands.is_empty() || self.prepared.delegate.is_some() {
+    pub fn next_option(&mut self) -> Result<Option<Found<'a>>> {
+        let prepared: &Prepared = self.prepared;
+        if self.operands.is_empty() || prepared.delegate.is_some() {
             return Ok(None);
         }
-        match self.getopt.step(&self.prepared.letters) {
-            Step::Option(option, value) => match u8::try_from(option) {
-                Ok(letter) if letter.is_ascii_alphanumeric() => {
-                    Ok(Some((letter, value.unwrap_or(c""))))
+        loop {
+            if prepared.has_long_options
+                && let Some(found) = self.next_long_option()?
+            {
+                return Ok(Some(found));
+            }
+            let (option, value) = match self.getopt.step(&prepared.letters) {
+                Step::Option(option, value) => (option, value.unwrap_or(c"")),
+                Step::Operands(operands) => {
+                    self.operands = operands;
+                    return Ok(None);
                 }
-                _ => Err(reject_option(option)),
-            },
-            Step::Operands(operands) => {
-                self.operands = operands;
-                Ok(None)
+            };
+            let is_it = |known: &Parameter| known.letter.is_some_and(|it| option == it.into());
+            match prepared.signature.parameters.iter().position(is_it) {
+                Some(index) => return Ok(Some((index, value))),
+                None if prepared.output.as_ref().is_some_and(is_it) => {
+                    self.var = Some(value.to_bytes().into());
+                }
+                None => return Err(reject_option(option)),
             }
         }
+    }
+
+    /// Takes `--name`, `--name=value` or `--name value`, if that is next. A name cannot be
+    /// shortened, because a script that did so would break when the builtin gains an option.
+    fn next_long_option(&mut self) -> Result<Option<Found<'a>>> {
+        let words: &'a [u8] = self.getopt.whole_words().unwrap_or_default();
+        let [b'-', b'-', 1..=u8::MAX, ..] = words else {
+            return Ok(None);
+        };
+        let (word, rest) = split_word(words).unwrap_or_default();
+        let equals: Option<usize> = word.to_bytes().iter().position(|&byte| byte == b'=');
+        let typed: &[u8] = &words[..equals.unwrap_or(word.count_bytes())];
+
+        let parameters: &[Parameter] = self.prepared.signature.parameters;
+        let is_it = |known: &Parameter| known.long.map(str::as_bytes) == Some(&typed[2..]);
+        let index: usize = match parameters.iter().position(is_it) {
+            Some(index) => index,
+            None if word == c"--help" => return Ok(None),
+            None => return Err(misuse(&[word.to_bytes(), b": invalid option"])),
+        };
+        let (value, rest): (&CStr, &[u8]) = match (parameters[index].arity, equals) {
+            (Arity::Flag, None) => (c"", rest),
+            (Arity::Flag, Some(_)) => return Err(misuse(&[typed, b": option takes no argument"])),
+            (_, Some(equals)) => (&word[equals + 1..], rest),
+            (_, None) => split_word(rest)
+                .ok_or_else(|| misuse(&[typed, b": option requires an argument"]))?,
+        };
+        self.getopt = Getopt::new(rest);
+        Ok(Some((index, value)))
     }
 
     #[inline]
@@ -67,18 +116,21 @@ impl<'a> CommandLine<'a> {
             .collect()
     }
 
+    /// Gives the variable for the result, if one is named and can be set.
     #[inline]
-    pub fn finish(self) -> Result<()> {
-        if self.operands.is_empty() {
-            return Ok(());
+    pub fn finish(self, sh: &Shell) -> Result<Option<Cow<'a, [u8]>>> {
+        if let Some((surplus, _)) = split_word(self.operands) {
+            return Err(misuse(&[surplus.to_bytes(), b": too many arguments"]));
         }
-        let (surplus, _) = split_word(self.operands).unwrap_or_default();
-        Err(misuse(&[surplus.to_bytes(), b": too many arguments"]))
+        if let Some(var) = &self.var {
+            var::check_target(sh, var, self.prepared.shape)?;
+        }
+        Ok(self.var)
     }
 }
 
 #[cold]
-fn misuse(message: &[&[u8]]) -> Error {
+pub(super) fn misuse(message: &[&[u8]]) -> Error {
     log::error(message.concat());
     log::show_usage();
     Error::Usage
@@ -104,13 +156,35 @@ impl Parameter {
 
     #[cold]
     fn malformed(&self, word: &CStr, error: &dyn Display) -> Error {
-        let option: String = self
-            .letter
-            .map_or(String::new(), |letter| format!("-{} ", char::from(letter)));
+        let option: String =
+            (self.spellings().first()).map_or(String::new(), |name| format!("{name} "));
         let reason: String = format!(": invalid {}: {error}", self.name);
         log::error([option.as_bytes(), word.to_bytes(), reason.as_bytes()].concat());
         Error::Usage
     }
+}
+
+/// For a function that parses by hand, and has a result: takes `-v VAR` if that comes first.
+pub fn take_output_option(
+    sh: &Shell,
+    prepared: &Prepared,
+    args: &mut Args,
+) -> Result<Option<Vec<u8>>> {
+    let Some(letter) = prepared.output.and_then(|option| option.letter) else {
+        return Ok(None);
+    };
+    let option: [u8; 2] = [b'-', letter];
+    if !args.remaining().starts_with(&option) {
+        return Ok(None);
+    }
+    let mut words = args.raw_arguments().map(CStr::to_bytes);
+    let attached: Option<&[u8]> = words.next().and_then(|word| word.get(option.len()..));
+    let var: &[u8] = (attached
+        .filter(|var| !var.is_empty())
+        .or_else(|| words.next()))
+    .ok_or_else(|| misuse(&[&option, b": option requires an argument"]))?;
+    var::check_target(sh, var, prepared.shape)?;
+    Ok(Some(var.into()))
 }
 
 /// For a function that parses by hand: `--help` still works.
@@ -128,12 +202,13 @@ pub fn answer_help(args: &Args) -> Result<()> {
     note = "for an operand use a string, a path, a number, `Parsed<{Self}>` for a `FromStr` type, \
             or `#[derive(Choice)]` on an enum",
     note = "for the shell write `&Shell`, and for its words `&mut Args`",
+    note = "for a result that comes piece by piece write `&mut Output`",
     note = "for state use `State<{Self}>` or `StateMut<{Self}>`",
     note = "for a `clap::Parser`, turn on the feature `clap` of bash-builtins"
 )]
 pub trait Operand<'a, Marker>: Sized {
     const HINT: Hint = Hint::Anything;
-    const DELEGATE: Option<fn(&Signature) -> Delegate> = None;
+    const DELEGATE: Option<BuildDelegate> = None;
 
     fn take(line: &mut CommandLine<'a>, parameter: &Parameter) -> Result<Self>;
 }

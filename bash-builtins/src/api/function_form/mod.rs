@@ -7,7 +7,11 @@ pub(crate) mod choice;
 #[cfg(feature = "clap")]
 pub(crate) mod clap_parser;
 pub(crate) mod command_line;
+pub(crate) mod error_status;
 mod help;
 pub(crate) mod instance;
 pub(crate) mod outcome;
+pub(crate) mod output;
+mod prepare;
 pub(crate) mod signature;
+mod subcommands;

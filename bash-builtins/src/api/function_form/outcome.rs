@@ -1,142 +1,170 @@
 //! What a function may return.
+//!
+//! Each trait here has a parameter `Via`, which only keeps its impls from overlapping. The
+//! compiler infers which one applies.
 
+use super::output::{self, Output};
+use crate::api::var::{self, Shape, ToValue};
 use crate::error::{Error, Result};
 use crate::status::Status;
+use crate::unsafe_core::shell::Shell;
 use std::error::Error as StdError;
-use std::ops::Deref;
 
-#[doc(hidden)]
 #[diagnostic::on_unimplemented(
     message = "a builtin cannot return `{Self}`",
-    note = "return `()`, `bool`, `Status`, or a `Result` of one of them"
+    note = "return `()`, `bool`, `Status`, a value that a variable can hold (`ToValue`), \
+            an iterator of those, or any of these in an `Option` or a `Result`",
+    note = "for a type that has `Display`, return `Parsed(value)`; \
+            for one that has `Serialize`, `Serde(value)`",
+    note = "the error of a `Result` must convert to `Box<dyn Error>`"
 )]
-pub trait Outcome<Via = Plain> {
-    fn into_status(self) -> Result<Status>;
+pub trait Outcome<Via> {
+    fn shape() -> Shape;
+
+    /// Prints the value, or stores it in `var`, and gives the status.
+    fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status>;
 }
 
-// These markers keep the impls of `Outcome` from overlapping. The compiler infers which applies.
-pub enum Plain {}
-pub enum Convertible {}
+pub enum Direct {}
+pub enum Value {}
+pub struct Optional<Via>(Via);
+pub struct Fallible<Via, ErrorVia>(Via, ErrorVia);
+pub struct Items<Via>(Via);
 pub enum Boxed {}
 
-macro_rules! plain_outcome {
-    ($($type:ty),*) => {$(
-        impl Outcome for $type {
-            #[inline]
-            fn into_status(self) -> Result<Status> {
-                Ok(self.into())
-            }
-        }
-    )*};
+impl Outcome<Direct> for () {
+    fn shape() -> Shape {
+        Shape::Status
+    }
+
+    #[inline]
+    fn deliver(self, _: &Shell, _: Option<&[u8]>) -> Result<Status> {
+        Ok(Status::SUCCESS)
+    }
 }
 
-plain_outcome!((), bool, Status);
+impl<T: ToValue> Outcome<Value> for T {
+    fn shape() -> Shape {
+        <T as ToValue>::shape()
+    }
 
-impl<T: Outcome, E: Into<Box<dyn StdError>> + 'static> Outcome<Convertible>
+    #[inline]
+    fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status> {
+        match (self.as_status(), var) {
+            (Some(status), _) => return Ok(status),
+            (None, Some(var)) => var::set_target(sh, var, &self)?,
+            (None, None) => output::print(sh, &self)?,
+        }
+        Ok(Status::SUCCESS)
+    }
+}
+
+impl<T: Outcome<Via>, Via> Outcome<Optional<Via>> for Option<T> {
+    fn shape() -> Shape {
+        T::shape()
+    }
+
+    #[inline]
+    fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status> {
+        self.map_or(Ok(Status::FAILURE), |value| value.deliver(sh, var))
+    }
+}
+
+impl<T: Outcome<Via>, E: IntoError<ErrorVia>, Via, ErrorVia> Outcome<Fallible<Via, ErrorVia>>
     for std::result::Result<T, E>
 {
+    fn shape() -> Shape {
+        T::shape()
+    }
+
     #[inline]
-    fn into_status(self) -> Result<Status> {
-        self.map_err(Error::adopt)?.into_status()
+    fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status> {
+        self.map_err(E::into_error)?.deliver(sh, var)
     }
 }
 
-/// The standard library has no `From` that drops these bounds.
-macro_rules! boxed_outcome {
-    ($($error:ty),*) => {$(
-        impl<T: Outcome> Outcome<Boxed> for std::result::Result<T, Box<$error>> {
-            #[inline]
-            fn into_status(self) -> Result<Status> {
-                self.map_err(|error| Error::GenericError(error))?.into_status()
-            }
+impl<I: Iterator<Item: Item<Via>>, Via> Outcome<Items<Via>> for I {
+    fn shape() -> Shape {
+        Shape::List
+    }
+
+    fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status> {
+        let mut list: Output = output::new_output(sh, var);
+        list.start_list();
+        for item in self {
+            item.push_to(&mut list)?;
         }
-    )*};
-}
-
-boxed_outcome!(dyn StdError + Send, dyn StdError + Send + Sync);
-
-/// An error type of your own that chooses its exit status.
-///
-/// It counts where the type is the error of a `#[builtin]` function's result. On its way
-/// into another error type, pass the status to [`Error::with_status`].
-///
-/// ```
-/// use bash_builtins::{ErrorStatus, Status, builtin};
-///
-/// #[derive(Debug)]
-/// struct NoSuchKey(String);
-///
-/// impl std::fmt::Display for NoSuchKey {
-///     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-///         write!(formatter, "{}: no such key", self.0)
-///     }
-/// }
-///
-/// impl std::error::Error for NoSuchKey {}
-///
-/// impl ErrorStatus for NoSuchKey {
-///     fn status(&self) -> Status {
-///         Status::new(4)
-///     }
-/// }
-///
-/// #[builtin]
-/// fn look_up(key: String) -> Result<(), NoSuchKey> {
-///     Err(NoSuchKey(key))
-/// }
-/// ```
-///
-/// ```console
-/// $ look_up colour; echo $?
-/// bash: look_up: colour: no such key
-/// 4
-/// ```
-pub trait ErrorStatus {
-    /// The status of the builtin that returns this error.
-    ///
-    /// ```
-    /// # use bash_builtins::{ErrorStatus, Status};
-    /// struct Offline;
-    ///
-    /// impl ErrorStatus for Offline {
-    ///     fn status(&self) -> Status {
-    ///         Status::new(69)
-    ///     }
-    /// }
-    /// ```
-    fn status(&self) -> Status;
-}
-
-/// Asks a result for its status. Where its own method does not apply, the compiler
-/// goes on to that of `NoChoice`.
-pub struct Chooser<'a, R>(pub &'a R);
-
-pub struct NoChoice;
-
-impl<T, E: ErrorStatus> Chooser<'_, std::result::Result<T, E>> {
-    pub fn chosen_status(&self) -> Option<Status> {
-        self.0.as_ref().err().map(E::status)
+        output::finish_output(Status::SUCCESS, list)
     }
 }
 
-impl<R> Deref for Chooser<'_, R> {
-    type Target = NoChoice;
+/// What a returned iterator may yield.
+pub trait Item<Via> {
+    fn push_to(self, list: &mut Output) -> Result<()>;
+}
 
-    fn deref(&self) -> &NoChoice {
-        &NoChoice
+impl<T: ToValue> Item<Value> for T {
+    fn push_to(self, list: &mut Output) -> Result<()> {
+        list.push(self)
     }
 }
 
-impl NoChoice {
-    pub fn chosen_status(&self) -> Option<Status> {
-        None
+impl<T: ToValue, E: IntoError<Via>, Via> Item<Fallible<Value, Via>> for std::result::Result<T, E> {
+    fn push_to(self, list: &mut Output) -> Result<()> {
+        list.push(self.map_err(E::into_error)?)
     }
 }
 
+pub trait IntoError<Via> {
+    fn into_error(self) -> Error;
+}
+
+impl<E: Into<Box<dyn StdError>> + 'static> IntoError<Direct> for E {
+    fn into_error(self) -> Error {
+        Error::adopt(self)
+    }
+}
+
+// The standard library has no `From` that drops the bounds of these two.
+impl IntoError<Boxed> for Box<dyn StdError + Send> {
+    fn into_error(self) -> Error {
+        Error::GenericError(self)
+    }
+}
+
+impl IntoError<Boxed> for Box<dyn StdError + Send + Sync> {
+    fn into_error(self) -> Error {
+        Error::GenericError(self)
+    }
+}
+
+/// The shape of what a function returns. The closure only names that type, and is not called.
+pub fn shape_of<R: Outcome<Via>, Via>(_: impl FnOnce() -> R) -> Shape {
+    R::shape()
+}
+
+/// An argument for the call in that closure.
+pub fn never<T>() -> T {
+    unreachable!("`shape_of` does not call its closure")
+}
+
+#[diagnostic::on_unimplemented(
+    message = "this function can only return a status, and `{Self}` is none",
+    note = "if it has an option `-v` of its own, give the result another letter: \
+            #[builtin(output_opt = 'o')]",
+    note = "with a `&mut Output`, and for `on_load`, return `()`, `bool`, `Status`, \
+            or a `Result` of one of them"
+)]
+pub trait OnlyStatus {}
+
+impl OnlyStatus for () {}
+impl OnlyStatus for bool {}
+impl OnlyStatus for Status {}
+impl<T: OnlyStatus> OnlyStatus for Option<T> {}
+impl<T: OnlyStatus, E> OnlyStatus for std::result::Result<T, E> {}
+
+/// For a function whose value would have nowhere to go.
 #[inline]
-pub fn with_chosen(chosen: Option<Status>, result: Result<Status>) -> Result<Status> {
-    match chosen {
-        Some(status) => result.map_err(|error| error.with_status(status)),
-        None => result,
-    }
+pub fn only_status<R: OnlyStatus>(result: R) -> R {
+    result
 }

@@ -1,10 +1,12 @@
-//! Collects what shell code prints.
+//! Collects what shell code, a command or a closure prints.
 
 use crate::api::io::Reader;
-use crate::api::var::to_words;
+use crate::api::var::{ToValue, to_words};
 use crate::error::{Result, io_error_about};
 use crate::status::Status;
+use crate::unsafe_core::bash::command::Command;
 use crate::unsafe_core::bash::execute::{self, Lookup};
+use crate::unsafe_core::call::redirect;
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::signals::{self, suppressed::files_are_limited};
@@ -16,7 +18,7 @@ use std::os::fd::RawFd;
 
 const SUBJECT: &str = "captured output";
 
-/// What [`Shell::capture`] has collected.
+/// What [`Shell::capture`], [`Shell::capture_command`] or [`Shell::capture_closure`] has collected.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -49,12 +51,54 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn capture(&self, code: impl AsRef<[u8]>) -> Result<Captured> {
-        self.collect(&|stdout| execute::evaluate(self, code.as_ref(), Some(stdout)))
+        self.collect(|stdout| execute::evaluate(self, code.as_ref(), Some(stdout)))
     }
 
-    fn collect(&self, run: &dyn Fn(RawFd) -> Result<Status>) -> Result<Captured> {
+    /// [`run_command`](Self::run_command), with standard output collected as by
+    /// [`capture`](Self::capture). So no word is expanded, and `set -e` is off inside.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let captured = sh.capture_command("printf", ["<%s>", "a b", "$c"])?;
+    /// assert_eq!(captured.stdout, b"<a b><$c>");
+    /// # Ok(()) }
+    /// ```
+    pub fn capture_command<T: ToValue>(
+        &self,
+        name: impl ToValue,
+        args: impl IntoIterator<Item = T>,
+    ) -> Result<Captured> {
+        let command: Command = self.simple_command(name, args)?;
+        self.collect(|stdout| command.execute(self, Some(stdout)))
+    }
+
+    /// Runs a closure, with standard output collected as by [`capture`](Self::capture): that
+    /// of `println!`, of C code, of programs and of shell code alike.
+    ///
+    /// The closure returns `()`, `bool` or a [`Status`]. Its error or its panic is passed on,
+    /// and what it has printed is then dropped.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let captured = sh.capture_closure(|| {
+    ///     print!("from Rust, ");
+    ///     sh.eval("echo from bash")
+    /// })?;
+    /// assert_eq!(captured.stdout, b"from Rust, from bash\n");
+    /// # Ok(()) }
+    /// ```
+    pub fn capture_closure<T: Into<Status>>(
+        &self,
+        body: impl FnOnce() -> Result<T>,
+    ) -> Result<Captured> {
+        self.collect(|stdout| match redirect::with_stdout(self, stdout, body)? {
+            (result, 0) => result.map(T::into),
+            (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
+        })
+    }
+
+    fn collect(&self, run: impl FnOnce(RawFd) -> Result<Status>) -> Result<Captured> {
         frame::ensure_code_may_run(self)?;
-        let explain = |error: io::Error| io_error_about(format_args!("{SUBJECT}"), error);
         let run_into = |sink: &PrivateFd| -> Result<Status> {
             // The guard needs a number under which to keep the real output meanwhile.
             sink.ensure_room_for_another().map_err(explain)?;
@@ -83,6 +127,10 @@ impl Shell {
     /// Runs one of bash's builtins, and collects what it prints.
     pub(crate) fn consult(&self, name: &str, args: &[&[u8]]) -> Result<Captured> {
         let args: Vec<CString> = to_words(self, args)?;
-        self.collect(&|stdout| execute::run_builtin(self, name, &args, Lookup::Any, Some(stdout)))
+        self.collect(|stdout| execute::run_builtin(self, name, &args, Lookup::Any, Some(stdout)))
     }
+}
+
+fn explain(error: io::Error) -> io::Error {
+    io_error_about(format_args!("{SUBJECT}"), error)
 }

@@ -40,9 +40,17 @@ impl Shell {
         name: impl ToValue,
         args: impl IntoIterator<Item = T>,
     ) -> Result<Status> {
+        self.simple_command(name, args)?.execute(self, None)
+    }
+
+    pub(super) fn simple_command<T: ToValue>(
+        &self,
+        name: impl ToValue,
+        args: impl IntoIterator<Item = T>,
+    ) -> Result<Command> {
         let mut words: Vec<CString> = to_words(self, args)?;
         words.insert(0, to_word(self, &name)?);
         let words: BashWords = BashWords::new(self, words.iter().map(CString::as_bytes))?;
-        Command::simple(self, words, 0).execute(self)
+        Ok(Command::simple(self, words, 0))
     }
 }

@@ -62,6 +62,25 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn insert_state<T: 'static>(&self, value: T) -> Result<()> {
+        insert(self, Slot::holding("state", value))
+    }
+
+    /// [`insert_state`](Self::insert_state) for plain data: a value that owns nothing but
+    /// memory, such as a map or a compiled pattern.
+    ///
+    /// Any other value with a destructor might hold a descriptor, and a call that borrows it
+    /// makes system calls to keep that off the script's numbers. A call that borrows plain
+    /// data makes none. The value is dropped at unload, but not when the shell exits.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// type Seen = std::collections::HashSet<String>;
+    ///
+    /// sh.insert_plain_state(Seen::new())?;
+    /// assert!(sh.state_mut::<Seen>()?.insert("word".into()));
+    /// # Ok(()) }
+    /// ```
+    pub fn insert_plain_state<T: 'static>(&self, value: T) -> Result<()> {
         insert(self, Slot::plain("state", value))
     }
 

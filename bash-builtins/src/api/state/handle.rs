@@ -89,9 +89,20 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn insert_handle<T: 'static>(&self, value: T) -> Result<Handle<T>> {
-        let slot: Rc<Slot> = Slot::plain(NOUN, value);
-        tables::admit(self, &slot);
-        Ok(Handle::naming(self, slot))
+        Ok(Handle::naming(self, Slot::holding(NOUN, value)))
+    }
+
+    /// [`insert_handle`](Self::insert_handle) for plain data, whose use costs no system call.
+    /// See [`insert_plain_state`](Self::insert_plain_state).
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// let queue = sh.insert_plain_handle(vec![String::from("first")])?;
+    /// assert_eq!(queue.get_mut()?.pop().unwrap(), "first");
+    /// # Ok(()) }
+    /// ```
+    pub fn insert_plain_handle<T: 'static>(&self, value: T) -> Result<Handle<T>> {
+        Ok(Handle::naming(self, Slot::plain(NOUN, value)))
     }
 
     /// Builds a value now, and again in each subshell that uses the handle.
@@ -107,13 +118,13 @@ impl Shell {
     pub fn insert_per_process_handle<T: 'static>(&self, value: PerProcess<T>) -> Result<Handle<T>> {
         let slot: Rc<Slot> = value.into_slot(NOUN);
         tables::share(self, &slot)?;
-        tables::admit(self, &slot);
         Ok(Handle::naming(self, slot))
     }
 }
 
 impl<T: 'static> Handle<T> {
     fn naming(sh: &Shell, slot: Rc<Slot>) -> Handle<T> {
+        tables::admit(sh, &slot);
         let key: u64 = new_key(sh);
         HANDLES.on(sh).borrow_mut().insert(key, slot);
         Handle {

@@ -1,5 +1,6 @@
 //! What a library keeps between calls: one value of each type, and any number behind
-//! handles. Either can be a plain value, or one that each process builds for itself.
+//! handles. Either can be a value that subshells copy, or one that each process builds for
+//! itself.
 
 mod borrows;
 mod by_type;

@@ -38,6 +38,7 @@ pub(super) struct Slot {
     pub(super) type_name: &'static str,
     /// "state" or "the handle's", for messages.
     noun: &'static str,
+    /// Whether the value may own more than memory, such as a descriptor.
     has_destructor: bool,
     content: RefCell<Content>,
     content_made_in: Cell<u32>,
@@ -52,20 +53,31 @@ static CLOSABLE: ShellLocal<RefCell<Vec<Weak<Slot>>>> = ShellLocal::new(RefCell:
 static CLOSE_ALL: Listener = Listener::new(Event::BeforeFork, close_all);
 
 impl Slot {
+    pub(super) fn holding<T: 'static>(noun: &'static str, value: T) -> Rc<Slot> {
+        let content: Content = Content::Held(Rc::new(value));
+        Slot::new::<T>(noun, content, None, mem::needs_drop::<T>())
+    }
+
+    /// For a value that owns nothing but memory, by its author's word.
     pub(super) fn plain<T: 'static>(noun: &'static str, value: T) -> Rc<Slot> {
-        Slot::new::<T>(noun, Content::Held(Rc::new(value)), None)
+        Slot::new::<T>(noun, Content::Held(Rc::new(value)), None, false)
     }
 
     pub(super) fn per_process<T: 'static>(noun: &'static str, recipe: Recipe) -> Rc<Slot> {
-        Slot::new::<T>(noun, Content::Empty, Some(recipe))
+        Slot::new::<T>(noun, Content::Empty, Some(recipe), mem::needs_drop::<T>())
     }
 
-    fn new<T: 'static>(noun: &'static str, content: Content, recipe: Option<Recipe>) -> Rc<Slot> {
+    fn new<T: 'static>(
+        noun: &'static str,
+        content: Content,
+        recipe: Option<Recipe>,
+        has_destructor: bool,
+    ) -> Rc<Slot> {
         Rc::new(Slot {
             id: TypeId::of::<T>(),
             type_name: type_name::<T>(),
             noun,
-            has_destructor: mem::needs_drop::<T>(),
+            has_destructor,
             content: RefCell::new(content),
             content_made_in: Cell::new(generation()),
             recipe,

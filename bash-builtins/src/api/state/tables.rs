@@ -80,8 +80,10 @@ fn in_order_of_ending(sh: &Shell) -> Vec<Rc<Slot>> {
         .collect()
 }
 
+/// Plain data is left, so that all destructors can use it.
 fn drop_values(sh: &Shell) {
-    for slot in in_order_of_ending(sh) {
+    let slots: Vec<Rc<Slot>> = in_order_of_ending(sh);
+    for slot in slots.into_iter().filter(|slot| slot.has_destructor()) {
         if loader::is_exiting_in_call(sh) {
             slot.warn_if_borrowed();
         }

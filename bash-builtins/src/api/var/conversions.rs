@@ -1,7 +1,7 @@
 //! The conversions of the standard library's types.
 
 use super::from_value::{FromValue, Value};
-use super::to_value::{ToValue, ValueWriter, Written};
+use super::to_value::{Shape, ToValue, ValueWriter, Written};
 use crate::error::{ErrorKind, Result};
 use crate::status::Status;
 use crate::v0_4_1::convert::Parsed;
@@ -55,9 +55,31 @@ to_value! {
     CStr, CString => |value, out| out.bytes(value.to_bytes());
     OsStr, OsString => |value, out| out.bytes(value.as_bytes());
     Path, PathBuf => |value, out| out.bytes(value.as_os_str().as_bytes());
-    i8, i16, i32, i64, i128, isize, u16, u32, u64, u128, usize, Status => |value, out| out.integer(value);
-    bool, char, f32, f64 => |value, out| out.display(value);
+    i8, i16, i32, i64, i128, isize, u16, u32, u64, u128, usize => |value, out| out.integer(value);
+    char, f32, f64 => |value, out| out.display(value);
 }
+
+/// A variable can hold these, but when a builtin returns one, it is the status.
+macro_rules! status_to_value {
+    ($($type:ty => $write:ident),*) => {$(
+        impl ToValue for $type {
+            fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
+                out.$write(self)
+            }
+
+            fn shape() -> Shape {
+                Shape::Status
+            }
+
+            #[inline]
+            fn as_status(&self) -> Option<Status> {
+                Some((*self).into())
+            }
+        }
+    )*};
+}
+
+status_to_value!(bool => display, Status => integer);
 
 impl FromValue for u8 {
     fn from_value(value: &Value<'_>) -> Result<u8> {
@@ -77,6 +99,10 @@ impl ToValue for u8 {
     #[inline]
     fn slice_to_value(bytes: &[u8], out: ValueWriter<'_>) -> Result<Written> {
         out.bytes(bytes)
+    }
+
+    fn slice_shape() -> Shape {
+        Shape::Unknown
     }
 }
 
@@ -145,6 +171,10 @@ impl<T: ToValue, const N: usize> ToValue for [T; N] {
     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
         T::slice_to_value(self, out)
     }
+
+    fn shape() -> Shape {
+        T::slice_shape()
+    }
 }
 
 impl<T: ToValue> ToValue for Vec<T> {
@@ -152,16 +182,28 @@ impl<T: ToValue> ToValue for Vec<T> {
     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
         T::slice_to_value(self, out)
     }
+
+    fn shape() -> Shape {
+        T::slice_shape()
+    }
 }
 
 impl<K: ToValue, V: ToValue> ToValue for BTreeMap<K, V> {
     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
         out.map(self)
     }
+
+    fn shape() -> Shape {
+        Shape::Map
+    }
 }
 
 impl<K: ToValue, V: ToValue, S> ToValue for HashMap<K, V, S> {
     fn to_value(&self, out: ValueWriter<'_>) -> Result<Written> {
-        out.map(self)
+        out.unordered_map(self)
+    }
+
+    fn shape() -> Shape {
+        Shape::Map
     }
 }

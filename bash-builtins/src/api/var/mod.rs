@@ -16,7 +16,8 @@ mod element;
 mod from_value;
 #[cfg(feature = "serde")]
 mod serde;
-mod to_value;
+mod target;
+pub(crate) mod to_value;
 mod variable;
 
 pub use crate::unsafe_core::variables::arrays::Kind;
@@ -26,8 +27,10 @@ pub use element::Element;
 pub use from_value::{FromValue, Value};
 #[cfg(feature = "serde")]
 pub use serde::Serde;
+pub use target::Target;
 pub use to_value::{ToValue, ValueWriter, Written};
 pub use variable::Var;
 
 pub(crate) use from_value::convert_word;
-pub(crate) use to_value::{to_word, to_words, with_text};
+pub(crate) use target::{check_target, fill_target, set_target};
+pub(crate) use to_value::{Produced, Shape, for_each_line, stage, to_word, to_words, with_text};

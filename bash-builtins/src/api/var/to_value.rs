@@ -3,6 +3,7 @@
 use super::from_value::Subscript;
 use crate::error::{ErrorKind, Result};
 use crate::fault::Fault;
+use crate::status::Status;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::variables::arrays::Key;
@@ -42,10 +43,46 @@ pub trait ToValue {
     {
         out.list(items)
     }
+
+    /// What a builtin that returns this type is known to give, before it has run.
+    #[doc(hidden)]
+    fn shape() -> Shape
+    where
+        Self: Sized,
+    {
+        Shape::Unknown
+    }
+
+    /// The same for a slice of this type.
+    #[doc(hidden)]
+    fn slice_shape() -> Shape
+    where
+        Self: Sized,
+    {
+        Shape::List
+    }
+
+    /// It is `Some` for the types of [`Shape::Status`].
+    #[doc(hidden)]
+    fn as_status(&self) -> Option<Status> {
+        None
+    }
+}
+
+/// What a type tells about the result of a builtin.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    /// It is no value, but the builtin's status.
+    Status,
+    List,
+    Map,
+    /// A string, unless the value itself decides otherwise.
+    Unknown,
 }
 
 /// The value that a [`ToValue`] has written to its [`ValueWriter`].
-pub(super) enum Produced<'a> {
+pub(crate) enum Produced<'a> {
     Text(Text<'a>),
     Array(StagedArray),
 }
@@ -65,6 +102,8 @@ pub(super) enum Produced<'a> {
 pub struct ValueWriter<'a> {
     sh: &'a Shell,
     accept: &'a mut dyn FnMut(Produced<'_>) -> Result<()>,
+    /// Whether `accept` gets an array as lines of text, one by one, instead of whole.
+    wants_lines: bool,
 }
 
 /// The proof that a [`ValueWriter`] was used.
@@ -79,11 +118,15 @@ pub struct ValueWriter<'a> {
 pub struct Written(());
 
 impl<'a> ValueWriter<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         sh: &'a Shell,
         accept: &'a mut dyn FnMut(Produced<'_>) -> Result<()>,
     ) -> Self {
-        ValueWriter { sh, accept }
+        ValueWriter {
+            sh,
+            accept,
+            wants_lines: false,
+        }
     }
 
     /// A string. It fails on a NUL.
@@ -155,6 +198,12 @@ impl<'a> ValueWriter<'a> {
     }
 
     fn indexed<T: ToValue>(self, items: impl Iterator<Item = (i64, T)>) -> Result<Written> {
+        if self.wants_lines {
+            for (_, item) in items {
+                with_text(self.sh, &item, |line| (self.accept)(Produced::Text(line)))?;
+            }
+            return Ok(Written(()));
+        }
         let mut staged: StagedArray = StagedArray::indexed(self.sh);
         for (index, item) in items {
             stage(self.sh, &mut staged, Key::Index(index), &item)?;
@@ -175,6 +224,9 @@ impl<'a> ValueWriter<'a> {
         entries: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Written> {
         let sh: &Shell = self.sh;
+        if self.wants_lines {
+            return self.list(pairs(sh, entries)?.iter().map(|pair| pair.join(&b'=')));
+        }
         let mut staged: StagedArray = StagedArray::associative(sh);
         for (key, value) in entries {
             with_text(sh, &key, |key| {
@@ -183,6 +235,48 @@ impl<'a> ValueWriter<'a> {
         }
         (self.accept)(Produced::Array(staged)).map(Written)
     }
+
+    /// [`map`](Self::map) for entries in a random order. They are printed sorted by key.
+    pub(super) fn unordered_map<K: ToValue, V: ToValue>(
+        self,
+        entries: impl IntoIterator<Item = (K, V)>,
+    ) -> Result<Written> {
+        if !self.wants_lines {
+            return self.map(entries);
+        }
+        let mut pairs: Vec<[Vec<u8>; 2]> = pairs(self.sh, entries)?;
+        pairs.sort_unstable();
+        self.list(pairs.iter().map(|pair| pair.join(&b'=')))
+    }
+}
+
+fn pairs<K: ToValue, V: ToValue>(
+    sh: &Shell,
+    entries: impl IntoIterator<Item = (K, V)>,
+) -> Result<Vec<[Vec<u8>; 2]>> {
+    let convert = |(key, value): (K, V)| {
+        Ok([to_word(sh, &key)?, to_word(sh, &value)?].map(CString::into_bytes))
+    };
+    entries.into_iter().map(convert).collect()
+}
+
+/// Passes `value` to `visit` as lines: a string as one, a list as one for each item, and a map
+/// as one `key=value` for each entry.
+pub(crate) fn for_each_line(
+    sh: &Shell,
+    value: &(impl ToValue + ?Sized),
+    visit: &mut dyn FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let accept = &mut |produced: Produced<'_>| match produced {
+        Produced::Text(line) => visit(line.bytes()),
+        Produced::Array(_) => unreachable!("a writer that wants lines stages no array"),
+    };
+    let writer = ValueWriter {
+        sh,
+        accept,
+        wants_lines: true,
+    };
+    value.to_value(writer).map(drop)
 }
 
 impl fmt::Debug for ValueWriter<'_> {
@@ -193,7 +287,12 @@ impl fmt::Debug for ValueWriter<'_> {
 
 /// Adds one element to `staged`, and names the element in an error.
 #[inline]
-fn stage(sh: &Shell, staged: &mut StagedArray, key: Key<'_>, value: &impl ToValue) -> Result<()> {
+pub(crate) fn stage(
+    sh: &Shell,
+    staged: &mut StagedArray,
+    key: Key<'_>,
+    value: &impl ToValue,
+) -> Result<()> {
     with_text(sh, value, |text| Ok(staged.insert(sh, key, text)?)).map_err(|error| {
         error.about(
             format_args!("element {}", Subscript(key)),

@@ -8,6 +8,7 @@ use crate::unsafe_core::memory::BashWords;
 use crate::unsafe_core::shell::Shell;
 use bash_sys::{CMD_IGNORE_RETURN, CMD_INHIBIT_EXPANSION, COMMAND, SIMPLE_COM, fd_bitmap};
 use std::ffi::c_int;
+use std::os::fd::RawFd;
 use std::{mem, ptr};
 
 /// A command that bash allocated, and that is ours to free.
@@ -42,8 +43,9 @@ impl Command {
         self
     }
 
-    /// Runs it as the condition of an `if`, so that its failure is only a status.
-    pub(crate) fn execute(mut self, sh: &Shell) -> Result<Status> {
+    /// Runs it as the condition of an `if`, so that its failure is only a status. Standard
+    /// output is sent to `stdout` meanwhile.
+    pub(crate) fn execute(mut self, sh: &Shell, stdout: Option<RawFd>) -> Result<Status> {
         // Not through `execute_command`, which would close the builtin's own `<(...)`.
         static mut NONE_TO_CLOSE: fd_bitmap = fd_bitmap {
             size: 0,
@@ -59,7 +61,7 @@ impl Command {
             self.0 = bash_sys::make_group_command(self.0);
             let command: *mut COMMAND = self.0;
             (*command).flags |= CMD_IGNORE_RETURN;
-            run_prepared(sh, None, || {
+            run_prepared(sh, stdout, || {
                 bash_sys::execute_command_internal(
                     command,
                     0,

@@ -66,6 +66,11 @@ impl<'a> Getopt<'a> {
         Getopt { words, letter: 1 }
     }
 
+    /// The words that are left, unless it is in the middle of one, as in `-ab`.
+    pub(crate) fn whole_words(&self) -> Option<&'a [u8]> {
+        (self.letter == 1).then_some(self.words)
+    }
+
     /// `letters` is a getopt string.
     #[inline]
     pub(crate) fn step(&mut self, letters: &CStr) -> Step<'a> {

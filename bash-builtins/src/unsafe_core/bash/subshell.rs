@@ -108,7 +108,7 @@ pub(crate) fn run(sh: &Shell, in_background: bool, mut body: Body<'_>) -> Result
         parent: process::id(),
         raw_io: frame::current(sh).raw_io,
     }));
-    let status: Result<Status> = command.execute(sh);
+    let status: Result<Status> = command.execute(sh, None);
     CLOSURE.on(sh).set(outer_closure);
     replace_topic(sh, outer_function)?;
     status

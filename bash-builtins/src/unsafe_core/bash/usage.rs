@@ -1,9 +1,16 @@
-//! Has bash print the running builtin's usage, help and errors about options.
+//! Prints the running builtin's usage, help and errors about options. Bash does that, except
+//! for the usage and help of a subcommand.
 
-use crate::unsafe_core::interpose::stdio::{message, output};
+use crate::unsafe_core::interpose::stdio::{Traps, message, output};
+use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::subcommand;
 use bash_sys::present;
 
 pub(crate) fn print_usage() {
+    if let (Some(sh), Some(subcommand)) = (Shell::current(), subcommand::current()) {
+        output::flush_all(sh, Traps::Defer);
+        return message::to_stderr(subcommand.usage.as_bytes());
+    }
     message::as_builtin(&|| {
         if present::builtin_usage() && knows_builtin() {
             // SAFETY: `as_builtin` has set the name and the entry that it reads.
@@ -13,6 +20,12 @@ pub(crate) fn print_usage() {
 }
 
 pub(crate) fn print_help() {
+    if let (Some(sh), Some(subcommand)) = (Shell::current(), subcommand::current()) {
+        output::flush_all(sh, Traps::Defer);
+        // A failure is noted in the frame.
+        let _ = output::write_through(sh, subcommand.help.as_bytes(), Traps::Defer);
+        return;
+    }
     message::as_builtin(&|| {
         if present::builtin_help() && knows_builtin() {
             // SAFETY: `as_builtin` has set the name that it looks up.

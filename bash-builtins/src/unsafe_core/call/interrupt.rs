@@ -26,6 +26,15 @@ pub(crate) fn check(sh: &Shell) -> Fallible<()> {
     Ok(())
 }
 
+/// [`check`], for a loop that is usually short. It makes no system call unless a signal has
+/// come, so a SIGINT that bash does not handle still kills the shell at once.
+pub(crate) fn check_if_due(sh: &Shell) -> Fallible<()> {
+    match frame::is_leaving(sh) || signals::is_interrupt_pending(sh) || signals::is_trap_due(sh) {
+        true => check(sh),
+        false => Ok(()),
+    }
+}
+
 /// Repeats a blocking system call until it is done, or [`check`] fails.
 ///
 /// A signal can come between the check and the call, which it then does not interrupt.

@@ -3,7 +3,8 @@
 //! - [`entry`] is the one way in, and [`guard`] the one way out for a function of bash
 //!   that can `longjmp`.
 //! - [`handover`] has all that is done when control passes between bash and library code.
-//! - [`mod@panic`] keeps panics from reaching bash.
+//! - [`mod@panic`] reports panics, and keeps them from reaching bash.
+//! - [`redirect`] runs Rust code with standard output sent elsewhere.
 //! - [`interrupt`] lets a long call notice Ctrl-C, and run traps.
 //! - [`events`] is the list of higher layers' functions that the core calls, and [`fork`]
 //!   is what happens around a fork.
@@ -17,3 +18,4 @@ pub(super) mod guard;
 pub(super) mod handover;
 pub(crate) mod interrupt;
 pub(crate) mod panic;
+pub(crate) mod redirect;

@@ -7,7 +7,7 @@ use super::refusal::{refuse, with_enable_refused};
 use super::reload::{self, Code, RebuiltBuiltin};
 use crate::status::Status;
 use crate::unsafe_core::call::entry::enter;
-use crate::unsafe_core::call::panic::{self, Panic};
+use crate::unsafe_core::call::panic;
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::memory::{self, Words};
@@ -86,19 +86,15 @@ impl Definition {
             let Some(instance) = self.instance(sh) else {
                 return refuse("builtin not initialized");
             };
-            if instance.poisoned.get() {
-                return refuse("invalid internal state after a panic: `enable -f` loads it afresh");
-            }
             // SAFETY: the caller's promise.
             let words: Words<'_> = unsafe { Words::new(words) };
-            panic::catch(|| (instance.body)(sh, words)).unwrap_or_else(|panic| {
-                if panic == Panic::Bug {
-                    instance.poisoned.set(true);
-                    // The instance is leaked: its destructor could meet the broken state.
-                    mem::forget(instance.clone());
-                }
-                panic.status().into()
-            })
+            let status: c_int =
+                (instance.poison).run(instance.error_status, || (instance.body)(sh, words));
+            if instance.poison.is_set() {
+                // The instance is leaked: its destructor could meet the broken state.
+                mem::forget(instance);
+            }
+            status
         };
         // SAFETY: the caller's promise, and `body` owns nothing.
         let status: Option<c_int> = unsafe { enter(Role::Command, self.entry(), &mut body) };
@@ -211,7 +207,7 @@ impl Definition {
                 self.explain("it is being loaded already");
                 return false;
             }
-            Stage::Ready(instance) => !instance.poisoned.get(),
+            Stage::Ready(instance) => !instance.poison.is_set() && !(instance.has_poisoned_part)(),
             Stage::Unloaded => false,
         };
         let load = || -> bool {

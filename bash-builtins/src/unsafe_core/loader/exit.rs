@@ -118,6 +118,10 @@ fn exit_shell(sh: &Shell, status: c_int) {
     // SAFETY: the hook is set, and this is the shell's thread.
     unsafe { private_libc::register_exit_hook() };
     PENDING_JUMP.on(sh).set(None);
+    // What the EXIT trap prints must not go to a capture, which nobody will read.
+    output::flush_all(sh, Traps::Defer);
+    // SAFETY: this is the shell's thread.
+    unsafe { bash_sys::guard::restore_stdout() };
     // SAFETY: the closure cannot panic, and owns nothing.
     let _ = unsafe { guard::call(sh, || bash_sys::bash_logout()) };
     PENDING_JUMP.on(sh).set(None);

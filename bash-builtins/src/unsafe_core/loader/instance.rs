@@ -1,5 +1,8 @@
 //! What a builtin keeps from its load to its unload: its code and its help.
 
+use super::refusal::refuse;
+use crate::status::Status;
+use crate::unsafe_core::call::panic::{self, Panic};
 use crate::unsafe_core::memory::Words;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
@@ -14,8 +17,38 @@ pub(crate) type Body = Box<dyn Fn(&Shell, Words<'_>) -> c_int>;
 pub struct Instance {
     pub(super) body: Body,
     pub(super) help: Help,
-    /// Set after a `Panic::Bug` in `body`, which is then never run again.
-    pub(super) poisoned: Cell<bool>,
+    pub(super) poison: Poison,
+    /// The status of a call that is refused, or whose `println!` fails.
+    pub(crate) error_status: Status,
+    /// Whether a subcommand is poisoned. The next `enable -f` then makes a new instance too.
+    pub(crate) has_poisoned_part: Box<dyn Fn() -> bool>,
+}
+
+/// Set after a `Panic::Bug` in a builtin or a subcommand, which is then never run again.
+#[derive(Default)]
+pub(crate) struct Poison(Cell<bool>);
+
+impl Poison {
+    pub(crate) fn is_set(&self) -> bool {
+        self.0.get()
+    }
+
+    /// Runs `body` unless it is poisoned, and catches its panic.
+    #[inline(always)]
+    pub(crate) fn run(&self, error_status: Status, body: impl FnOnce() -> c_int) -> c_int {
+        if self.is_set() {
+            refuse("invalid internal state after a panic: `enable -f` loads it afresh");
+            return error_status.into();
+        }
+        match panic::catch(body) {
+            Ok(status) => status,
+            Err(Panic::FailedPrint) => error_status.into(),
+            Err(Panic::Bug) => {
+                self.0.set(true);
+                Status::PANIC.into()
+            }
+        }
+    }
 }
 
 /// The texts that bash's table points to while a builtin is loaded.
@@ -50,7 +83,9 @@ impl Instance {
         let mut instance = Instance {
             body,
             help,
-            poisoned: Cell::new(false),
+            poison: Poison::default(),
+            error_status: Status::FAILURE,
+            has_poisoned_part: Box::new(|| false),
         };
         instance.help.long_doc[0] = instance.help.text.as_ptr();
         instance

@@ -78,6 +78,7 @@ impl Load {
             stdio::run_traps_with(sh, interrupt::check);
             exit::install_hooks(sh);
             fork::install_hooks();
+            panic::install_hook();
         }
         raw_io::prepare(sh, RawIo::Opens);
         handover::resume_call(sh);

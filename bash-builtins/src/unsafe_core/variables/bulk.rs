@@ -73,16 +73,23 @@ pub(crate) fn clear(sh: &Shell, place: Place<'_>) -> Fallible<()> {
     assign(sh, place, empty, Mode::Replace)
 }
 
+/// Fails if the variable cannot be replaced by an array of this kind.
+pub(super) fn check_kind(var: ShellVar, kind: Kind) -> Fallible<()> {
+    var.check_writable()?;
+    match (kind, var.kind()) {
+        (Kind::Indexed, Kind::Associative) => Err(Fault::NotIndexed),
+        (Kind::Associative, Kind::Indexed) => Err(Fault::NotAssociative),
+        _ => Ok(()),
+    }
+}
+
 /// Checks in advance for whatever could make the assignment fail halfway. Returns the
 /// offset to add to each new index, which is 0 unless elements are appended.
 fn check_assignment(var: ShellVar, new: Contents<'_>, mode: Mode) -> Fallible<i64> {
-    var.check_writable()?;
+    check_kind(var, new.kind())?;
     let kept: Option<Contents<'_>> = var.contents().filter(|_| mode == Mode::Append);
-    match (new.kind(), var.kind()) {
-        (Kind::Indexed, Kind::Associative) => return Err(Fault::NotIndexed),
-        (Kind::Associative, Kind::Indexed) => return Err(Fault::NotAssociative),
-        (Kind::Associative, Kind::Scalar) if kept.is_some() => return Err(Fault::NotAssociative),
-        _ => {}
+    if (new.kind(), var.kind()) == (Kind::Associative, Kind::Scalar) && kept.is_some() {
+        return Err(Fault::NotAssociative);
     }
     if var.has(att_integer) {
         let is_number = |value: Text<'_>| lookup::decimal(value.bytes()).ok_or(Fault::NotNumber);

@@ -37,6 +37,7 @@
 //! | `read` | `$name` and `${name[key]}`; a copy of a whole array |
 //! | `write` | `name=value` and `name[key]=value` |
 //! | `bulk` | `name=(...)`, `name+=(...)` and `name+=text` |
+//! | `assignable` | Tells beforehand whether one of those would be refused |
 //! | `remove` | `unset` |
 //! | `attributes` | `declare -x`, `-r`, `-i`, `-l`, `-u` and `-n` |
 //! | `dynamic` | Makes a variable call Rust code when it is read or assigned |
@@ -54,6 +55,7 @@
 //! | `deferred_free` | Freeing memory only when bash no longer points to it |
 
 pub(crate) mod arrays;
+pub(crate) mod assignable;
 pub(crate) mod attributes;
 pub(crate) mod bulk;
 mod change_kind;

@@ -163,7 +163,7 @@ fn let_bash_assign(
 /// that does not exist yet. In the key that it returns, an index is never negative, and
 /// [`Key::Whole`] remains only for a scalar.
 #[inline(always)]
-fn check_key<'k>(sh: &Shell, var: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
+pub(super) fn check_key<'k>(sh: &Shell, var: Option<ShellVar>, key: Key<'k>) -> Fallible<Key<'k>> {
     let kind: Kind = var.map_or(Kind::Scalar, ShellVar::kind);
     let contents = || var.as_ref().and_then(ShellVar::contents);
     match (key, kind) {

@@ -158,9 +158,7 @@ impl Action {
     /// let rule = Rule::new(Predicate::previous("-v"), Action::variables());
     /// ```
     pub fn variables() -> Action {
-        Action::from_source(Box::new(|sh, _| {
-            Ok(sh.var_names("")?.into_iter().map(Candidate::word).collect())
-        }))
+        Action::from_source(Box::new(|sh, _| variables(sh)))
     }
 
     /// Lists the candidates in the order in which they are given, instead of sorted,
@@ -272,6 +270,10 @@ pub(super) fn commands(sh: &Shell, typed: &[u8]) -> Result<Vec<Candidate>> {
 }
 
 /// The candidates that `compgen` or a completion program has printed.
+pub(super) fn variables(sh: &Shell) -> Result<Vec<Candidate>> {
+    Ok(sh.var_names("")?.into_iter().map(Candidate::word).collect())
+}
+
 pub(super) fn nonempty_lines(listing: &[u8]) -> impl Iterator<Item = &[u8]> {
     let lines = listing.split(|&byte| byte == b'\n');
     lines.filter(|line| !line.is_empty())

@@ -5,13 +5,14 @@ use super::candidate::Candidate;
 use super::context::Context;
 use super::predicate::Predicate;
 use super::rule::Rule;
-use crate::api::function_form::signature::{Arity, Prepared, Signature};
+#[cfg(feature = "clap")]
+use crate::api::function_form::clap_parser;
+use crate::api::function_form::signature::{Arity, Prepared};
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::shell::Shell;
 use crate::v0_4_1::convert::Hint;
 use std::os::unix::ffi::OsStrExt;
-use std::rc::Rc;
 
 /// The options, operands and subcommands that a builtin accepts.
 #[derive(Default)]
@@ -39,14 +40,12 @@ enum Values {
     Files,
     Directories,
     Commands,
+    Variables,
 }
 
 /// Adds the rule that completes a builtin. `#[builtin(complete)]` calls this at load.
-pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status> {
-    let grammar: Grammar = Grammar::from_signature(prepared.signature);
-    #[cfg(feature = "clap")]
-    let grammar: Grammar = crate::api::function_form::clap_parser::command_of(prepared)
-        .map_or(grammar, |command| Grammar::from_command(&command));
+pub fn complete_signature(sh: &Shell, prepared: &Prepared) -> Result<Status> {
+    let grammar: Grammar = Grammar::of(prepared);
     let action = Action::from_source(Box::new(move |sh, context| grammar.candidates(sh, context)));
     sh.add_completion(Rule::new(
         Predicate::command(prepared.signature.name),
@@ -56,33 +55,42 @@ pub fn complete_signature(sh: &Shell, prepared: &Rc<Prepared>) -> Result<Status>
 }
 
 impl Grammar {
-    fn from_signature(signature: &Signature) -> Grammar {
+    fn of(prepared: &Prepared) -> Grammar {
+        #[cfg(feature = "clap")]
+        if let Some(command) = clap_parser::command_of(prepared) {
+            return Grammar::from_command(&command);
+        }
         let mut grammar = Grammar {
             options_come_first: true,
             ..Grammar::default()
         };
-        for parameter in signature.parameters {
+        for parameter in prepared.parameters() {
             let values: Values = match parameter.hint {
                 Hint::OneOf(words, docs) => {
                     let describe = |(word, doc)| Candidate::new(word).description(doc);
                     Values::Words(words.iter().zip(docs).map(describe).collect())
                 }
                 Hint::Path => Values::Files,
+                Hint::Variable => Values::Variables,
                 Hint::Anything if parameter.arity == Arity::ByHand => Values::Files,
                 Hint::Anything => Values::Unknown,
             };
-            match parameter.letter {
-                Some(letter) => grammar.options.push(Opt {
-                    names: vec![format!("-{}", char::from(letter))],
+            match parameter.is_option() {
+                true => grammar.options.push(Opt {
+                    names: parameter.spellings(),
                     description: parameter.doc.into(),
                     value: (parameter.arity != Arity::Flag).then_some(values),
                 }),
-                None => {
+                false => {
                     grammar.operands.push(values);
                     grammar.last_operand_repeats =
                         matches!(parameter.arity, Arity::Repeated | Arity::ByHand);
                 }
             }
+        }
+        for subcommand in &prepared.subcommands {
+            let name = Candidate::new(subcommand.word).description(subcommand.signature.doc);
+            grammar.subcommands.push((name, Grammar::of(subcommand)));
         }
         grammar.options.push(Opt {
             names: vec!["--help".into()],
@@ -112,6 +120,7 @@ impl Grammar {
                 .map(|value| Candidate::new(value.get_name()).description(plain(value.get_help())))
                 .collect();
             let values: Values = match argument.get_value_hint() {
+                _ if argument.get_id() == clap_parser::OUTPUT_ID => Values::Variables,
                 _ if !choices.is_empty() => Values::Words(choices),
                 ValueHint::AnyPath | ValueHint::FilePath | ValueHint::ExecutablePath => {
                     Values::Files
@@ -266,6 +275,7 @@ impl Values {
             Values::Files => action::paths(sh, typed, true),
             Values::Directories => action::paths(sh, typed, false),
             Values::Commands => action::commands(sh, typed),
+            Values::Variables => action::variables(sh),
         }
     }
 }

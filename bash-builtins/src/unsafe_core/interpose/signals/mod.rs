@@ -31,7 +31,7 @@ pub(crate) mod suppressed;
 
 use crate::unsafe_core::shell::Shell;
 
-pub(super) use handler_context::is_in_handler;
+pub(in crate::unsafe_core) use handler_context::is_in_handler;
 pub(in crate::unsafe_core) use pending::{
     count_interrupt, has_exit_trap, is_terminating, is_trap_due,
 };

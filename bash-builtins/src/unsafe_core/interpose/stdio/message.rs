@@ -4,10 +4,12 @@ use super::{Traps, output};
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::interpose::descriptors::syscalls;
 use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::subcommand::{self, Subcommand};
 use bash_sys::{builtin, present};
 use std::ffi::{CStr, c_char};
 use std::io::ErrorKind;
 use std::ptr;
+use std::rc::Rc;
 
 pub(crate) fn error(text: &[u8]) {
     print(text, b"", present::builtin_error(), bash_sys::builtin_error);
@@ -75,6 +77,7 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
     output::flush_all(sh, Traps::Defer);
 
     let entry: *mut builtin = frame::builtin();
+    let subcommand: Option<Rc<Subcommand>> = subcommand::current();
     // SAFETY: these are plain variables of bash, on its thread, and are restored.
     // They are set because they may dangle after a nested command, a jump or `enable`.
     unsafe {
@@ -84,7 +87,9 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
             bash_sys::executing(),
         );
         let saved = (*name, *current, *executing);
-        if !entry.is_null() {
+        if let Some(subcommand) = &subcommand {
+            (*name, *current) = (subcommand.prefix.as_ptr().cast_mut(), entry);
+        } else if !entry.is_null() {
             (*name, *current) = ((*entry).name.cast_mut(), entry);
         } else if matches!(
             frame::current(sh).role,

@@ -1,0 +1,64 @@
+//! Runs Rust code with standard output sent elsewhere.
+//!
+//! The code runs inside a guard, as if bash had called it. So a jump finds the same
+//! descriptors as under captured shell code, and `bash-sys/c/guard.c` restores them.
+
+use super::{guard, handover};
+use crate::fault::Fallible;
+use crate::unsafe_core::frame::{self, Frame, PENDING_JUMP};
+use crate::unsafe_core::interpose::raw_io;
+use crate::unsafe_core::interpose::stdio::{Traps, output};
+use crate::unsafe_core::shell::Shell;
+use bash_sys::builtin;
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::os::fd::RawFd;
+use std::panic::{self, AssertUnwindSafe};
+use std::thread;
+
+/// Gives the result of `body`, and the `errno` of its first failed write or 0.
+pub(crate) fn with_stdout<T>(
+    sh: &Shell,
+    stdout: RawFd,
+    body: impl FnOnce() -> T,
+) -> Fallible<(T, c_int)> {
+    output::flush_all(sh, Traps::Run);
+    let (outer, entry): (Frame, *mut builtin) = (frame::current(sh), frame::builtin());
+
+    // A jump skips the closures below, so all that has a destructor is kept in this frame.
+    let body: Cell<Option<_>> = Cell::new(Some(body));
+    let outcome: Cell<Option<thread::Result<T>>> = Cell::new(None);
+    let inner: Cell<Frame> = Cell::new(Frame {
+        write_error: 0,
+        ..outer
+    });
+    let run = || {
+        frame::update(sh, |frame| *frame = inner.get());
+        handover::resume_call(sh);
+        outcome.set((body.take()).map(|body| panic::catch_unwind(AssertUnwindSafe(body))));
+        handover::to_bash(sh, Traps::Run);
+        inner.set(frame::current(sh));
+    };
+    // SAFETY: the closure catches the panics of `body`, and owns nothing. A jump that was
+    // caught inside `body` is resumed once, when the frames of `body` are gone.
+    let guarded: Fallible<()> = unsafe {
+        guard::call_after_flush(sh, Some(stdout), || {
+            frame::nest(sh, outer.role, entry, run);
+            if let Some(jump) = PENDING_JUMP.on(sh).take() {
+                bash_sys::guard::resume(jump)
+            }
+        })
+    };
+
+    let inner: Frame = inner.get();
+    frame::update(sh, |frame| {
+        frame.interrupted |= inner.interrupted;
+        frame.uses_per_process |= inner.uses_per_process;
+    });
+    raw_io::prepare(sh, inner.raw_io);
+    let returned: Option<T> =
+        (outcome.take().transpose()).unwrap_or_else(|payload| panic::resume_unwind(payload));
+    guarded?;
+    let returned: T = returned.expect("the guard has run the closure");
+    Ok((returned, inner.write_error))
+}
