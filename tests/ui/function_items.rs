@@ -24,9 +24,6 @@ extern "C" fn foreign() {}
 fn generic<T>(value: T) {}
 
 #[builtin]
-fn lifetime<'a>(word: &'a str) {}
-
-#[builtin]
 fn anonymous(word: impl AsRef<str>) {}
 
 impl Struct {

@@ -42,6 +42,15 @@ fn value_of_switch() {}
 #[builtin(crate = "facade")]
 fn quoted_crate() {}
 
+#[builtin(error_status = 0)]
+fn error_as_success() {}
+
+#[builtin(output_opt = "o")]
+fn letter_as_text() {}
+
+#[builtin(pass_help)]
+fn nobody_to_pass_to(_word: &str) {}
+
 #[builtin]
 fn größe() {}
 

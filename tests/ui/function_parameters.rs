@@ -1,6 +1,6 @@
 #![allow(unused_variables)]
 
-use bash_builtins::{Args, Shell, State, builtin};
+use bash_builtins::{Args, Output, Shell, State, builtin};
 
 #[builtin]
 fn bare_opt(#[opt] all: bool) {}
@@ -83,5 +83,20 @@ fn all_forever(words: Vec<&'static [u8]>) {}
 
 #[builtin]
 fn unfit_default(#[default = 300] count: u8) {}
+
+#[builtin]
+fn long_with_dashes(#[long = "--all"] all: bool) {}
+
+#[builtin]
+fn same_long(#[long] all: bool, #[long = "all"] any: bool) {}
+
+#[builtin]
+fn required_long(#[long] count: u8) {}
+
+#[builtin]
+fn letter_of_output(#[opt = 'v'] verbose: bool, out: &mut Output) {}
+
+#[builtin]
+fn two_outputs(out: &mut Output, #[opt = 'o'] other: &mut Output) {}
 
 fn main() {}

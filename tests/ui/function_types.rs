@@ -20,13 +20,18 @@ fn beside_another(word: &str, point: Point) {}
 fn owned_shell(sh: Shell) {}
 
 #[builtin]
-fn number() -> i32 {
-    0
+fn point() -> Point {
+    Point
 }
 
 #[builtin]
-fn text() -> bash_builtins::Result<String> {
-    Ok(String::new())
+fn letter_taken(#[opt = 'v'] verbose: bool) -> String {
+    String::new()
+}
+
+#[builtin]
+fn two_results(out: &mut bash_builtins::Output) -> u8 {
+    0
 }
 
 #[builtin]

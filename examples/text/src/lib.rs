@@ -72,7 +72,7 @@ mod text {
         text: &'a [u8],
     ) -> Result<Cow<'a, [u8]>> {
         let regex: &Regex = patterns.get(regex)?;
-        let with: Replacement<'_> = Replacement::parse(with, regex)?;
+        let with: Replacement<'_> = Replacement::parse(with, regex, text)?;
         Ok(match all {
             true => regex.replace_all(text, with),
             false => regex.replace(text, with),

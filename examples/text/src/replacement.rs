@@ -4,10 +4,13 @@
 //! and silently puts nothing in place of a group that does not exist.
 
 use bash_builtins::{Error, Result};
-use regex::bytes::{Captures, Regex, Replacer};
+use regex::bytes::{Captures, Match, Regex, Replacer};
 use std::borrow::Cow;
 
-pub struct Replacement<'a>(Vec<Piece<'a>>);
+pub struct Replacement<'a> {
+    pieces: Vec<Piece<'a>>,
+    text: &'a [u8],
+}
 
 enum Piece<'a> {
     Literal(&'a [u8]),
@@ -15,7 +18,8 @@ enum Piece<'a> {
 }
 
 impl<'a> Replacement<'a> {
-    pub fn parse(mut with: &'a [u8], regex: &Regex) -> Result<Replacement<'a>> {
+    /// `text` is what the regex will be applied to.
+    pub fn parse(mut with: &'a [u8], regex: &Regex, text: &'a [u8]) -> Result<Replacement<'a>> {
         let mut pieces: Vec<Piece<'a>> = Vec::new();
         while let Some(dollar) = with.iter().position(|&byte| byte == b'$') {
             let after: &[u8] = &with[dollar + 1..];
@@ -32,7 +36,7 @@ impl<'a> Replacement<'a> {
             };
         }
         pieces.push(Piece::Literal(with));
-        Ok(Replacement(pieces))
+        Ok(Replacement { pieces, text })
     }
 }
 
@@ -65,7 +69,14 @@ fn find_group(name: &[u8], regex: &Regex) -> Result<usize> {
 
 impl Replacer for Replacement<'_> {
     fn replace_append(&mut self, groups: &Captures<'_>, result: &mut Vec<u8>) {
-        for piece in &self.0 {
+        // A regex over bytes finds an empty match even between the bytes of one character.
+        let splits_character = |found: Match<'_>| {
+            found.is_empty() && matches!(self.text.get(found.start()), Some(0x80..=0xBF))
+        };
+        if groups.get(0).is_some_and(splits_character) {
+            return;
+        }
+        for piece in &self.pieces {
             result.extend_from_slice(match *piece {
                 Piece::Literal(text) => text,
                 Piece::Group(index) => groups.get(index).map_or(b"", |group| group.as_bytes()),
@@ -75,8 +86,8 @@ impl Replacer for Replacement<'_> {
 
     // The crate searches faster when it need not find the groups.
     fn no_expansion(&mut self) -> Option<Cow<'_, [u8]>> {
-        match self.0[..] {
-            [Piece::Literal(text)] => Some(text.into()),
+        match self.pieces[..] {
+            [Piece::Literal(text)] if self.text.is_ascii() => Some(text.into()),
             _ => None,
         }
     }

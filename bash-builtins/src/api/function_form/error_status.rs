@@ -7,7 +7,7 @@ use std::ops::Deref;
 /// An error type of your own that chooses its exit status.
 ///
 /// It counts where the type is the error of a `#[builtin]` function's result. On its way
-/// into another error type, pass the status to [`Error::with_status`].
+/// into another error type, and in an item of an iterator, pass the status to [`Error::with_status`].
 ///
 /// ```
 /// use bash_builtins::{ErrorStatus, Status, builtin};
@@ -62,15 +62,25 @@ pub struct Chooser<'a, R>(pub &'a R);
 
 pub struct NoChoice;
 
-impl<T, E: ErrorStatus> Chooser<'_, std::result::Result<T, E>> {
-    pub fn chosen_status(&self) -> Option<Status> {
-        self.0.as_ref().err().map(E::status)
+pub trait HasErrorStatus {
+    fn error_status(&self) -> Option<Status>;
+}
+
+impl<T, E: ErrorStatus> HasErrorStatus for std::result::Result<T, E> {
+    fn error_status(&self) -> Option<Status> {
+        self.as_ref().err().map(E::status)
     }
 }
 
-impl<T, E: ErrorStatus> Chooser<'_, Option<std::result::Result<T, E>>> {
+impl<R: HasErrorStatus> HasErrorStatus for Option<R> {
+    fn error_status(&self) -> Option<Status> {
+        self.as_ref()?.error_status()
+    }
+}
+
+impl<R: HasErrorStatus> Chooser<'_, R> {
     pub fn chosen_status(&self) -> Option<Status> {
-        Chooser(self.0.as_ref()?).chosen_status()
+        self.0.error_status()
     }
 }
 
