@@ -107,7 +107,9 @@ pub mod __private {
         CommandLine, Operand, answer_help, take_output_option,
     };
     pub use crate::api::function_form::error_status::{Chooser, with_chosen};
-    pub use crate::api::function_form::instance::instantiate as instantiate_function;
+    pub use crate::api::function_form::instance::{
+        instantiate as instantiate_function, run_function,
+    };
     pub use crate::api::function_form::outcome::{Outcome, never, only_status, shape_of};
     pub use crate::api::function_form::output::{finish_output, new_output};
     pub use crate::api::function_form::signature::{

@@ -117,7 +117,7 @@ pub fn of_function(context: &Context<'_>, keys: &Keys, function: &Function) -> R
         quote! {
             let mut __line = #private::CommandLine::new(__prepared, __args);
             #(#before_options)*
-            while let #private::Some((__index, __word)) = __line.next_option()? {
+            while let #private::Some((__index, __word)) = __line.next_option(__SIGNATURE.parameters)? {
                 match __index { #(#option_arms,)* _ => {} }
             }
             #(#after_options)*
@@ -132,11 +132,13 @@ pub fn of_function(context: &Context<'_>, keys: &Keys, function: &Function) -> R
             #fields
             parameters: &[#(#descriptions),*],
             output: #output,
-            action: #private::Action::Call(|__shell, __prepared, __args| {
+            action: #private::Action::Call(|__shell, __prepared, __words| {
                 #(#checks)*
-                #parsing
-                #(#injections)*
-                #call
+                #private::run_function(__shell, __prepared, __words, |__args| {
+                    #parsing
+                    #(#injections)*
+                    #call
+                })
             }),
         };
         &__SIGNATURE

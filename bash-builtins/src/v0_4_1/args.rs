@@ -144,17 +144,6 @@ impl Args {
         &self.words.bytes()[self.consumed..]
     }
 
-    /// Takes the next word if it is this one.
-    #[inline]
-    pub(crate) fn take_word_if(&mut self, word: &[u8]) -> bool {
-        let rest: &[u8] = self.remaining();
-        let is_next: bool = rest.get(word.len()) == Some(&0) && rest.starts_with(word);
-        if is_next {
-            self.consumed += word.len() + 1;
-        }
-        is_next
-    }
-
     /// Whether no word is left.
     ///
     /// ```

@@ -35,9 +35,10 @@ impl<'a> CommandLine<'a> {
         }
     }
 
-    /// The next of the function's own options.
-    #[inline]
-    pub fn next_option(&mut self) -> Result<Option<Found<'a>>> {
+    /// The next of the function's own options. `parameters` are those of the signature, as a
+    /// constant, so that the search among them is compiled to a few comparisons.
+    #[inline(always)]
+    pub fn next_option(&mut self, parameters: &[Parameter]) -> Result<Option<Found<'a>>> {
         let prepared: &Prepared = self.prepared;
         if self.operands.is_empty() || prepared.delegate.is_some() {
             return Ok(None);
@@ -56,7 +57,7 @@ impl<'a> CommandLine<'a> {
                 }
             };
             let is_it = |known: &Parameter| known.letter.is_some_and(|it| option == it.into());
-            match prepared.signature.parameters.iter().position(is_it) {
+            match parameters.iter().position(is_it) {
                 Some(index) => return Ok(Some((index, value))),
                 None if prepared.output.as_ref().is_some_and(is_it) => {
                     self.var = Some(value.to_bytes().into());
@@ -68,6 +69,7 @@ impl<'a> CommandLine<'a> {
 
     /// Takes `--name`, `--name=value` or `--name value`, if that is next. A name cannot be
     /// shortened, because a script that did so would break when the builtin gains an option.
+    #[inline(never)]
     fn next_long_option(&mut self) -> Result<Option<Found<'a>>> {
         let words: &'a [u8] = self.getopt.whole_words().unwrap_or_default();
         let [b'-', b'-', 1..=u8::MAX, ..] = words else {
@@ -117,9 +119,10 @@ impl<'a> CommandLine<'a> {
     }
 
     /// Gives the variable for the result, if one is named and can be set.
-    #[inline]
+    #[inline(always)]
     pub fn finish(self, sh: &Shell) -> Result<Option<Cow<'a, [u8]>>> {
-        if let Some((surplus, _)) = split_word(self.operands) {
+        if !self.operands.is_empty() {
+            let (surplus, _) = split_word(self.operands).unwrap_or_default();
             return Err(misuse(&[surplus.to_bytes(), b": too many arguments"]));
         }
         if let Some(var) = &self.var {

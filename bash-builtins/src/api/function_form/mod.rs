@@ -14,4 +14,4 @@ pub(crate) mod outcome;
 pub(crate) mod output;
 mod prepare;
 pub(crate) mod signature;
-mod subcommands;
+mod wrong_subcommand;

@@ -4,12 +4,12 @@ use crate::api::var::Shape;
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::loader::instance::Poison;
+use crate::unsafe_core::memory::Words;
 use crate::unsafe_core::shell::Shell;
 use crate::unsafe_core::subcommand::Subcommand;
-use crate::v0_4_1::args::Args;
 use crate::v0_4_1::convert::Hint;
 use std::any::Any;
-use std::ffi::CString;
+use std::ffi::{CString, c_int};
 use std::rc::Rc;
 
 pub struct Signature {
@@ -28,10 +28,13 @@ pub struct Signature {
 }
 
 pub enum Action {
-    /// Parses the command line, and runs the function.
-    Call(fn(&Shell, &Prepared, &mut Args) -> Result<Status>),
+    /// Passes its arguments to `instance::run_function`, with the code for this function.
+    Call(fn(&Shell, &Prepared, CallWords<'_>) -> c_int),
     Subcommands(&'static [&'static Signature]),
 }
+
+/// The words of a call, still in bash's memory. Generated code can only pass them on.
+pub struct CallWords<'a>(pub(super) Words<'a>);
 
 /// The option `-v`. A function whose result is only a status does not get it.
 pub struct OutputOption {

@@ -241,15 +241,19 @@ impl<'a> Var<'a> {
 
     fn store(&self, produced: Produced<'_>, mode: Mode) -> Fallible<()> {
         let sh: &Shell = self.sh;
-        lookup::with_place(sh, self.name.as_bytes(), self.scope, |place| {
-            match (produced, mode) {
+        lookup::with_place(
+            sh,
+            self.name.as_bytes(),
+            self.scope,
+            #[inline(always)]
+            |place| match (produced, mode) {
                 (Produced::Text(text), Mode::Replace) => {
                     write::assign(sh, place, Key::Whole, text, Evaluation::Refuse)
                 }
                 (Produced::Text(text), Mode::Append) => bulk::append_text(sh, place, text),
                 (Produced::Array(array), _) => bulk::assign(sh, place, array, mode),
-            }
-        })
+            },
+        )
     }
 
     /// Makes it an array with no elements: associative if it was, or else indexed.

@@ -1,22 +1,13 @@
-//! Finds the subcommand that a word names.
+//! Answers a command line that names no subcommand.
 
 use super::command_line::misuse;
 use super::signature::Prepared;
 use crate::error::Error;
-use crate::v0_4_1::args::{Args, reject_option};
-use std::ffi::CStr;
+use crate::v0_4_1::args::reject_option;
 
-/// Takes the word that names one of `prepared`'s subcommands.
-#[inline]
-pub(super) fn choose<'a>(prepared: &'a Prepared, args: &mut Args) -> Option<&'a Prepared> {
-    args.take_word_if(b"--");
-    (prepared.subcommands.iter()).find(|known| args.take_word_if(known.word.as_bytes()))
-}
-
-/// Answers a command line in which [`choose`] has found nothing.
+/// `word` stands where one of `prepared`'s subcommands should.
 #[cold]
-pub(super) fn reject(prepared: &Prepared, args: &mut Args) -> Error {
-    let word: Option<&[u8]> = args.raw_arguments().next().map(CStr::to_bytes);
+pub(super) fn reject(prepared: &Prepared, word: Option<&[u8]>) -> Error {
     match word {
         None => misuse(&[b"subcommand required"]),
         Some(b"--help") => reject_option(bash_sys::GETOPT_HELP),
