@@ -5,31 +5,30 @@
 //! 5.3.
 //!
 //! ```
-//! use bash_builtins::{Result, Shell, builtin};
+//! use bash_builtins::builtin;
 //!
-//! /// Split TEXT into the array VAR.
+//! /// Split TEXT into parts.
 //! #[builtin]
-//! fn split(
-//!     sh: &Shell,
+//! fn split<'a>(
 //!     /// Split at SEPARATOR.
 //!     #[opt = 's']
 //!     #[default = ","]
 //!     separator: &str,
-//!     var: &str,
-//!     text: &str,
-//! ) -> Result<()> {
-//!     sh.var(var).set_list(text.split(separator))
+//!     text: &'a str,
+//! ) -> Vec<&'a str> {
+//!     text.split(separator).collect()
 //! }
 //! ```
 //!
 //! ```console
-//! $ split -s : dirs /bin:/sbin; echo "${dirs[1]}"
+//! $ split -v dirs -s : /bin:/sbin; echo "${dirs[1]}"
 //! /sbin
 //! ```
 //!
 //! | To | See |
 //! |---|---|
 //! | define a builtin | [`macro@builtin`], or [`Builtin`] for the form of bash-builtins 0.4.1 |
+//! | give a result | return it, or take an [`Output`] |
 //! | use variables | [`Shell::var`] and [`var`] |
 //! | run shell code | [`Shell::eval`], [`Shell::call`], [`Shell::run_command`], [`Shell::subshell`] |
 //! | read and write | [`Shell::stdin`], [`Shell::stdout`], [`io`] |

@@ -1,7 +1,7 @@
 //! The manual of the macros.
 
-/// Makes a function a builtin. Its signature is the command line, and its doc
-/// comments are the help.
+/// Makes a function a builtin. Its signature is the command line, its doc comments
+/// are the help, and its return value is the result.
 ///
 /// ```
 /// use bash_builtins::builtin;
@@ -9,25 +9,28 @@
 /// /// Repeat a word.
 /// #[builtin]
 /// fn repeat(
-///     /// Print it COUNT times.
+///     /// Repeat it COUNT times.
 ///     #[opt = 'n']
+///     #[long]
 ///     #[default = 2]
 ///     count: usize,
 ///     word: &str,
-/// ) {
-///     println!("{}", word.repeat(count));
+/// ) -> String {
+///     word.repeat(count)
 /// }
 /// ```
 ///
 /// ```console
-/// $ repeat -n 3 ab
+/// $ repeat -n 3 ab; repeat -v rule --count=5 =; echo $rule
 /// ababab
+/// =====
 /// $ help repeat
-/// repeat: repeat [-n count] word
+/// repeat: repeat [-v var] [-n|--count count] word
 ///     Repeat a word.
 /// [..]
 ///     Options:
-///       -n count  Print it COUNT times. (default: 2)
+///       -v var             Store the result in VAR instead of printing it.
+///       -n, --count count  Repeat it COUNT times. (default: 2)
 /// ```
 ///
 /// # Parameters
@@ -35,7 +38,7 @@
 /// `T` is any [`FromWordPointer`](crate::convert::FromWordPointer). Types are
 /// recognised by how they are written, so do not alias the wrappers.
 ///
-/// | Written as | With `#[opt = 'x']` | Without |
+/// | Written as | With `#[opt = 'x']` or `#[long]` | Without |
 /// |---|---|---|
 /// | `bool` | a flag | as `T` |
 /// | `T` | needs a `#[default]` | a required operand |
@@ -44,17 +47,48 @@
 /// | `Vec<T>` | an option that can be repeated | the remaining operands |
 /// | `&Shell` | | the shell |
 /// | `State<T>`, `StateMut<T>`, `Option` of either | | the library's state |
+/// | [`&mut Output`](crate::Output) | | the result, piece by piece |
 /// | `&mut Args` | | all words, to parse by hand |
 /// | a `clap::Parser` (feature `clap`) | | all words, parsed by clap |
 ///
+/// `#[long]` names an option after its parameter, and `#[long = "name"]` otherwise.
 /// A default is converted like a word of the command line. A missing, surplus or
 /// malformed argument gets a message and status 2, and the function does not run.
 ///
 /// # Result
 ///
-/// `()`, `bool`, [`Status`](crate::Status), or a `Result` of one of them whose
+/// `()`, `bool` and [`Status`](crate::Status) are the status. Any other
+/// [`ToValue`](crate::var::ToValue), or an iterator of them, is printed; with the
+/// option `-v VAR`, which the builtin then gets, it is stored instead.
+///
+/// Each may be in an `Option`, whose `None` is status 1, and in a `Result` whose
 /// error is an [`Error`](crate::Error), an `anyhow::Error`, or anything else that
 /// converts to a `Box<dyn Error>`. The message shows the chain of causes.
+///
+/// # Subcommands
+///
+/// On a module, each `pub fn` and `pub mod` in it is a subcommand. One may have a
+/// `#[builtin(...)]` of its own, with any key but `on_load`, `complete` and `crate`.
+///
+/// ```
+/// #[bash_builtins::builtin(error_status = 2)]
+/// mod hex {
+///     pub fn encode(number: u64) -> String {
+///         format!("{number:x}")
+///     }
+///
+///     pub fn decode(digits: &str) -> bash_builtins::Result<u64> {
+///         Ok(u64::from_str_radix(digits, 16)?)
+///     }
+/// }
+/// ```
+///
+/// ```console
+/// $ hex encode 255; hex decode zz; echo $?
+/// ff
+/// bash: hex: decode: invalid digit found in string
+/// 2
+/// ```
 ///
 /// # Keys
 ///
@@ -64,6 +98,9 @@
 /// | `on_load = path` | a `fn(&Shell) -> Result<()>` to run at `enable -f`; an error refuses the load |
 /// | `complete` | completes the options and operands at the prompt |
 /// | `usage = "..."` | replaces the usage line |
+/// | `error_status = 2` | the status of an error that has none of its own, in place of 1 |
+/// | `output_opt = 'o'` | the letter of the option for the result, in place of `v` |
+/// | `pass_help` | gives `--help` to a function that takes `&mut Args` |
 /// | `crate = path` | where this crate is, if another crate re-exports it |
 pub use bash_builtins_macro::builtin;
 

@@ -145,8 +145,12 @@ fn builtin_names(lines: &[String]) -> Vec<String> {
         )
     };
     let functions = code.split("#[builtin").skip(1).filter_map(|rest| {
-        let (attributes, function) = rest.split_once(" fn ")?;
-        let identifier = function.split('(').next()?.trim_start_matches("r#");
+        let items = [" fn ", " mod "].map(|keyword| rest.split_once(keyword));
+        let (attributes, item) = items
+            .into_iter()
+            .flatten()
+            .min_by_key(|(before, _)| before.len())?;
+        let identifier = item.split(['(', '<', ' ']).next()?.trim_start_matches("r#");
         named(attributes).or(Some(identifier.to_owned()))
     });
     let types = code.split("builtin_metadata!").skip(1).filter_map(named);

@@ -33,7 +33,13 @@ fn the_new_crate_runs_and_passes_the_check() {
         Outcome::of(command.args(arguments).arg("--offline"))
     };
     for bash in &bashes() {
-        let outcome = tool(&["run", "--bash", bash, "-c", "My-tool; My-tool you"]);
+        let outcome = tool(&[
+            "run",
+            "--bash",
+            bash,
+            "-c",
+            "My-tool; My-tool -v x you; echo $x",
+        ]);
         assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
         outcome.prints("Hello, world!\nHello, you!\n");
         tool(&["check", "--bash", bash])

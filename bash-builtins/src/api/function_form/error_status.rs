@@ -7,7 +7,8 @@ use std::ops::Deref;
 /// An error type of your own that chooses its exit status.
 ///
 /// It counts where the type is the error of a `#[builtin]` function's result. On its way
-/// into another error type, and in an item of an iterator, pass the status to [`Error::with_status`].
+/// into another error type, and in an item of an iterator, pass the status to
+/// [`Error::with_status`](crate::Error::with_status).
 ///
 /// ```
 /// use bash_builtins::{ErrorStatus, Status, builtin};

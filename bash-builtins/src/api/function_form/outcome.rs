@@ -45,12 +45,12 @@ impl Outcome<Direct> for () {
 
 impl<T: ToValue> Outcome<Value> for T {
     fn shape() -> Shape {
-        <T as ToValue>::shape()
+        T::result_shape()
     }
 
     #[inline]
     fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status> {
-        match (self.as_status(), var) {
+        match (T::result_status(&self), var) {
             (Some(status), _) => return Ok(status),
             (None, Some(var)) => var::set_target(sh, var, &self)?,
             (None, None) => output::print(sh, &self)?,

@@ -10,7 +10,7 @@ impl Shell {
     /// descriptors, their output keeps its order, and a closed pipe is an error.
     ///
     /// Descriptors are covered without it in `on_load`, in a handler, and once a call
-    /// has borrowed state or a handle that has a destructor.
+    /// has borrowed state or a handle that has a destructor and is not plain data.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {

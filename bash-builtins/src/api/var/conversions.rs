@@ -67,13 +67,13 @@ macro_rules! status_to_value {
                 out.$write(self)
             }
 
-            fn shape() -> Shape {
+            fn result_shape() -> Shape {
                 Shape::Status
             }
 
             #[inline]
-            fn as_status(&self) -> Option<Status> {
-                Some((*self).into())
+            fn result_status(value: &Self) -> Option<Status> {
+                Some((*value).into())
             }
         }
     )*};
@@ -101,7 +101,7 @@ impl ToValue for u8 {
         out.bytes(bytes)
     }
 
-    fn slice_shape() -> Shape {
+    fn slice_result_shape() -> Shape {
         Shape::Unknown
     }
 }
@@ -172,8 +172,8 @@ impl<T: ToValue, const N: usize> ToValue for [T; N] {
         T::slice_to_value(self, out)
     }
 
-    fn shape() -> Shape {
-        T::slice_shape()
+    fn result_shape() -> Shape {
+        T::slice_result_shape()
     }
 }
 
@@ -183,8 +183,8 @@ impl<T: ToValue> ToValue for Vec<T> {
         T::slice_to_value(self, out)
     }
 
-    fn shape() -> Shape {
-        T::slice_shape()
+    fn result_shape() -> Shape {
+        T::slice_result_shape()
     }
 }
 
@@ -193,7 +193,7 @@ impl<K: ToValue, V: ToValue> ToValue for BTreeMap<K, V> {
         out.map(self)
     }
 
-    fn shape() -> Shape {
+    fn result_shape() -> Shape {
         Shape::Map
     }
 }
@@ -203,7 +203,7 @@ impl<K: ToValue, V: ToValue, S> ToValue for HashMap<K, V, S> {
         out.unordered_map(self)
     }
 
-    fn shape() -> Shape {
+    fn result_shape() -> Shape {
         Shape::Map
     }
 }

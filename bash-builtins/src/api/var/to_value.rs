@@ -46,7 +46,7 @@ pub trait ToValue {
 
     /// What a builtin that returns this type is known to give, before it has run.
     #[doc(hidden)]
-    fn shape() -> Shape
+    fn result_shape() -> Shape
     where
         Self: Sized,
     {
@@ -55,7 +55,7 @@ pub trait ToValue {
 
     /// The same for a slice of this type.
     #[doc(hidden)]
-    fn slice_shape() -> Shape
+    fn slice_result_shape() -> Shape
     where
         Self: Sized,
     {
@@ -64,7 +64,10 @@ pub trait ToValue {
 
     /// It is `Some` for the types of [`Shape::Status`].
     #[doc(hidden)]
-    fn as_status(&self) -> Option<Status> {
+    fn result_status(_: &Self) -> Option<Status>
+    where
+        Self: Sized,
+    {
         None
     }
 }
@@ -198,17 +201,17 @@ impl<'a> ValueWriter<'a> {
     }
 
     fn indexed<T: ToValue>(self, items: impl Iterator<Item = (i64, T)>) -> Result<Written> {
-        if self.wants_lines {
-            for (_, item) in items {
-                with_text(self.sh, &item, |line| (self.accept)(Produced::Text(line)))?;
-            }
-            return Ok(Written(()));
-        }
-        let mut staged: StagedArray = StagedArray::indexed(self.sh);
+        let sh: &Shell = self.sh;
+        let mut staged: Option<StagedArray> = (!self.wants_lines).then(|| StagedArray::indexed(sh));
         for (index, item) in items {
-            stage(self.sh, &mut staged, Key::Index(index), &item)?;
+            let key: Key<'_> = Key::Index(index);
+            match &mut staged {
+                Some(staged) => stage(sh, staged, key, &item)?,
+                None => pass_line(sh, self.accept, &item)?,
+            }
         }
-        (self.accept)(Produced::Array(staged)).map(Written)
+        let whole: Option<Produced<'_>> = staged.map(Produced::Array);
+        whole.map_or(Ok(()), self.accept).map(Written)
     }
 
     /// An associative array. It fails on an empty key.
@@ -248,6 +251,15 @@ impl<'a> ValueWriter<'a> {
         pairs.sort_unstable();
         self.list(pairs.iter().map(|pair| pair.join(&b'=')))
     }
+}
+
+/// It takes `dyn`, so that the conversion of an item stays inlined where it is stored.
+fn pass_line(
+    sh: &Shell,
+    accept: &mut dyn FnMut(Produced<'_>) -> Result<()>,
+    item: &dyn ToValue,
+) -> Result<()> {
+    with_text(sh, item, |line| accept(Produced::Text(line)))
 }
 
 fn pairs<K: ToValue, V: ToValue>(
