@@ -31,6 +31,8 @@ impl FromWordPointer<'_> for Separator {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Position {
     StartOfCell,
+    /// The cell has only spaces so far.
+    AfterSpaces,
     Unquoted,
     Quoted,
     /// After a quote in a quoted cell. That ends the cell, unless another quote follows.
@@ -88,6 +90,12 @@ impl Position {
                 return Err(Error::new(text));
             }
             _ if byte == separator => Position::StartOfCell,
+            (Position::StartOfCell | Position::AfterSpaces, b' ') => Position::AfterSpaces,
+            (Position::AfterSpaces, b'"') => {
+                let text: &str = "a space stands before an opening quote, so it is unclear \
+                                  where the cell ends; remove the space";
+                return Err(Error::new(text));
+            }
             (Position::AfterQuote, _) => {
                 return Err(Error::new(format!(
                     "`{}` follows a closing quote, where `{}` must; \
