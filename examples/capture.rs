@@ -13,8 +13,11 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 ///
 /// This is VAR=$(COMMAND ARG...) in the shell itself, so what a function changes
 /// stays changed, and its `exit` ends the shell. As there, trailing newlines are
-/// removed and `set -e` is off inside. The output goes to a file meanwhile, so
-/// jobs are not waited for, and >/dev/stdout must be written >>/dev/stdout.
+/// removed and `set -e` is off inside.
+///
+/// The output goes to a file meanwhile, as with `COMMAND >file`. So jobs are not
+/// waited for, >/dev/stdout must be written >>/dev/stdout, and a trap that runs
+/// meanwhile should print to standard error.
 ///
 /// Exit Status:
 /// That of COMMAND. If VAR cannot be set, it is 2, and COMMAND is not run.

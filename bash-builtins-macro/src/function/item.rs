@@ -1,17 +1,18 @@
-//! Parses a function's signature. Its body and its patterns stay tokens, which
-//! spares every user the compilation of syn's `full` feature.
+//! Parses a function's signature. Its body, its return type and its patterns stay tokens,
+//! which spares every user the compilation of syn's `full` feature.
 
 use crate::attributes::mentions;
-use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Error, Generics, Result, ReturnType, Token, Type, Visibility};
+use syn::{Attribute, Error, Generics, Result, Token, Type, Visibility};
 
 pub struct Function {
     pub attributes: Vec<Attribute>,
     pub name: Ident,
     pub inputs: Vec<Input>,
-    pub output: ReturnType,
+    /// Where an error about the result is to point.
+    pub return_type: Span,
     /// Whether the body names a method that keeps a value.
     pub stores_state: bool,
 }
@@ -50,13 +51,16 @@ impl Parse for Function {
         let list;
         syn::parenthesized!(list in input);
         let inputs = list.parse_terminated(Input::parse, Token![,])?;
-        let output: ReturnType = input.parse()?;
+        let return_type: Span = match input.parse::<Option<Token![->]>>()? {
+            Some(_) => input.span(),
+            None => name.span(),
+        };
         let body: TokenStream = input.parse()?;
         Ok(Function {
             attributes,
             name,
             inputs: inputs.into_iter().collect(),
-            output,
+            return_type,
             stores_state: mentions(body, &["insert_state", "insert_handle"]),
         })
     }

@@ -39,7 +39,7 @@ enum Kind {
         name: Ident,
         is_public: bool,
     },
-    /// A public one.
+    /// A public one that has subcommands.
     Module(Box<Module>),
     Other,
 }
@@ -94,7 +94,7 @@ impl Module {
         let segments = keys.on_load.as_ref()?.path.segments.iter();
         let wanted: &Ident = match segments.map(|part| &part.ident).collect::<Vec<_>>()[..] {
             [function] => function,
-            [module, function] if *module == self.name => function,
+            [.., module, function] if *module == self.name => function,
             _ => return None,
         };
         self.items.iter().find_map(|item| match &item.kind {
@@ -213,7 +213,9 @@ fn parse_head(input: ParseStream<'_>) -> Result<(bool, Option<Ident>)> {
 impl Item {
     fn new(attributes: Vec<Attribute>, tokens: TokenStream) -> Item {
         let (is_public, function) = parse_head.parse2(tokens.clone()).unwrap_or_default();
-        let module: Option<Module> = Module::parse(&tokens).filter(|_| is_public);
+        let module: Option<Module> = Module::parse(&tokens).filter(|module| {
+            is_public && module.items.iter().any(|item| item.subcommand().is_some())
+        });
         let is_subcommand: bool = is_public && (function.is_some() || module.is_some());
         let has_keys = |attribute: &Attribute| {
             let last = attribute.path().segments.last();
@@ -221,10 +223,14 @@ impl Item {
         };
         let (keys, attributes): (Vec<Attribute>, Vec<Attribute>) =
             attributes.into_iter().partition(has_keys);
-        let is_cfg = |attribute: &&Attribute| attribute.path().is_ident("cfg");
-        let conditions = attributes.iter().filter(is_cfg);
+        let inner = module.iter().flat_map(|module| &module.inner_attributes);
+        let conditions = (attributes
+            .iter()
+            .chain(inner)
+            .map(|attribute| &attribute.meta))
+        .filter(|meta| meta.path().is_ident("cfg"));
         Item {
-            conditions: quote!(#(#conditions)*),
+            conditions: quote!(#(#[#conditions])*),
             keys,
             tokens: quote!(#(#attributes)* #tokens),
             kind: match (function, module) {

@@ -11,7 +11,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Attribute, Error, LitStr, Result, ReturnType};
+use syn::{Attribute, Error, LitStr, Result};
 
 /// A command's name, and the keys that it has or inherits.
 pub struct Context<'a> {
@@ -186,10 +186,7 @@ fn output_and_call(
     let krate: &TokenStream = context.krate;
     let private: TokenStream = quote!(#krate::__private);
     let callee: &Ident = &function.name;
-    let span: Span = match &function.output {
-        ReturnType::Type(_, ty) => ty.span(),
-        ReturnType::Default => callee.span(),
-    };
+    let span: Span = function.return_type;
     let call: TokenStream = quote!(#callee(#(#locals),*));
     let option = |letter: u8, attributes: &[Attribute], shape: TokenStream| -> TokenStream {
         let doc: TokenStream = doc(&private, attributes);
@@ -198,7 +195,8 @@ fn output_and_call(
 
     for (role, input) in roles.iter().zip(&function.inputs) {
         if let Role::Output { letter } = role {
-            let status: TokenStream = status_of(krate, span, call);
+            let output: TokenStream = quote!(#private::Some(&mut __output));
+            let status: TokenStream = status_beside(krate, span, call, output);
             return (
                 option(*letter, &input.attributes, quote!(#private::Shape::Unknown)),
                 quote!(#private::finish_output(#status?, __output)),
@@ -219,10 +217,19 @@ fn output_and_call(
 
 /// The code that gives the status of `call`, which must return nothing else.
 pub fn status_of(krate: &TokenStream, span: Span, call: TokenStream) -> TokenStream {
+    status_beside(krate, span, call, quote!(#krate::__private::None))
+}
+
+/// [`status_of`], where `output` is an expression for an `Option<&mut Output>`.
+fn status_beside(
+    krate: &TokenStream,
+    span: Span,
+    call: TokenStream,
+    output: TokenStream,
+) -> TokenStream {
     let at_type: TokenStream = located(krate, span);
     let result: Ident = Ident::new("__result", Span::call_site().located_at(span));
-    let call =
-        quote_spanned!(span=> match #call { #result => #at_type::__private::only_status(#result) });
+    let call = quote_spanned!(span=> match #call { #result => #at_type::__private::only_status(#result, #output) });
     deliver(krate, span, call, quote!(#krate::__private::None))
 }
 

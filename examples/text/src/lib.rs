@@ -15,8 +15,10 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 
 /// Work on text without a fork.
 ///
-/// A REGEX is like those of `grep -E`, with \d, \w, \s, (?i) and lazy repetition
-/// as in Perl. It is matched against the whole TEXT, not against each line.
+/// A REGEX has the syntax of the Rust crate regex, which is close to Perl's. It is
+/// matched against the whole TEXT, not against each line. Unlike in sed, the first
+/// alternative that fits wins, and [[:alpha:]] is only ASCII: \w and \pL take any
+/// letter. A dot matches a newline after (?s), and any byte after (?-u).
 ///
 /// Exit Status:
 /// 0 with a result, 1 if there is none, and 2 after an error.

@@ -40,30 +40,40 @@ enum Position {
 }
 
 /// Gives the record without the end of its last line, or `None` at the end of the input.
+///
+/// A malformed record is read to its end too, so that the next call does not take its
+/// remaining lines for records.
 pub fn read(sh: &Shell, separator: Separator) -> Result<Option<Vec<u8>>> {
     let mut input: Reader = sh.stdin();
     let mut record: Vec<u8> = Vec::new();
     let mut position: Position = Position::StartOfCell;
+    // It keeps the first fault.
+    let mut verdict: Result<()> = Ok(());
     loop {
         let start: usize = record.len();
         if input.read_until(b'\n', &mut record)? == 0 {
-            return match position {
+            return verdict.and(match position {
                 Position::Quoted => Err(Error::new(
                     "the input ends in a cell whose quote is not closed",
                 )),
                 _ => Ok(None),
-            };
+            });
         }
-        encoding::check(sh, &record[start..])?;
+        verdict = verdict.and_then(|()| encoding::check(sh, &record[start..]));
         while start == 0 && record.starts_with(BYTE_ORDER_MARK) {
             record.drain(..BYTE_ORDER_MARK.len());
         }
         let line: &[u8] = without_line_end(&record[start..]);
-        position = (line.iter()).try_fold(position, |at, &byte| at.after(byte, separator))?;
+        for &byte in line {
+            if let Some(fault) = position.refuses(byte, separator) {
+                verdict = verdict.and(Err(Error::new(fault)));
+            }
+            position = position.after(byte, separator);
+        }
         if position != Position::Quoted {
             record.truncate(start + line.len());
             if !record.is_empty() {
-                return Ok(Some(record));
+                return verdict.map(|()| Some(record));
             }
         }
     }
@@ -79,33 +89,38 @@ fn without_line_end(line: &[u8]) -> &[u8] {
 }
 
 impl Position {
-    fn after(self, byte: u8, Separator(separator): Separator) -> Result<Position> {
-        Ok(match (self, byte) {
+    fn after(self, byte: u8, Separator(separator): Separator) -> Position {
+        match (self, byte) {
             (Position::Quoted, b'"') => Position::AfterQuote,
-            (Position::Quoted, _) | (Position::StartOfCell | Position::AfterQuote, b'"') => {
-                Position::Quoted
-            }
-            (_, b'\r') => {
-                let text: &str = r"a line ends in CR alone; convert the input with tr '\r' '\n'";
-                return Err(Error::new(text));
-            }
+            (Position::Quoted, _) => Position::Quoted,
             _ if byte == separator => Position::StartOfCell,
+            (Position::Unquoted, _) => Position::Unquoted,
+            (_, b'"') => Position::Quoted,
             (Position::StartOfCell | Position::AfterSpaces, b' ') => Position::AfterSpaces,
-            (Position::AfterSpaces, b'"') => {
-                let text: &str = "a space stands before an opening quote, so it is unclear \
-                                  where the cell ends; remove the space";
-                return Err(Error::new(text));
-            }
-            (Position::AfterQuote, _) => {
-                return Err(Error::new(format!(
-                    "`{}` follows a closing quote, where `{}` must; \
-                     double a quote inside a cell, or name the separator with -d",
-                    byte.escape_ascii(),
-                    separator.escape_ascii(),
-                )));
-            }
             _ => Position::Unquoted,
-        })
+        }
+    }
+
+    /// What is wrong with `byte` here, if anything.
+    fn refuses(self, byte: u8, Separator(separator): Separator) -> Option<String> {
+        match (self, byte) {
+            (Position::Quoted, _) | (Position::AfterQuote, b'"') => None,
+            (_, b'\r') => {
+                Some(r"a line ends in CR alone; convert the input with tr '\r' '\n'".into())
+            }
+            (Position::AfterSpaces, b'"') => Some(
+                "a space stands before an opening quote, so it is unclear where the cell ends; \
+                 remove the space"
+                    .into(),
+            ),
+            (Position::AfterQuote, _) if byte != separator => Some(format!(
+                "`{}` follows a closing quote, where `{}` must; \
+                 double a quote inside a cell, or name the separator with -d",
+                byte.escape_ascii(),
+                separator.escape_ascii(),
+            )),
+            _ => None,
+        }
     }
 }
 

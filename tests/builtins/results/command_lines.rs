@@ -85,6 +85,7 @@ mod repo {
             std::panic::set_hook(Box::new(|_| eprintln!("own hook")));
         }
         if resume {
+            let _ = std::panic::catch_unwind(|| panic!("caught"));
             std::panic::resume_unwind(Box::new("far away"));
         }
         print!("before, ");
@@ -95,6 +96,14 @@ mod repo {
     pub fn absent() {}
 
     pub(super) fn _helper() {}
+
+    pub mod types {}
+
+    pub mod elsewhere {
+        #![cfg(not(unix))]
+
+        pub fn absent() {}
+    }
 
     pub mod remote {
         //! Manage remotes.

@@ -2,7 +2,7 @@
 
 use bash_builtins::builtin;
 
-#[builtin(on_load = plain::setup)]
+#[builtin(on_load = self::plain::setup)]
 mod plain {
     use bash_builtins::{Handle, Result, Shell, StateMut};
     use std::collections::HashMap;

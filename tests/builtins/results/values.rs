@@ -68,7 +68,7 @@ mod give {
         })
     }
 
-    pub fn count(to: Option<u64>) -> impl Iterator<Item = u64> {
+    pub fn count(to: Option<u64>) -> impl Iterator<Item = u64> + use<> {
         1..=to.unwrap_or(u64::MAX)
     }
 
@@ -135,7 +135,7 @@ mod give {
         #[opt = 'k']
         out: &mut Output,
         steps: Vec<&str>,
-    ) -> Result<Status> {
+    ) -> Result<Option<Status>> {
         for step in steps {
             match step.split_once(':').unwrap_or((step, "")) {
                 ("set", word) => out.set(word)?,
@@ -144,11 +144,13 @@ mod give {
                 ("insert", key) => out.insert(key, key.len())?,
                 ("write", text) => write!(out, "{text}")?,
                 ("nul", _) => out.write_all(b"a\0b")?,
-                ("status", code) => return Ok(Status::new(code.parse()?)),
+                ("status", code) => return Ok(Some(Status::new(code.parse()?))),
+                ("none", _) => return Ok(None),
+                ("empty", _) => write!(out, "")?,
                 _ => return Err(Error::new("as asked")),
             }
         }
-        Ok(Status::SUCCESS)
+        Ok(Some(Status::SUCCESS))
     }
 }
 

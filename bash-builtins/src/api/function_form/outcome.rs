@@ -155,16 +155,34 @@ pub fn never<T>() -> T {
     note = "with a `&mut Output`, and for `on_load`, return `()`, `bool`, `Status`, \
             or a `Result` of one of them"
 )]
-pub trait OnlyStatus {}
+pub trait OnlyStatus {
+    fn has_none(&self) -> bool {
+        false
+    }
+}
 
 impl OnlyStatus for () {}
 impl OnlyStatus for bool {}
 impl OnlyStatus for Status {}
-impl<T: OnlyStatus> OnlyStatus for Option<T> {}
-impl<T: OnlyStatus, E> OnlyStatus for std::result::Result<T, E> {}
 
-/// For a function whose value would have nowhere to go.
+impl<T: OnlyStatus> OnlyStatus for Option<T> {
+    fn has_none(&self) -> bool {
+        self.as_ref().is_none_or(T::has_none)
+    }
+}
+
+impl<T: OnlyStatus, E> OnlyStatus for std::result::Result<T, E> {
+    fn has_none(&self) -> bool {
+        self.as_ref().is_ok_and(T::has_none)
+    }
+}
+
+/// For a function whose value would have nowhere to go. If it has an `output`, `None`
+/// discards that.
 #[inline]
-pub fn only_status<R: OnlyStatus>(result: R) -> R {
+pub fn only_status<R: OnlyStatus>(result: R, output: Option<&mut Output>) -> R {
+    if let Some(output) = output.filter(|_| result.has_none()) {
+        output.discard();
+    }
     result
 }

@@ -16,12 +16,12 @@ use std::io::{self, Write};
 ///
 /// A `&mut Output` parameter adds the option `-v VAR`, just as a return value does. Without
 /// that option the pieces are printed. With it they are stored when the function returns
-/// `Ok`, so that an error leaves VAR as it was.
+/// a status, so that an error or `None` leaves VAR as it was.
 ///
 /// One call uses one of four ways: [`set`](Self::set) for a whole value, [`push`](Self::push)
 /// for a list, [`insert`](Self::insert) for a map, or [`Write`] for text. Text is stored
 /// without its trailing newlines, as by `$(...)`. If a call gives nothing and succeeds, VAR
-/// becomes an empty array.
+/// becomes an empty array. So start a text that may stay empty with `write!(out, "")`.
 ///
 /// ```
 /// use bash_builtins::{Output, Result, builtin};
@@ -182,6 +182,11 @@ impl Output {
         var::with_text(self.sh, &key, |key| self.add(Key::Name(key), &value))
     }
 
+    /// Leaves the variable alone, whatever pieces there are.
+    pub(super) fn discard(&mut self) {
+        self.var = None;
+    }
+
     /// Makes the result a list, even if it gets no item.
     pub(super) fn start_list(&mut self) {
         (self.way, self.array) = (Some(Way::Push), Some(StagedArray::indexed(self.sh)));
@@ -242,9 +247,13 @@ impl Write for Output {
         self.text.write(data)
     }
 
-    // The default would not call `write` for an empty string, which is a text all the same.
+    // The defaults would not call `write` for an empty string, which is a text all the same.
     fn write_all(&mut self, data: &[u8]) -> io::Result<()> {
         self.write(data).map(drop)
+    }
+
+    fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> io::Result<()> {
+        self.write_all(fmt::format(arguments).as_bytes())
     }
 
     fn flush(&mut self) -> io::Result<()> {

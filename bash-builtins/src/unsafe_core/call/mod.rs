@@ -3,7 +3,7 @@
 //! - [`entry`] is the one way in, and [`guard`] the one way out for a function of bash
 //!   that can `longjmp`.
 //! - [`handover`] has all that is done when control passes between bash and library code.
-//! - [`mod@panic`] reports panics, and keeps them from reaching bash.
+//! - [`mod@panic`] keeps panics from reaching bash, and [`panic_message`] prints them.
 //! - [`redirect`] runs Rust code with standard output sent elsewhere.
 //! - [`interrupt`] lets a long call notice Ctrl-C, and run traps.
 //! - [`events`] is the list of higher layers' functions that the core calls, and [`fork`]
@@ -18,4 +18,5 @@ pub(super) mod guard;
 pub(super) mod handover;
 pub(crate) mod interrupt;
 pub(crate) mod panic;
+pub(super) mod panic_message;
 pub(crate) mod redirect;

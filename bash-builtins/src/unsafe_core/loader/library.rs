@@ -6,7 +6,7 @@
 
 use super::cleanup::{self, When};
 use super::exit;
-use crate::unsafe_core::call::{fork, guard, handover, interrupt, panic};
+use crate::unsafe_core::call::{fork, guard, handover, interrupt, panic, panic_message};
 use crate::unsafe_core::frame::{self, RawIo};
 use crate::unsafe_core::interpose::stdio::{self, output};
 use crate::unsafe_core::interpose::{self, raw_io, threads};
@@ -78,7 +78,7 @@ impl Load {
             stdio::run_traps_with(sh, interrupt::check);
             exit::install_hooks(sh);
             fork::install_hooks();
-            panic::install_hook();
+            panic_message::install_hook();
         }
         raw_io::prepare(sh, RawIo::Opens);
         handover::resume_call(sh);
