@@ -279,7 +279,7 @@ impl<'a> Associative<'a> {
         self.0.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(self, key: &[u8]) -> Option<Text<'a>> {
         // SAFETY: the table is live.
         let bucket: NonNull<BUCKET_CONTENTS> =

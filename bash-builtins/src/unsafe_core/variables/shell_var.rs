@@ -87,7 +87,7 @@ impl ShellVar {
     }
 
     /// The value; `None` if the variable is declared, but not set.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn contents(&self) -> Option<Contents<'_>> {
         if self.has(att_invisible) {
             None
