@@ -60,7 +60,7 @@ fn subcommands_long_options_and_variables_are_completed() {
                 ("store get -v my_v\t", "store get -v my_variable"),
             ] {
                 term.send(typed);
-                term.expect_line(&format!("$ {line}"));
+                term.expect_line(format!("$ {line}"));
                 term.send("\x15");
                 term.expect_line("$");
             }
