@@ -2,7 +2,7 @@
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Attribute, DeriveInput, Error, Expr, ExprLit, Lit, LitChar, Meta, Result};
+use syn::{Attribute, DeriveInput, Error, Expr, ExprLit, Lit, LitChar, LitStr, Meta, Result};
 
 /// The one attribute of this name, if there is one.
 pub fn single<'a>(attributes: &'a [Attribute], name: &str) -> Result<Option<&'a Attribute>> {
@@ -25,6 +25,17 @@ pub fn ungroup(mut expression: &Expr) -> &Expr {
         expression = &group.expr;
     }
     expression
+}
+
+/// The literal of `#[name = "text"]`.
+pub fn string(attribute: &Attribute) -> Option<&LitStr> {
+    match ungroup(&attribute.meta.require_name_value().ok()?.value) {
+        Expr::Lit(ExprLit {
+            lit: Lit::Str(literal),
+            ..
+        }) => Some(literal),
+        _ => None,
+    }
 }
 
 /// The letters that are taken.

@@ -5,7 +5,7 @@ use crate::{attributes, crate_path};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
-use syn::{Data, DeriveInput, Error, Expr, ExprLit, Fields, Lit, Meta, Result, Variant};
+use syn::{Data, DeriveInput, Error, Fields, Result, Variant};
 
 /// `FromWordPointer` is implemented beside any errors, so that no others follow from them.
 pub fn expand(input: DeriveInput) -> TokenStream {
@@ -122,12 +122,7 @@ fn word_of(variant: &Variant) -> Result<String> {
     let Some(attribute) = attributes::single(&variant.attrs, "choice")? else {
         return Ok(kebab_case(&variant.ident.unraw().to_string()));
     };
-    if let Meta::NameValue(pair) = &attribute.meta
-        && let Expr::Lit(ExprLit {
-            lit: Lit::Str(word),
-            ..
-        }) = attributes::ungroup(&pair.value)
-    {
+    if let Some(word) = attributes::string(attribute) {
         return match word.value().contains('\0') {
             true => Err(Error::new(
                 word.span(),

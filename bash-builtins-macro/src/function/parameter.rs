@@ -5,7 +5,7 @@ use crate::attributes::{self, Letters};
 use crate::types::{bare, check_borrow, has_arguments, inner, is_named};
 use proc_macro2::TokenTree;
 use syn::ext::IdentExt;
-use syn::{Attribute, Error, Expr, ExprLit, ExprUnary, Lit, Meta};
+use syn::{Attribute, Error, Expr, ExprLit, ExprUnary, Lit, LitStr, Meta};
 use syn::{Result, Type, UnOp};
 
 pub enum Role<'a> {
@@ -187,14 +187,7 @@ pub fn dashed(name: &str) -> String {
 fn long_name(attribute: &Attribute, parameter: &str) -> Result<String> {
     let name: Option<String> = match &attribute.meta {
         Meta::Path(_) => Some(dashed(parameter)),
-        Meta::NameValue(pair) => match attributes::ungroup(&pair.value) {
-            Expr::Lit(ExprLit {
-                lit: Lit::Str(name),
-                ..
-            }) => Some(name.value()),
-            _ => None,
-        },
-        Meta::List(_) => None,
+        _ => attributes::string(attribute).map(LitStr::value),
     };
     let is_valid = |name: &String| {
         name.starts_with(char::is_alphanumeric)

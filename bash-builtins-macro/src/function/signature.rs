@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
     }
 }
 
-/// Gives an expression for a `&'static Signature`. So is each of `subcommands`.
+/// Gives an expression for a `&'static Signature`, from those of the module's `subcommands`.
 pub fn of_module(
     context: &Context<'_>,
     keys: &Keys,

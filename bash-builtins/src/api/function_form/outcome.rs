@@ -1,7 +1,7 @@
 //! What a function may return.
 //!
-//! Each trait here has a parameter `Via`, which only keeps its impls from overlapping. The
-//! compiler infers which one applies.
+//! The parameter `Via` of these traits only keeps their impls from overlapping. The compiler
+//! infers which one applies.
 
 use super::output::{self, Output};
 use crate::api::var::{self, Shape, ToValue};
@@ -25,6 +25,7 @@ pub trait Outcome<Via> {
     fn deliver(self, sh: &Shell, var: Option<&[u8]>) -> Result<Status>;
 }
 
+// The types that stand for `Via`. No value of them is ever made.
 pub enum Direct {}
 pub enum Value {}
 pub struct Optional<Via>(Via);

@@ -82,18 +82,14 @@ impl FromStr for Target {
     }
 }
 
-/// Runs `operation` on what `word` names. Bash would look for the `]` that matches the first
-/// `[`, but a subscript that is not evaluated may hold any brackets.
+/// Runs `operation` on the variable or the element that `word` names.
 #[inline(always)]
 fn with_place<T>(
     sh: &Shell,
     word: &[u8],
     operation: impl FnOnce(Place<'_>, Key<'_>) -> Fallible<T>,
 ) -> Fallible<T> {
-    let element = (word.strip_suffix(b"]")).and_then(|word| {
-        let open: usize = word.iter().position(|&byte| byte == b'[')?;
-        Some((&word[..open], &word[open + 1..]))
-    });
+    let element: Option<(&[u8], &[u8])> = lookup::split_element(word);
     let name: &[u8] = element.map_or(word, |(name, _)| name);
     lookup::with_place(sh, name, Scope::Visible, |place| {
         let key: Key<'_> = match element {

@@ -66,7 +66,7 @@ impl<'a> Getopt<'a> {
         Getopt { words, letter: 1 }
     }
 
-    /// The words that are left, unless it is in the middle of one, as in `-ab`.
+    /// The words that are left, or `None` while the parser is between the letters of `-ab`.
     pub(crate) fn whole_words(&self) -> Option<&'a [u8]> {
         (self.letter == 1).then_some(self.words)
     }

@@ -246,14 +246,22 @@ pub(super) fn referent(reference: ShellVar) -> Fallible<Referent> {
     if is_identifier(bytes) {
         return Ok(Referent::Missing(text.to_c_string()));
     }
-    match (bytes.iter().position(|&byte| byte == b'['), bytes.last()) {
-        (_, None) => Ok(Referent::Nothing),
-        (Some(open), Some(b']')) if is_identifier(&bytes[..open]) => Ok(Referent::Element {
-            array: Text::new(&bytes[..open])?.to_c_string(),
-            subscript: Text::new(&bytes[open + 1..bytes.len() - 1])?.to_c_string(),
+    match split_element(bytes) {
+        None if bytes.is_empty() => Ok(Referent::Nothing),
+        Some((array, subscript)) if is_identifier(array) => Ok(Referent::Element {
+            array: Text::new(array)?.to_c_string(),
+            subscript: Text::new(subscript)?.to_c_string(),
         }),
         _ => Err(Fault::InvalidName),
     }
+}
+
+/// Splits `name[subscript]` at its first `[`. The subscript may hold any brackets.
+#[inline]
+pub(crate) fn split_element(word: &[u8]) -> Option<(&[u8], &[u8])> {
+    let word: &[u8] = word.strip_suffix(b"]")?;
+    let open: usize = word.iter().position(|&byte| byte == b'[')?;
+    Some((&word[..open], &word[open + 1..]))
 }
 
 impl Place<'_> {
