@@ -4,7 +4,7 @@ use crate::status::Status;
 use std::any::Any;
 use std::error::Error as StdError;
 use std::ffi::c_int;
-use std::{fmt, io};
+use std::{fmt, io, iter};
 
 /// The result of a builtin, and of an operation on the shell.
 ///
@@ -144,25 +144,25 @@ impl Error {
         }
     }
 
-    /// The message, followed by those of its causes.
-    pub(crate) fn with_causes(&self) -> String {
-        let mut text: String = self.to_string();
-        let mut cause: Option<&dyn StdError> = match self {
+    /// Its own message, and then that of each cause.
+    pub(crate) fn messages(&self) -> impl Iterator<Item = String> {
+        let cause: Option<&dyn StdError> = match self {
             Error::GenericError(error) => error.source(),
             _ => None,
         };
         // The bound ends a chain that leads back to itself.
-        for _ in 0..64 {
-            let Some(error) = cause else { break };
-            let message: String = error.to_string();
+        let causes = iter::successors(cause, |&error| error.source()).take(64);
+        iter::once(self.to_string()).chain(causes.map(ToString::to_string))
+    }
+
+    /// The message, followed by those of its causes.
+    pub(crate) fn with_causes(&self) -> String {
+        let join = |text: String, message: String| match text.strip_suffix(&message) {
             // Some errors repeat their cause in their own message.
-            let before: Option<&str> = text.strip_suffix(&message);
-            if !before.is_some_and(|before| before.is_empty() || before.ends_with(": ")) {
-                text = format!("{text}: {message}");
-            }
-            cause = error.source();
-        }
-        text
+            Some(before) if before.is_empty() || before.ends_with(": ") => text,
+            _ => format!("{text}: {message}"),
+        };
+        self.messages().reduce(join).unwrap_or_default()
     }
 
     /// Says what the error is about, and keeps its kind.
@@ -285,9 +285,34 @@ pub enum ErrorKind {
     /// A time limit has passed. It prints nothing, and gives status 142, as
     /// `read -t` does.
     TimedOut,
+    /// A service has crashed, has been killed or has failed to start. The message says which.
+    ServiceEnded,
 }
 
 impl ErrorKind {
+    /// A kind that is missing here would become `Other` when a service returns it.
+    #[cfg(feature = "service")]
+    pub(crate) const ALL: [ErrorKind; 15] = {
+        use ErrorKind::*;
+        [
+            InvalidName,
+            InvalidValue,
+            Conversion,
+            Readonly,
+            WrongKind,
+            NotFound,
+            Busy,
+            Poisoned,
+            Unavailable,
+            Jump,
+            Interrupted,
+            Failed,
+            Other,
+            TimedOut,
+            ServiceEnded,
+        ]
+    };
+
     #[cold]
     pub(crate) fn error(self, message: fmt::Arguments<'_>) -> Error {
         ShellError::new(self, fmt::format(message)).into()
@@ -310,12 +335,12 @@ impl ErrorKind {
 /// ```
 #[derive(Clone, Debug)]
 pub struct ShellError {
-    kind: ErrorKind,
-    message: String,
+    pub(crate) kind: ErrorKind,
+    pub(crate) message: String,
     /// `None` unless it has been chosen for this very error.
-    status: Option<Status>,
+    pub(crate) status: Option<Status>,
     /// Whether there is nothing left to print.
-    is_silent: bool,
+    pub(crate) is_silent: bool,
 }
 
 impl ShellError {

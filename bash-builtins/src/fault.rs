@@ -28,6 +28,7 @@ pub(crate) enum Fault {
     NotInFunction,
     InAccessor,
     NoShell,
+    InService,
     Jump,
     Interrupted,
 }
@@ -67,6 +68,10 @@ impl Fault {
             Fault::NoShell => (
                 Unavailable,
                 "the shell is only available on its own thread, in bash",
+            ),
+            Fault::InService => (
+                Unavailable,
+                "the shell is not available in a service: pass what is needed as an argument",
             ),
             Fault::Jump => (Jump, "the shell is leaving the builtin"),
             Fault::Interrupted => (Interrupted, "interrupted"),

@@ -33,6 +33,7 @@
 //! | run shell code | [`Shell::eval`], [`Shell::call`], [`Shell::run_command`], [`Shell::subshell`] |
 //! | read and write | [`Shell::stdin`], [`Shell::stdout`], [`io`] |
 //! | keep state | [`State`], [`StateMut`], [`Handle`], [`PerProcess`] |
+//! | share one value with all subshells | `Service`, with the feature `service` |
 //! | extend an interactive shell | [`completion`], [`hooks`], [`keys`], [`Shell::add_prompt_segment`] |
 //! | call bash's C functions | [`raw`] |
 //!
@@ -40,6 +41,7 @@
 //!
 //! - `clap`: a parameter that derives `clap::Parser` is the command line.
 //! - `serde`: `var::Serde` puts structs, maps and sequences in arrays.
+//! - `service`: `Service` keeps one value for the whole script, in a process of its own.
 //! - `log`: `Shell::forward_log` prints the records of the `log` crate.
 //! - `anyhow`: `?` turns an [`Error`] into an `anyhow::Error`.
 //! - `bindgen`: `raw::sys::generated` has all that one bash's headers declare.
@@ -77,6 +79,8 @@ mod macro_docs;
 pub use api::function_form::error_status::ErrorStatus;
 pub use api::function_form::output::Output;
 pub use api::plugin::{completion, hooks, keys};
+#[cfg(feature = "service")]
+pub use api::service::{self, Service};
 pub use api::shell::call_stack::CallSite;
 pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;

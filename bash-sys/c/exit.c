@@ -40,7 +40,7 @@ static void run_exit_hook(void *unused) {
   if (is_removing)
     return;
   has_run_at_exit = true;
-  hooks.at_exit(is_unmapping);
+  HOOK(at_exit, is_unmapping);
 }
 
 PRIVATE(int, __cxa_atexit, (void (*handler)(void *), void *argument, void *owner)) {
@@ -77,7 +77,7 @@ static bool is_registered;
 
 static void run_exit_hook(void) {
   is_registered = false;
-  hooks.at_exit(false);
+  HOOK(at_exit, false);
 }
 
 void bash_sys_register_exit_hook(void) {

@@ -5,10 +5,11 @@
 #include <stdint.h>
 
 /* The standard library's streams have no `try_lock`, and a thread may hold one for ever.
-   So while this is set, the shell's thread jumps out of a `lock` that is about to wait. */
+   So while this is set, `trying_thread` jumps out of a `lock` that is about to wait. */
 static sigjmp_buf *_Atomic instead_of_waiting;
+static _Atomic(pthread_t) trying_thread;
 
-static bool must_not_wait(void) { return instead_of_waiting && bash_sys_on_loading_thread(); }
+static bool must_not_wait(void) { return instead_of_waiting && pthread_equal(pthread_self(), trying_thread); }
 
 bool bash_sys_try_lock(void (*lock)(void *), void *data) {
   sigjmp_buf buffer;
@@ -16,6 +17,7 @@ bool bash_sys_try_lock(void (*lock)(void *), void *data) {
     instead_of_waiting = NULL;
     return false;
   }
+  trying_thread = pthread_self();
   instead_of_waiting = &buffer;
   lock(data);
   instead_of_waiting = NULL;

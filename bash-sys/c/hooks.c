@@ -4,8 +4,9 @@
 #include <stddef.h>
 #include <sys/types.h>
 
-/* `Hooks` in src/private_libc.rs describes these. Each is null until Rust sets it,
-   and is never null again, so a hook that has been tested can be called. */
+/* `Hooks` in src/private_libc.rs describes these. Each is null until Rust sets it.
+   Only service.c clears them, in a process that has one thread, so a hook that has been
+   tested can be called. */
 struct {
   void (*_Atomic before_open)(int dirfd, const char *path);
   void (*_Atomic before_open_in_place)(void);
@@ -48,6 +49,9 @@ struct {
 } bash_sys_hooks;
 
 #define hooks bash_sys_hooks
+
+/* Whether this process is a fork that runs or supervises a service, and is no shell. */
+bool bash_sys_is_service;
 
 /* Calls a hook that gives no result, if it is set. */
 #define HOOK(name, ...) (hooks.name ? hooks.name(__VA_ARGS__) : (void)0)

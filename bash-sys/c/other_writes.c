@@ -32,6 +32,11 @@ WRITES(ssize_t, send, (int fd, const void *data, size_t size, int flags), (fd, d
 WRITES(ssize_t, sendto, (int fd, const void *data, size_t size, int flags, const void *to, socklen_t length),
        (fd, data, size, QUIETLY(flags), to, length))
 WRITES(ssize_t, sendmsg, (int fd, const void *message, int flags), (fd, message, QUIETLY(flags)))
+
+ssize_t bash_sys_sendmsg_unobserved(int fd, const void *message, int flags) {
+  return UNOBSERVED(sendmsg, (fd, message, flags));
+}
+
 WRITES(ssize_t, pwrite, (int fd, const void *data, size_t size, off_t at), (fd, data, size, at))
 WRITES(int, ftruncate, (int fd, off_t size), (fd, size))
 WRITES(int, truncate, (const char *path, off_t size), (path, size))

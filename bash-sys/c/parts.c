@@ -22,6 +22,8 @@
 #include "syscall.c"
 #include "threads.c"
 #include "start.c"
+#include "environment.c"
+#include "service.c"
 #include "signal_safe.c"
 #include "imports.c"
 #include "guard.c"

@@ -1,4 +1,4 @@
-/* The private functions that start programs, or read the environment. */
+/* The private functions that start programs. */
 
 #include <signal.h>
 #include <spawn.h>
@@ -46,17 +46,3 @@ static int spawn(spawner *next, pid_t *id, const char *file, const void *actions
 
 SPAWNS(posix_spawn)
 SPAWNS(posix_spawnp)
-
-/* Bash has a getenv of its own, which comes before libc's. */
-char *bash_sys_shell_getenv(const char *name) {
-  static char *(*_Atomic first)(const char *);
-  if (!first)
-    first = (char *(*)(const char *))dlsym(RTLD_DEFAULT, "getenv");
-  return first(name);
-}
-
-PRIVATE(char *, getenv, (const char *name)) {
-  if (hooks.getenv)
-    return hooks.getenv(name);
-  return bash_sys_dist_version ? bash_sys_shell_getenv(name) : next_getenv()(name);
-}

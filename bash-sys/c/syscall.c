@@ -16,8 +16,8 @@ PRIVATE(long, syscall, (long number, ...)) {
 #define PASS_ON NEXT(syscall, (number, a[0], a[1], a[2], a[3], a[4], a[5]))
   struct writing writing;
 
-  /* Until a builtin is loaded, which sets all the hooks, every call is passed on. */
-  switch (hooks.after_open ? number : -1) {
+  /* Until a builtin is loaded, which sets all the hooks, calls are passed on. In a service too. */
+  switch (hooks.after_open || must_not_wait() ? number : -1) {
 #ifdef SYS_futex_time64
   case SYS_futex_time64:
 #endif

@@ -27,7 +27,7 @@ static bool is_standard(int fd) { return fd == 1 || fd == 2; }
    executable, while bash does not ignore the signal and would die of it. */
 static bool begin_writing(struct writing *writing, int fd) {
   writing->fd = fd;
-  writing->is_masked = bash_sys_dist_version && !is_standard(fd);
+  writing->is_masked = bash_sys_dist_version && !bash_sys_is_service && !is_standard(fd);
   writing->is_cancelled = false;
   writing->room = SIZE_MAX;
   if (is_standard(fd)) {

@@ -43,6 +43,37 @@ pub fn is_fatal_signal_handler(handler: usize) -> bool {
     handler == crate::symbols::fatal_signal_handler().addr()
 }
 
+/// Whether bash has forked this very process for `&` or `coproc`.
+///
+/// `subshell_environment` misses `( ... ) &` on 4.4, and `( ( ... ) ) &` later. But for all that
+/// is no simple command, bash sets `original_pgrp` to -1.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and [`prepare_new_fork`] has run in this process.
+#[doc(hidden)]
+pub unsafe fn is_background_job() -> bool {
+    use crate::{SUBSHELL_ASYNC, SUBSHELL_COMSUB};
+    // SAFETY: plain variables of bash, of which the second may be null.
+    unsafe {
+        *subshell_environment() & (SUBSHELL_ASYNC | SUBSHELL_COMSUB) == SUBSHELL_ASYNC
+            || crate::original_pgrp().as_ref() == Some(&-1)
+    }
+}
+
+/// Replaces an inherited -1 in `original_pgrp`. Bash treats every negative number alike.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and `fork` has not yet returned to bash.
+#[doc(hidden)]
+pub unsafe fn prepare_new_fork() {
+    // SAFETY: a plain variable of bash, or null.
+    if let Some(group @ &mut -1) = unsafe { crate::original_pgrp().as_mut() } {
+        *group = -2;
+    }
+}
+
 /// Whether `function` is bash's own `trap`.
 #[doc(hidden)]
 pub fn is_trap_builtin(function: crate::BuiltinFunction) -> bool {

@@ -48,8 +48,12 @@ pub const SEVAL_NOFREE: c_int = 0x8;
 /// Never replaces the process by the last command. From 5.2.15.
 pub const SEVAL_NOOPTIMIZE: c_int = 0x400;
 
+/// The process runs in the background. A substitution keeps this flag of its parent.
+pub const SUBSHELL_ASYNC: c_int = 0x1;
 /// The process is a subshell in parentheses.
 pub const SUBSHELL_PAREN: c_int = 0x2;
+/// The process is a command substitution or a process substitution.
+pub const SUBSHELL_COMSUB: c_int = 0x4;
 /// The process was forked for a simple command.
 pub const SUBSHELL_FORK: c_int = 0x8;
 /// The process is a part of a pipeline.

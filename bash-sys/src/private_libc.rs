@@ -5,14 +5,14 @@ use std::ffi::{c_char, c_int, c_void};
 use std::marker::PhantomData;
 use std::mem;
 use std::os::fd::RawFd;
-use std::sync::atomic::{AtomicPtr, AtomicU32, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, Ordering::SeqCst};
 
 /// A function pointer of type `F` that C calls, once it is set.
 #[repr(transparent)]
 pub struct Hook<F>(AtomicPtr<()>, PhantomData<F>);
 
 impl<F: Copy> Hook<F> {
-    /// Sets or replaces the function. It cannot be taken away again.
+    /// Sets or replaces the function. Only [`become_service`] takes it away again.
     #[inline]
     pub fn set(&self, function: F) {
         // SAFETY: the only hooks are the fields of `Hooks`, whose types are all
@@ -121,6 +121,22 @@ unsafe extern "C" {
     #[link_name = "bash_sys_hooks"]
     pub safe static HOOKS: Hooks;
 
+    /// Set by [`become_service`].
+    #[link_name = "bash_sys_is_service"]
+    pub safe static IS_SERVICE: AtomicBool;
+
+    /// Clears the hooks, and makes `getenv`, `setenv` and `unsetenv` those of libc.
+    ///
+    /// # Safety
+    ///
+    /// The caller is a fork that has one thread, and never returns to bash.
+    #[link_name = "bash_sys_become_service"]
+    pub fn become_service();
+
+    /// `fflush(stdout)`.
+    #[link_name = "bash_sys_flush_c_stdout"]
+    pub safe fn flush_c_stdout();
+
     /// For a hook that fails as libc would.
     #[link_name = "bash_sys_set_errno"]
     pub safe fn set_errno(errno: c_int);
@@ -147,6 +163,10 @@ unsafe extern "C" {
     #[link_name = "bash_sys_read_unobserved"]
     pub fn read_unobserved(fd: RawFd, buffer: *mut c_void, size: usize) -> isize;
 
+    /// libc's `sendmsg`, unseen by the hooks.
+    #[link_name = "bash_sys_sendmsg_unobserved"]
+    pub fn sendmsg_unobserved(fd: RawFd, message: *const c_void, flags: c_int) -> isize;
+
     /// libc's `sigaction`, unseen by the hooks.
     #[link_name = "bash_sys_sigaction_unobserved"]
     pub fn sigaction_unobserved(signal: c_int, action: *const c_void, old: *mut c_void) -> c_int;
@@ -160,7 +180,7 @@ unsafe extern "C" {
     ///
     /// # Safety
     ///
-    /// The caller is on the shell's thread, and `lock` owns nothing until it has the lock.
+    /// No other thread is in this function, and `lock` owns nothing until it has the lock.
     #[link_name = "bash_sys_try_lock"]
     pub fn try_lock(lock: unsafe extern "C" fn(*mut c_void), data: *mut c_void) -> bool;
 

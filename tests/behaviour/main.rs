@@ -15,6 +15,7 @@ mod properties;
 mod reading;
 mod results;
 mod running;
+mod services;
 mod session;
 mod signals;
 mod streams;

@@ -23,7 +23,7 @@ pub fn build(samples: &[Sample]) -> Built<'_> {
 
     let dependencies = format!(
         "[dependencies]\n\
-         bash-builtins = {{ {}, features = ['anyhow', 'clap', 'log', 'serde'] }}\n\
+         bash-builtins = {{ {}, features = ['anyhow', 'clap', 'log', 'serde', 'service'] }}\n\
          anyhow = '1'\n\
          log = '0.4'\n\
          clap = {{ version = '4', features = ['derive'] }}\n\

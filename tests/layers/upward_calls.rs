@@ -42,13 +42,16 @@ fn these_are_all_listeners() {
         found,
         [
             "AnyFork unsafe_core/bash/jobs.rs",
+            "AnyFork unsafe_core/service/holder.rs",
             "BeforeFork api/state/slot.rs",
             "Call api/shell/forward_log.rs",
             "DropState api/state/tables.rs",
             "Exit api/plugin/hooks/dispatch.rs",
+            "InFork unsafe_core/service/holder.rs",
             "NewSubshell api/plugin/hooks/dispatch.rs",
             "Unmap unsafe_core/bash/intercept.rs",
             "Unmap unsafe_core/bash/jobs.rs",
+            "Unmap unsafe_core/service/holder.rs",
             "Unmap unsafe_core/variables/dynamic.rs",
         ]
     );

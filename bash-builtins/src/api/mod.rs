@@ -10,4 +10,6 @@ pub mod var;
 pub(crate) mod function_form;
 pub mod handler;
 pub(crate) mod plugin;
+#[cfg(feature = "service")]
+pub mod service;
 pub(crate) mod state;

@@ -28,3 +28,7 @@ pub(crate) mod variables;
 // Bash's other functions and globals, and the processes that the SDK forks.
 pub(crate) mod bash;
 pub(crate) mod process;
+
+// Values in a process of their own.
+#[cfg(feature = "service")]
+pub(crate) mod service;

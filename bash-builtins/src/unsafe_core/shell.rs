@@ -3,6 +3,7 @@
 
 use crate::error::Result;
 use crate::fault::Fault;
+use bash_sys::private_libc::IS_SERVICE;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -28,7 +29,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub struct Shell(PhantomData<*mut ()>);
 
 impl Shell {
-    /// The shell, or an error on any other thread and outside bash.
+    /// The shell, or an error on any other thread, in a service and outside bash.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -37,7 +38,11 @@ impl Shell {
     /// # Ok(()) }
     /// ```
     pub fn get() -> Result<Shell> {
-        Ok(Shell::current().ok_or(Fault::NoShell)?.clone())
+        let fault = || match IS_SERVICE.load(Relaxed) {
+            true => Fault::InService,
+            false => Fault::NoShell,
+        };
+        Ok(Shell::current().ok_or_else(fault)?.clone())
     }
 
     #[inline]

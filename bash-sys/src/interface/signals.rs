@@ -29,6 +29,7 @@ bash_interface! {
 
     optional_variables {
         static rl_readline_state: std::ffi::c_ulong;
+        static original_pgrp: c_int;
     }
 
     markers {}

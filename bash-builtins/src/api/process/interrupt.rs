@@ -29,6 +29,7 @@ impl Shell {
 /// On the shell's thread it is about the call that is running, so a callback can keep
 /// it for good. On any other it stays set, so that work which outlives the call still
 /// ends. Whatever error the builtin then returns, its status is 130, with no message.
+/// In a service it says whether the running call has been cancelled.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -57,6 +58,12 @@ impl Interrupt {
             Some(sh) => {
                 sigint::catch(sh);
                 signals::is_interrupt_pending(sh)
+            }
+            #[cfg(feature = "service")]
+            None if bash_sys::private_libc::IS_SERVICE
+                .load(std::sync::atomic::Ordering::Relaxed) =>
+            {
+                crate::unsafe_core::service::current::is_cancelled()
             }
             // In this order: an interrupt is counted before bash clears its flag.
             None => {

@@ -40,6 +40,8 @@ pub(super) struct Slot {
     noun: &'static str,
     /// Whether the value may own more than memory, such as a descriptor.
     has_destructor: bool,
+    /// A service opens nothing unseen, and each process is to drop its own copy.
+    is_service: bool,
     content: RefCell<Content>,
     content_made_in: Cell<u32>,
     recipe: Option<Recipe>,
@@ -51,6 +53,17 @@ pub(super) struct Slot {
 /// The values that exist in this process, and that are to be closed before a fork.
 static CLOSABLE: ShellLocal<RefCell<Vec<Weak<Slot>>>> = ShellLocal::new(RefCell::new(Vec::new()));
 static CLOSE_ALL: Listener = Listener::new(Event::BeforeFork, close_all);
+
+#[cfg(feature = "service")]
+fn is_service<T: 'static>() -> bool {
+    use crate::unsafe_core::service::holder;
+    Shell::current().is_some_and(|sh| holder::is_owner(sh, TypeId::of::<T>()))
+}
+
+#[cfg(not(feature = "service"))]
+fn is_service<T>() -> bool {
+    false
+}
 
 impl Slot {
     pub(super) fn holding<T: 'static>(noun: &'static str, value: T) -> Rc<Slot> {
@@ -78,6 +91,7 @@ impl Slot {
             type_name: type_name::<T>(),
             noun,
             has_destructor,
+            is_service: recipe.is_none() && is_service::<T>(),
             content: RefCell::new(content),
             content_made_in: Cell::new(generation()),
             recipe,
@@ -96,7 +110,7 @@ impl Slot {
     }
 
     fn is_inherited(&self) -> bool {
-        self.content_made_in.get() != generation()
+        self.content_made_in.get() != generation() && !self.is_service
     }
 
     /// Fails while a call in this process uses the value.
@@ -119,7 +133,7 @@ impl Slot {
 
     /// Gives a shared borrow, and whether the value had to be built for it.
     pub(super) fn share(self: &Rc<Slot>, sh: &Shell) -> Result<(Rc<dyn Any>, bool)> {
-        if self.has_destructor {
+        if self.has_destructor && !self.is_service {
             raw_io::prepare(sh, RawIo::Opens);
         }
         let is_new: bool = match &self.recipe {

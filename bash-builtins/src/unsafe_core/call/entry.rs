@@ -107,10 +107,10 @@ pub(in crate::unsafe_core) fn enter_from_libc(sh: &Shell, role: Role, run: fn(&S
     }
 }
 
-/// Runs the listeners of [`Event::AnyFork`]. They get only the protection against panics:
-/// a handover at each fork would flush output and rebuild the environment for nothing.
-pub(super) fn enter_fork_listeners(sh: &Shell) {
-    for listener in events::listeners(sh, Event::AnyFork) {
+/// Runs the listeners of [`Event::AnyFork`] or [`Event::InFork`]. They get only the protection
+/// against panics: a handover at each fork would flush output and rebuild the environment for nothing.
+pub(super) fn enter_fork_listeners(sh: &Shell, event: Event) {
+    for listener in events::listeners(sh, event) {
         let _ = panic::catch(|| (listener.run)(sh));
     }
 }

@@ -16,6 +16,8 @@ pub(crate) enum Event {
     /// The process is about to fork, for bash or for the library. There is no handover, so
     /// a listener may only read and change bash's tables, and must run no user code.
     AnyFork,
+    /// This process has just been forked. A listener may do as little as for `AnyFork`.
+    InFork,
     /// Bash is about to fork, for a subshell or a program. The shell cannot be used.
     BeforeFork,
     /// A subshell is about to run the library's code for the first time.

@@ -14,21 +14,28 @@ pub(in crate::unsafe_core) fn install_hooks() {
     HOOKS.before_fork.set(before_fork);
 }
 
-/// A library of hand-written builtins has no hooks. This gives it one that only sends
-/// [`Event::AnyFork`].
-pub(in crate::unsafe_core) fn ensure_any_fork_is_sent() {
+/// A library of hand-written builtins has no hooks. This gives it two that only send
+/// [`Event::AnyFork`] and [`Event::InFork`].
+pub(in crate::unsafe_core) fn ensure_events_are_sent() {
     extern "C" fn send_any_fork() {
-        Shell::current().inspect(|sh| entry::enter_fork_listeners(sh));
+        Shell::current().inspect(|sh| entry::enter_fork_listeners(sh, Event::AnyFork));
+    }
+
+    extern "C" fn send_in_fork(is_child: bool) {
+        if let Some(sh) = Shell::current().filter(|_| is_child) {
+            entry::enter_fork_listeners(sh, Event::InFork);
+        }
     }
 
     if !HOOKS.before_fork.is_set() {
+        HOOKS.after_fork.set(send_in_fork);
         HOOKS.before_fork.set(send_any_fork);
     }
 }
 
 extern "C" fn before_fork() {
     let Some(sh) = Shell::current() else { return };
-    entry::enter_fork_listeners(sh);
+    entry::enter_fork_listeners(sh, Event::AnyFork);
     if frame::shell_in_call().is_some() {
         // The library itself is forking, which it does to start a program.
         return spawn::before_spawn();
@@ -46,6 +53,7 @@ extern "C" fn after_fork(is_child: bool) {
         return mask::unblock_all();
     };
     threads::forked(sh);
+    entry::enter_fork_listeners(sh, Event::InFork);
     suppressed::unblock_sigchld(sh);
     handover::note_new_subshell(sh);
     match frame::shell_in_call() {

@@ -66,7 +66,7 @@ fn shell_in_builtin() -> Option<&'static Shell> {
 }
 
 /// The panic's text after a colon, or nothing if it has none.
-fn describe(payload: &(dyn Any + Send)) -> String {
+pub(in crate::unsafe_core) fn describe(payload: &(dyn Any + Send)) -> String {
     let text: Option<&str> = (payload.downcast_ref::<&str>().copied())
         .or_else(|| payload.downcast_ref::<String>().map(String::as_str));
     text.map_or(String::new(), |text| format!(": {text}"))

@@ -11,7 +11,7 @@ use std::cell::Cell;
 use std::ffi::{c_char, c_int};
 use std::ptr;
 
-pub(super) fn prevent_exec(sh: &Shell) {
+pub(in crate::unsafe_core) fn prevent_exec(sh: &Shell) {
     mark(sh);
     wrap_trap(sh);
 }

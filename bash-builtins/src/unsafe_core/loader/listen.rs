@@ -12,7 +12,7 @@ pub(crate) fn listen(sh: &Shell, listener: &'static Listener) {
     listener.turn_on(sh);
     match listener.event {
         Event::Call => frame::mark_needs_setup(),
-        Event::AnyFork => fork::ensure_any_fork_is_sent(),
+        Event::AnyFork | Event::InFork => fork::ensure_events_are_sent(),
         // These two come from the hooks that are set when the first builtin is loaded.
         Event::BeforeFork | Event::NewSubshell => {}
         Event::Exit | Event::DropState => {

@@ -10,12 +10,12 @@ mod watch;
 
 use crate::fault::Fallible;
 use crate::unsafe_core::call::{guard, panic};
-use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked};
+use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked, despite_signals};
 use crate::unsafe_core::interpose::descriptors::{PrivateFd, move_high};
 use crate::unsafe_core::interpose::signals::for_program;
 use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::shell::Shell;
-use report::{End, Pipes, Start, despite_signals};
+use report::{End, Pipes, Start};
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;

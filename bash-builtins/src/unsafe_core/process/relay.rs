@@ -5,11 +5,10 @@
 //! shutting down a socket. The relay is a grandchild, so that the
 //! script's `wait` never waits for it.
 
+use super::grandchild;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked, close_range};
 use crate::unsafe_core::interpose::descriptors::{PrivateFd, move_high};
-use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::shell::Shell;
-use std::ffi::c_int;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
@@ -38,25 +37,14 @@ impl Relay {
             control: PrivateFd::new(ours)?,
         };
 
-        // Bash's handlers must run in neither child, nor reap the first.
-        let _blocked: AllBlocked = AllBlocked::new();
-        let mut status: c_int = 0;
-        // SAFETY: neither child returns from here, or runs code of bash.
+        // SAFETY: `serve` runs no code of bash, and this is the fork that it needs.
         unsafe {
-            let child: libc::pid_t = checked(libc::fork())?;
-            if child == 0 {
-                match checked(libc::fork()) {
-                    Ok(0) => serve(source.as_raw_fd(), theirs.as_raw_fd()),
-                    Ok(_) => libc::_exit(0),
-                    Err(error) => libc::_exit(error.raw_os_error().unwrap_or(libc::EAGAIN)),
-                }
-            }
-            libc::waitpid(child, &mut status, 0);
-        }
-        match libc::WEXITSTATUS(status) {
-            0 => Ok(relay),
-            errno => Err(io::Error::from_raw_os_error(errno)),
-        }
+            grandchild::fork(
+                || Ok(()),
+                |()| serve(source.as_raw_fd(), theirs.as_raw_fd()),
+            )?
+        };
+        Ok(relay)
     }
 
     /// All that has been written so far. `read_to_end` fetches it from the relay's socket.

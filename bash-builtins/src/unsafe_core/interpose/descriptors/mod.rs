@@ -14,8 +14,9 @@
 //! | [`left_open`] | Closes what statics hold, when the library is unmapped |
 //! | `private_fd` | A descriptor of the SDK that stays open while shell code runs |
 //! | [`script`] | Uses and replaces the script's own descriptors |
-//! | [`syscalls`], [`sockets`] | Safe wrappers of plain system calls |
+//! | [`syscalls`], [`sockets`], [`fd_passing`] | Safe wrappers of plain system calls |
 
+pub(crate) mod fd_passing;
 mod file_locks;
 pub(crate) mod left_open;
 mod moving;

@@ -1,4 +1,4 @@
-//! Plain system calls, as safe functions. None retries after a signal.
+//! Plain system calls, as safe functions. None retries after a signal by itself.
 
 use bash_sys::private_libc::read_unobserved;
 use std::ffi::c_int;
@@ -32,6 +32,18 @@ pub(in crate::unsafe_core) fn checked<T: PartialOrd + Default>(result: T) -> io:
         Err(io::Error::last_os_error())
     } else {
         Ok(result)
+    }
+}
+
+/// Retries after any signal. This is for a short wait, or one that must not be given up.
+pub(in crate::unsafe_core) fn despite_signals<T>(
+    mut attempt: impl FnMut() -> io::Result<T>,
+) -> io::Result<T> {
+    loop {
+        match attempt() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
     }
 }
 
@@ -229,9 +241,14 @@ pub(in crate::unsafe_core) unsafe fn close_range(first: RawFd, last: RawFd) {
         if libc::syscall(libc::SYS_close_range, first, last, 0) == 0 {
             return;
         }
-        let limit = libc::sysconf(libc::_SC_OPEN_MAX).clamp(1024, 65536) as RawFd;
-        for fd in first..=last.min(limit) {
+        for fd in first..=last.min(descriptor_limit()) {
             libc::close(fd);
         }
     }
+}
+
+/// How far to go where each number has to be tried.
+pub(in crate::unsafe_core) fn descriptor_limit() -> RawFd {
+    // SAFETY: `sysconf` touches no memory.
+    unsafe { libc::sysconf(libc::_SC_OPEN_MAX) }.clamp(1024, 65536) as RawFd
 }

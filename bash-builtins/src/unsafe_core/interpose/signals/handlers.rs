@@ -21,7 +21,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// One more than the highest signal, on every system that the SDK knows.
-const SIGNAL_COUNT: usize = 129;
+pub(super) const SIGNAL_COUNT: usize = 129;
 /// The signals below the real-time ones.
 const STANDARD: Range<c_int> = 1..32;
 

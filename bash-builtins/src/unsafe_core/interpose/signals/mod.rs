@@ -13,6 +13,7 @@
 //! | [`fatal`] | Lets the shell die of a signal once the builtin has returned |
 //! | [`mask`] | Blocks signals, and restores the mask that library code has changed |
 //! | [`for_program`] | The signals that a program from `Shell::spawn` starts with |
+//! | `for_service` | Those of a service and of its supervisor |
 //!
 //! Traps are run by `call::interrupt`, since that takes the guard. In `bash-sys/c`, `write.c`
 //! blocks SIGPIPE around a write, `threads.c` blocks signals in each new thread, and
@@ -22,6 +23,8 @@ mod action;
 pub(crate) mod blocking_calls;
 pub(in crate::unsafe_core) mod fatal;
 pub(in crate::unsafe_core) mod for_program;
+#[cfg(feature = "service")]
+pub(in crate::unsafe_core) mod for_service;
 mod handler_context;
 pub(in crate::unsafe_core) mod handlers;
 pub(in crate::unsafe_core) mod mask;

@@ -46,19 +46,21 @@ fn running_name() -> Option<&'static CStr> {
 
 /// Prints with no prefix, and without the standard library's lock, which a thread may hold.
 /// There is nowhere to report a failure.
-pub(crate) fn to_stderr(mut text: &[u8]) {
-    let mut write = || {
-        while !text.is_empty() {
-            match syscalls::write(2, text) {
-                Ok(count @ 1..) => text = &text[count..],
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                _ => break,
-            }
-        }
-    };
+pub(crate) fn to_stderr(text: &[u8]) {
     match Shell::current() {
-        Some(sh) => output::deferring_traps(sh, write),
-        None => write(),
+        Some(sh) => output::deferring_traps(sh, || to_stderr_running_traps(text)),
+        None => to_stderr_running_traps(text),
+    }
+}
+
+/// [`to_stderr`], for a caller that lets traps run while the write blocks.
+pub(crate) fn to_stderr_running_traps(mut text: &[u8]) {
+    while !text.is_empty() {
+        match syscalls::write(2, text) {
+            Ok(count @ 1..) => text = &text[count..],
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            _ => break,
+        }
     }
 }
 

@@ -12,10 +12,13 @@
 //! | [`read_ahead`] | Input that was read from a file, but not used |
 //! | [`message`] | Errors and warnings with the shell's prefix |
 //! | [`background_work`] | Keeps the thread of `Shell::blocking` from disturbing the shell's output |
+//! | `for_service` | The standard library's streams in a service |
 
 pub(crate) mod background_work;
 mod blocked;
 pub(crate) mod failed_print;
+#[cfg(feature = "service")]
+pub(in crate::unsafe_core) mod for_service;
 pub(crate) mod message;
 pub(crate) mod output;
 mod peeked;

@@ -254,7 +254,7 @@ pub(super) fn deferring_traps<T>(sh: &Shell, write: impl FnOnce() -> T) -> T {
 }
 
 #[cold]
-fn discard_std(sh: &Shell, lock: &mut StdoutLock<'_>) {
+pub(super) fn discard_std(sh: &Shell, lock: &mut StdoutLock<'_>) {
     DISCARDING.on(sh).set(true);
     let _ = lock.flush();
     DISCARDING.on(sh).set(false);

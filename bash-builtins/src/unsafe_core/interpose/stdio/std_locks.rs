@@ -14,8 +14,8 @@ static IDLE_ZEROS: ShellLocal<Cell<Option<usize>>> = ShellLocal::new(Cell::new(N
 
 /// # Safety
 ///
-/// `lock` owns nothing until it has the lock.
-unsafe fn try_lock<T>(_: &Shell, lock: fn() -> T) -> Option<T> {
+/// `lock` owns nothing until it has the lock, and no other thread is in this function.
+unsafe fn try_lock<T>(lock: fn() -> T) -> Option<T> {
     type Attempt<T> = (fn() -> T, Option<T>);
 
     unsafe extern "C" fn run<T>(attempt: *mut c_void) {
@@ -25,27 +25,35 @@ unsafe fn try_lock<T>(_: &Shell, lock: fn() -> T) -> Option<T> {
     }
 
     let mut attempt: Attempt<T> = (lock, None);
-    // SAFETY: the caller's promise, on the shell's thread.
+    // SAFETY: the caller's promise.
     unsafe { private_libc::try_lock(run::<T>, (&raw mut attempt).cast()) };
     attempt.1
 }
 
 /// It gives `None` if another thread has the lock.
-pub(super) fn try_lock_stdout(sh: &Shell) -> Option<StdoutLock<'static>> {
-    // SAFETY: a `Stdout` is only a reference.
-    unsafe { try_lock(sh, || io::stdout().lock()) }
+pub(super) fn try_lock_stdout(_: &Shell) -> Option<StdoutLock<'static>> {
+    // SAFETY: in a shell, only its thread tries a lock.
+    unsafe { try_lock_stdout_alone() }
+}
+
+/// # Safety
+///
+/// No other thread is trying a lock.
+pub(super) unsafe fn try_lock_stdout_alone() -> Option<StdoutLock<'static>> {
+    // SAFETY: the caller's promise, and a `Stdout` is only a reference.
+    unsafe { try_lock(|| io::stdout().lock()) }
 }
 
 /// It gives `None` if another thread has the lock.
-pub(super) fn try_lock_stderr(sh: &Shell) -> Option<StderrLock<'static>> {
-    // SAFETY: a `Stderr` is only a reference.
-    unsafe { try_lock(sh, || io::stderr().lock()) }
+pub(super) fn try_lock_stderr(_: &Shell) -> Option<StderrLock<'static>> {
+    // SAFETY: a `Stderr` is only a reference, and only the shell's thread tries a lock.
+    unsafe { try_lock(|| io::stderr().lock()) }
 }
 
 /// It gives `None` if any thread has the lock, this one included.
-pub(super) fn try_lock_stdin(sh: &Shell) -> Option<StdinLock<'static>> {
-    // SAFETY: a `Stdin` is only a reference.
-    unsafe { try_lock(sh, || io::stdin().lock()) }
+pub(super) fn try_lock_stdin(_: &Shell) -> Option<StdinLock<'static>> {
+    // SAFETY: a `Stdin` is only a reference, and only the shell's thread tries a lock.
+    unsafe { try_lock(|| io::stdin().lock()) }
 }
 
 fn words_of_stdout() -> *mut usize {

@@ -23,6 +23,8 @@ pub(crate) use lost::check_other_thread;
 pub(in crate::unsafe_core) use lost::warn_of_lost_threads;
 pub(crate) use own_thread::{OwnThread, scope};
 pub(crate) use tracking::note_per_process_use;
+#[cfg(feature = "service")]
+pub(in crate::unsafe_core) use tracking::refuse_if_malloc_is_unsafe;
 pub(in crate::unsafe_core) use tracking::{is_sdks, may_outlive_unload, refuse_all};
 pub(in crate::unsafe_core) use waits::with_limited_waits;
 

@@ -45,7 +45,10 @@ impl OwnThread {
     /// # Safety
     ///
     /// The result must be dropped before anything that `main` borrows.
-    unsafe fn start_borrowing(sh: &Shell, main: Main<'_>) -> io::Result<OwnThread> {
+    pub(in crate::unsafe_core) unsafe fn start_borrowing(
+        sh: &Shell,
+        main: Main<'_>,
+    ) -> io::Result<OwnThread> {
         extern "C" fn run(main: *mut c_void) -> *mut c_void {
             // SAFETY: this is the box from below, which only this thread has.
             let main: Box<Main<'_>> = unsafe { Box::from_raw(main.cast()) };

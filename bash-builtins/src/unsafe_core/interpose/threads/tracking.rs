@@ -92,16 +92,28 @@ fn owner_of_new_thread(owner_of_parent: c_int) -> Owner {
     }
 }
 
+extern "C" fn refuse_for_malloc(_owner_of_parent: c_int) -> c_int {
+    message::error(
+        b"cannot start a thread: the malloc of this bash is not thread-safe; \
+          use a bash that is built --without-bash-malloc",
+    );
+    -1
+}
+
+/// For a service, which has inherited the shell's `malloc`.
+#[cfg(feature = "service")]
+pub(crate) fn refuse_if_malloc_is_unsafe() {
+    if bash_sys::compat::has_own_malloc() {
+        HOOKS.before_thread.set(refuse_for_malloc);
+    }
+}
+
 extern "C" fn before_thread(owner_of_parent: c_int) -> c_int {
     let owner: Owner = owner_of_new_thread(owner_of_parent);
     // A thread with no owner is just as unsafe in such a bash, but released programs
     // rely on being able to start one.
     if owner != Owner::Nobody && bash_sys::compat::has_own_malloc() {
-        message::error(
-            b"cannot start a thread: the malloc of this bash is not thread-safe; \
-              use a bash that is built --without-bash-malloc",
-        );
-        return -1;
+        return refuse_for_malloc(owner_of_parent);
     }
     if IS_UNMAPPING.load(Relaxed) {
         return -1;
