@@ -43,10 +43,18 @@ pub fn is_fatal_signal_handler(handler: usize) -> bool {
     handler == crate::symbols::fatal_signal_handler().addr()
 }
 
+/// `original_pgrp`, which bash before 5.3 sets to -1 in a job that is no simple command.
+/// From 5.3 it does so in every subshell, so this is null there.
+fn mark_of_job() -> *mut c_int {
+    match release() < (5, 3, 0) {
+        true => crate::original_pgrp(),
+        false => ptr::null_mut(),
+    }
+}
+
 /// Whether bash has forked this very process for `&` or `coproc`.
 ///
-/// `subshell_environment` misses `( ... ) &` on 4.4, and `( ( ... ) ) &` later. But for all that
-/// is no simple command, bash sets `original_pgrp` to -1.
+/// `subshell_environment` alone misses `( ... ) &` on 4.4, and `( ( ... ) ) &` everywhere.
 ///
 /// # Safety
 ///
@@ -57,7 +65,7 @@ pub unsafe fn is_background_job() -> bool {
     // SAFETY: plain variables of bash, of which the second may be null.
     unsafe {
         *subshell_environment() & (SUBSHELL_ASYNC | SUBSHELL_COMSUB) == SUBSHELL_ASYNC
-            || crate::original_pgrp().as_ref() == Some(&-1)
+            || mark_of_job().as_ref() == Some(&-1)
     }
 }
 
@@ -69,7 +77,7 @@ pub unsafe fn is_background_job() -> bool {
 #[doc(hidden)]
 pub unsafe fn prepare_new_fork() {
     // SAFETY: a plain variable of bash, or null.
-    if let Some(group @ &mut -1) = unsafe { crate::original_pgrp().as_mut() } {
+    if let Some(group @ &mut -1) = unsafe { mark_of_job().as_mut() } {
         *group = -2;
     }
 }

@@ -29,6 +29,18 @@ fn callers() {
 }
 
 #[test]
+fn a_job_in_two_pairs_of_parentheses_is_known_before_bash_5_3() {
+    let runs = bash().run(
+        "echo ${BASH_VERSION::3}; ( (call lineage) ) & wait; coproc (call lineage >file); wait; cat file",
+    );
+    for run in runs.stderr("").iter() {
+        let (version, lineages) = run.stdout().split_once('\n').unwrap();
+        let kind = if version < "5.3" { "job" } else { "plain" };
+        assert_eq!(lineages, format!("{kind} of plain\n").repeat(2));
+    }
+}
+
+#[test]
 fn an_ordinary_program() {
     transcript(bash(), "service_program");
 }

@@ -80,6 +80,9 @@ impl Caller {
     /// Whether it was started by `&` or `coproc`, and so runs beside its parent. A `$(...)` or a
     /// pipeline inside a job is no job itself, and has that job as an ancestor.
     ///
+    /// Bash 5.3 does not tell of `( ( ... ) ) &` and `coproc ( ... )`, which count as plain
+    /// subshells there.
+    ///
     /// ```
     /// use bash_builtins::{Result, Service, Shell, State, builtin, service};
     ///
