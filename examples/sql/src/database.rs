@@ -1,228 +1,167 @@
-//! A connection for each process.
-//!
-//! SQLite keeps a table of its locks in memory. A subshell that inherited it would
-//! believe that it holds its parent's, and could lose rows. So connections are closed
-//! before each fork, and a subshell stays off any file whose connection was not.
+//! The service's value: which connection each process of the script uses, and when it may.
 
-use bash_builtins::process::Interrupt;
-use bash_builtins::{Error, PerProcess, Result, Shell};
-use rusqlite::{Connection, OpenFlags};
-use std::cell::{Cell, RefCell};
-use std::fmt::Display;
-use std::os::unix::fs::MetadataExt;
-use std::path::{self, Path, PathBuf};
-use std::rc::Rc;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-use std::{fs, process, thread};
+use crate::cursor::Cursor;
+use crate::request::{Attempt, Request, Rows};
+use crate::session::Session;
+use crate::statement::{self, Access, Failure, Outcome};
+use bash_builtins::service::{self, Caller};
+use bash_builtins::{Error, Result};
+use std::collections::HashMap;
+use std::path::Path;
+use std::{env, iter};
 
-/// The settings that belong to a connection, and are carried over to the next.
-const SETTINGS: [&str; 9] = [
-    "cache_size",
-    "foreign_keys",
-    "ignore_check_constraints",
-    "query_only",
-    "recursive_triggers",
-    "secure_delete",
-    "synchronous",
-    "temp_store",
-    "trusted_schema",
-];
-
-const RETRY: Duration = Duration::from_millis(2);
-const RETRIES: i32 = 30_000;
-
-/// A connection to a file, in this process or in one that it was forked from.
-#[derive(Clone, Copy, PartialEq)]
-struct Claim {
-    /// `None` for one that may have attached any file.
-    file: Option<(u64, u64)>,
-    process: u32,
+pub struct Database {
+    /// The process that has opened it. Its session is kept even if it ends, for its settings.
+    opener: Caller,
+    /// The unfinished queries of `each`, by the process and a number that it has chosen.
+    cursors: HashMap<(Caller, u64), Cursor>,
+    /// One for the opener, and for a file one for each background job.
+    sessions: HashMap<Caller, Session>,
 }
 
-fn claims() -> MutexGuard<'static, Vec<Claim>> {
-    static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
-    CLAIMS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Claim {
-    fn on_any_file() -> Claim {
-        Claim {
-            file: None,
-            process: process::id(),
-        }
-    }
-
-    fn ensure_not_inherited(self, subject: impl Display) -> Result<()> {
-        let overlaps = |other: &Claim| {
-            self.file
-                .zip(other.file)
-                .is_none_or(|(ours, theirs)| ours == theirs)
-        };
-        match claims()
-            .iter()
-            .any(|other| other.process != self.process && overlaps(other))
-        {
-            true => Err(Error::new(format!(
-                "{subject}: cannot be used in this subshell: the shell had to keep a connection open"
-            ))),
-            false => Ok(()),
-        }
-    }
-}
-
-fn claim_on(path: &Path) -> Option<Claim> {
-    let file: fs::Metadata = fs::metadata(path).ok()?;
-    Some(Claim {
-        file: Some((file.dev(), file.ino())),
-        process: process::id(),
+/// The caller and its ancestors, up to the job or the shell that it is a part of.
+fn up_to_job(caller: &Caller) -> impl Iterator<Item = &Caller> {
+    iter::successors(Some(caller), |caller| {
+        caller.parent().filter(|_| !caller.is_job())
     })
 }
 
-pub struct Database {
-    connection: Connection,
-    may_have_settings: Cell<bool>,
-    may_have_attached: Cell<bool>,
-    /// `None` in memory.
-    claim: Option<Claim>,
+fn job_of(caller: &Caller) -> &Caller {
+    up_to_job(caller).last().unwrap_or(caller)
 }
 
 impl Database {
-    pub fn per_process(file: &Path) -> Result<PerProcess<Database>> {
-        let path: Option<PathBuf> = (file != Path::new(":memory:"))
-            .then(|| path::absolute(file))
-            .transpose()?;
-        let settings: Rc<RefCell<String>> = Rc::default();
-        let saved: Rc<RefCell<String>> = settings.clone();
-        let is_first: Cell<bool> = Cell::new(true);
-
-        let open = move |sh: &Shell| -> Result<Database> {
-            let db: Database = Database::open(sh, path.as_deref(), is_first.replace(false))?;
-            db.connection
-                .execute_batch(&settings.borrow())
-                .map_err(explain)?;
-            Ok(db)
-        };
-        Ok(PerProcess::new(open).close_before_fork(move |db| {
-            db.ensure_closable()?;
-            // Reading them may wait for a lock, so most forks are spared that.
-            if db.may_have_settings.get() {
-                saved.replace(db.settings()?);
-            }
-            Ok(())
-        }))
-    }
-
-    /// A file that has gone since the first time is not quietly made anew.
-    fn open(sh: &Shell, path: Option<&Path>, may_create: bool) -> Result<Database> {
-        if let Some((path, claim)) = path.zip(path.and_then(claim_on)) {
-            claim.ensure_not_inherited(path.display())?;
-        }
-        if let Some(path) = path.filter(|path| !may_create && !path.exists()) {
-            return Err(Error::new(format!("{}: the file has gone", path.display())));
-        }
-        let flags: OpenFlags = OpenFlags::default() - OpenFlags::SQLITE_OPEN_URI;
-        let mut connection: Connection =
-            Connection::open_with_flags(path.unwrap_or(Path::new(":memory:")), flags)
-                .map_err(explain)?;
-
-        let interrupt: Interrupt = sh.interrupt_token();
-        connection.progress_handler(10_000, Some(move || interrupt.is_requested()))?;
-        connection.busy_handler(Some(wait_for_lock))?;
-        let claim: Option<Claim> = path.and_then(claim_on);
-        claims().extend(claim);
+    pub fn open(file: &Path) -> Result<Database> {
+        let opener: Caller = service::caller()?;
         Ok(Database {
-            connection,
-            may_have_settings: Cell::new(false),
-            may_have_attached: Cell::new(false),
-            claim,
+            sessions: HashMap::from([(
+                opener.clone(),
+                Session::open(file).map_err(Failure::into_error)?,
+            )]),
+            cursors: HashMap::new(),
+            opener,
         })
     }
 
-    /// The connection, on which `sql` is about to run.
-    pub fn connection_for(&self, sql: &str) -> Result<&Connection> {
-        let mentions = |keyword: &[u8]| {
-            let mut words = sql
-                .as_bytes()
-                .split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_');
-            words.any(|word| word.eq_ignore_ascii_case(keyword))
-        };
-        if mentions(b"pragma") {
-            self.may_have_settings.set(true);
+    /// Undoes what a process that has ended has left unfinished.
+    pub fn forget(&mut self, gone: Caller) {
+        self.cursors.retain(|(owner, _), _| *owner != gone);
+        for session in self.sessions.values_mut() {
+            session.roll_back_if_begun_by(&gone);
         }
-        if mentions(b"attach") && !self.may_have_attached.get() {
-            Claim::on_any_file().ensure_not_inherited("ATTACH")?;
-            claims().push(Claim::on_any_file());
-            self.may_have_attached.set(true);
+        if gone != self.opener {
+            self.sessions.remove(&gone);
         }
-        Ok(&self.connection)
     }
 
-    fn ensure_closable(&self) -> Result<()> {
-        let exists = |sql: &str| self.connection.prepare(sql)?.exists([]);
-        let reason: &str = if self.claim.is_none() {
-            "the database is in memory"
-        } else if !self.connection.is_autocommit() {
-            "a transaction is open"
-        } else if self.connection.db_name(2).is_ok() {
-            "another database is attached"
-        } else if self.is_temp_open() && exists("select 1 from sqlite_temp_schema")? {
-            "it has temporary tables"
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(reason))
-    }
-
-    /// Asking for the temporary tables themselves may wait for a lock on the file.
-    fn is_temp_open(&self) -> bool {
-        let mut is_open: bool = false;
-        let listed = self.connection.pragma_query(None, "database_list", |row| {
-            is_open |= row.get::<_, i64>(0)? == 1;
-            Ok(())
-        });
-        is_open || listed.is_err()
-    }
-
-    fn settings(&self) -> Result<String> {
-        let setting = |name: &&str| -> Result<String> {
-            let value: i64 = self
-                .connection
-                .pragma_query_value(None, name, |row| row.get(0))?;
-            Ok(format!("pragma {name} = {value};"))
-        };
-        let journal: String = self
-            .connection
-            .pragma_query_value(None, "journal_mode", |row| row.get(0))?;
-        // The other two are stored in the file.
-        let journal: Option<Result<String>> = (journal != "wal" && journal != "delete")
-            .then(|| Ok(format!("pragma journal_mode = {journal};")));
-        journal
-            .into_iter()
-            .chain(SETTINGS.iter().map(setting))
-            .collect()
-    }
-}
-
-impl Drop for Database {
-    fn drop(&mut self) {
-        let mut claims = claims();
-        let attached: Option<Claim> = self.may_have_attached.get().then(Claim::on_any_file);
-        for ours in self.claim.into_iter().chain(attached) {
-            if let Some(position) = claims.iter().position(|&claim| claim == ours) {
-                claims.swap_remove(position);
+    pub fn run(&mut self, request: Request) -> Result<Attempt<()>> {
+        let mut rest: &str = &request.sql;
+        let attempt: Attempt<()> = self.attempt(Some(&request), |session, caller, access| {
+            match request.params[..] {
+                [] => session.run_all(caller, &mut rest, access),
+                _ => session.step(caller, |connection| {
+                    statement::run(connection, &request, access)
+                }),
             }
-        }
-        claims.shrink_to_fit();
+        })?;
+        let finished: usize = request.sql.len() - rest.len();
+        Ok(match attempt {
+            Attempt::Locked { limit, .. } => Attempt::Locked { finished, limit },
+            done => done,
+        })
     }
-}
 
-fn wait_for_lock(tries: i32) -> bool {
-    thread::sleep(RETRY);
-    tries < RETRIES && Shell::get().is_ok_and(|sh| !sh.interrupt_token().is_requested())
-}
+    pub fn first_value(&mut self, request: Request) -> Result<Attempt<Option<Vec<u8>>>> {
+        self.attempt(Some(&request), |session, caller, access| {
+            session.step(caller, |connection| {
+                statement::first_value(connection, &request, access)
+            })
+        })
+    }
 
-/// SQLite's message alone: its cause only repeats it as a code.
-pub fn explain(error: rusqlite::Error) -> Error {
-    Error::new(error.to_string())
+    pub fn first_rows(&mut self, (number, request): (u64, Request)) -> Result<Attempt<Rows>> {
+        let mut kept: Option<Cursor> = None;
+        let attempt: Attempt<Rows> = self.attempt(Some(&request), |session, caller, access| {
+            session.step(caller, |connection| {
+                let mut cursor: Cursor = Cursor::open(connection.clone(), &request, access)?;
+                let rows: Rows = cursor.next_rows()?;
+                kept = rows.has_more.then_some(cursor);
+                Ok(rows)
+            })
+        })?;
+        self.keep_cursor(number, kept).map(|()| attempt)
+    }
+
+    pub fn next_rows(&mut self, number: u64) -> Result<Attempt<Rows>> {
+        let mut kept: Option<Cursor> = self.cursors.remove(&(service::caller()?, number));
+        let attempt: Attempt<Rows> = self.attempt(None, |session, caller, _| {
+            let mut cursor: Cursor = kept
+                .take()
+                .ok_or_else(|| Error::new("the query has been closed"))?;
+            // Its first rows have been used, so it cannot be tried again.
+            let rows: Rows = session
+                .step(caller, |_| cursor.next_rows())
+                .map_err(Failure::into_error)?;
+            kept = rows.has_more.then_some(cursor);
+            Ok(rows)
+        })?;
+        self.keep_cursor(number, kept).map(|()| attempt)
+    }
+
+    fn keep_cursor(&mut self, number: u64, cursor: Option<Cursor>) -> Result<()> {
+        let key: (Caller, u64) = (service::caller()?, number);
+        self.cursors.extend(cursor.map(|cursor| (key, cursor)));
+        Ok(())
+    }
+
+    pub fn close_cursor(&mut self, number: u64) -> Result<()> {
+        self.cursors.remove(&(service::caller()?, number));
+        Ok(())
+    }
+
+    /// Runs `work` on the caller's session. `request` is `None` for a query that is under way.
+    fn attempt<R>(
+        &mut self,
+        request: Option<&Request>,
+        work: impl FnOnce(&mut Session, &Caller, Access) -> Outcome<R>,
+    ) -> Result<Attempt<R>> {
+        let caller: Caller = service::caller()?;
+        let session: &mut Session = self.session_of(&caller).map_err(Failure::into_error)?;
+        let access: Outcome<Access> = match session.transaction() {
+            Some(owner) if job_of(owner) != job_of(&caller) => Err(Failure::Locked),
+            // Another part of the same pipeline has begun it. A reader that waited for that one
+            // could leave it waiting for the pipe.
+            Some(owner) if !up_to_job(&caller).any(|it| it == owner) => Ok(Access::Read),
+            _ => Ok(Access::Any),
+        };
+        let outcome: Outcome<R> = access.and_then(|access| {
+            if let Some(request) = request {
+                session.make_ready(&caller)?;
+                (request.directory.iter()).try_for_each(env::set_current_dir)?;
+            }
+            work(session, &caller, access)
+        });
+        match outcome {
+            Ok(result) => Ok(Attempt::Done(result)),
+            Err(Failure::Locked) => Ok(Attempt::Locked {
+                finished: 0,
+                limit: session.wait_limit(),
+            }),
+            Err(failure) => Err(failure.into_error()),
+        }
+    }
+
+    fn session_of(&mut self, caller: &Caller) -> Outcome<&mut Session> {
+        let job: &Caller = match self.sessions[&self.opener].is_in_memory() {
+            true => &self.opener,
+            false => job_of(caller),
+        };
+        if !self.sessions.contains_key(job) {
+            let mut ancestors = iter::successors(job.parent(), |caller| caller.parent());
+            let nearest: Option<&Session> = ancestors.find_map(|caller| self.sessions.get(caller));
+            let session: Session = nearest.unwrap_or(&self.sessions[&self.opener]).another()?;
+            self.sessions.insert(job.clone(), session);
+        }
+        Ok(self.sessions.get_mut(job).expect("it has been inserted"))
+    }
 }

@@ -1,119 +1,149 @@
-//! Handles, forks and Ctrl-C with a real crate: SQLite for scripts.
+//! A service with a real crate: SQLite for scripts.
+//!
+//! `client` runs in the shell, and sends a `request`. All other modules run in the service.
 
 #![forbid(unsafe_code)]
 
+mod client;
+mod cursor;
 mod database;
-mod query;
-
-use bash_builtins::convert::FromWordPointer;
-use bash_builtins::{Args, BuiltinOptions, Error, Handle, Result, Shell, builtin, error, log};
-use database::Database;
-use query::Query;
-use std::ffi::CStr;
-use std::io::Write;
-use std::path::Path;
+mod math;
+mod request;
+mod session;
+mod settings;
+mod statement;
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 
-#[derive(BuiltinOptions)]
-enum GetOption {
-    #[opt = 'v']
-    Var(String),
-}
-
 /// Use SQLite databases.
 ///
-/// sql open VAR FILE
-///     Store a handle in VAR. FILE is created, or is :memory:.
-/// sql close HANDLE
-/// sql exec HANDLE SQL [PARAM...]
-///     Run SQL, and ignore any rows. Without PARAMs it may be several statements.
-/// sql get [-v VAR] HANDLE SQL [PARAM...]
-///     Print or store the first column of the first row.
-/// sql each HANDLE FUNCTION SQL [PARAM...]
-///     Call FUNCTION with the columns of each row, until it fails.
+/// Each PARAM is bound to a ? as text, and in SQL `count(*) > '2'` is false. So name
+/// the numbers with -n, and with -z those that are NULL if they are empty:
 ///
-/// Each PARAM is bound to a ? as text. NULL reads as empty. A locked database is
-/// waited for, up to a minute; start a transaction that writes with BEGIN IMMEDIATE.
+///     sql get -n 1 "$db" 'select count(*) > ? from users' 2
+///     sql exec -z 2 "$db" 'insert into users values(?, ?)' "$name" "$phone"
 ///
-/// A subshell has a connection of its own, and the shell's is closed whenever it
-/// forks, so use RETURNING rather than last_insert_rowid(). It stays open, and the
-/// subshell gets an error, during a transaction, with a database in memory, temporary
-/// tables or attached files, and within an `each` over more than a megabyte of rows.
+/// NULL reads as empty. A locked database is waited for, up to a minute or as set by
+/// `pragma busy_timeout`. Start a transaction that writes with BEGIN IMMEDIATE.
+///
+/// $(...), ( ) and pipelines use the connection of the shell, with its transaction,
+/// its temporary tables and its settings. A background job has a connection of its
+/// own, which starts with the same settings and attached files. In memory there is
+/// only one, so a job waits while another has a transaction open. A transaction is
+/// rolled back when the process that has begun it ends.
+///
+/// The statements on one handle run one at a time. For long queries side by side,
+/// open the file in each job.
 ///
 /// Exit Status:
 /// 1 after an error, or if `get` finds no row. 2 for a wrong command line.
-#[builtin(usage = "sql open|close|exec|get|each [arg ...]")]
-fn sql(sh: &Shell, args: &mut Args) -> Result<bool> {
-    let action: Option<Vec<u8>> = args
-        .raw_arguments()
-        .next()
-        .map(|word| word.to_bytes().into());
-    let mut var: Option<String> = None;
-    if action.as_deref() == Some(b"get") {
-        for option in args.options() {
-            let GetOption::Var(name) = option?;
-            var = Some(name);
-        }
-    }
-    let words: Vec<&CStr> = args.raw_arguments().collect();
-    match (action.as_deref(), &words[..]) {
-        (Some(b"open"), [var, file]) => open(sh, word(var)?, word(file)?)?,
-        (Some(b"close"), [db]) => word::<Handle<Database>>(db)?.close()?,
-        (Some(b"exec"), [db, sql, params @ ..]) => query(db, sql, params)?.run()?,
-        (Some(b"get"), [db, sql, params @ ..]) => return get(sh, var, &query(db, sql, params)?),
-        (Some(b"each"), [db, function, sql, params @ ..]) => {
-            each(sh, word(function)?, &query(db, sql, params)?)?
-        }
-        _ => {
-            error!("wrong arguments: see `help sql`");
-            log::show_usage();
-            return Err(Error::Usage);
-        }
-    }
-    Ok(true)
-}
+#[bash_builtins::builtin]
+mod sql {
+    use crate::client::Client;
+    use crate::database::Database;
+    use crate::request::Request;
+    use bash_builtins::{Error, Handle, Output, Result, Service, Shell};
+    use std::io::Write;
+    use std::path::{Path, PathBuf};
 
-fn word<'a, T: FromWordPointer<'a>>(word: &'a CStr) -> Result<T> {
-    T::from_cstr(word).map_err(|error| Error::new(format!("{}: {error}", word.to_string_lossy())))
-}
-
-fn query<'a>(db: &CStr, sql: &'a CStr, params: &'a [&'a CStr]) -> Result<Query<'a>> {
-    Ok(Query {
-        db: word(db)?,
-        sql: word(sql)?,
-        params,
-    })
-}
-
-fn open(sh: &Shell, var: &str, file: &Path) -> Result<()> {
-    // A malformed name is refused before it creates a file.
-    sh.var(var).kind()?;
-    let db: Handle<Database> = sh.insert_per_process_handle(Database::per_process(file)?)?;
-    sh.var(var)
-        .set(db)
-        .or_else(|error| db.close().and(Err(error)))
-}
-
-fn get(sh: &Shell, var: Option<String>, query: &Query<'_>) -> Result<bool> {
-    if let Some(var) = &var {
+    /// Open a database, and store its handle in VAR.
+    ///
+    /// FILE is created if it is missing. It may also be :memory:, or a URI such as
+    /// file:app.db?mode=ro.
+    pub fn open(sh: &Shell, var: &str, file: &Path) -> Result<()> {
+        // A malformed name is refused before it creates a file.
         sh.var(var).kind()?;
+        let file: PathBuf = file.into();
+        let service: Service<Database> = sh.start_service(move || Database::open(&file))?;
+        let db = sh.insert_handle(service.on_caller_gone(Database::forget))?;
+        sh.var(var)
+            .set(db)
+            .or_else(|error| db.close().and(Err(error)))
     }
-    match (query.first_value()?, var) {
-        (None, _) => return Ok(false),
-        (Some(value), Some(var)) => sh.var(&var).set(value)?,
-        (Some(value), None) => sh.stdout().write_all(&[&value[..], b"\n"].concat())?,
-    }
-    Ok(true)
-}
 
-fn each(sh: &Shell, function: &str, query: &Query<'_>) -> Result<()> {
-    if !sh.has_function(function) {
-        return Err(Error::new(format!("{function}: not a function")));
+    /// Close a database.
+    pub fn close(handle: &str) -> Result<()> {
+        parse(handle)?.close()
     }
-    query.for_each_row(|columns| {
-        sh.check_interrupt()?;
-        sh.call(function, columns)?.check()
-    })
+
+    /// Run SQL, and ignore any rows.
+    ///
+    /// Without PARAMs it may be several statements.
+    pub fn exec(
+        sh: &Shell,
+        /// Bind the PARAM at this position, from 1, as a number.
+        #[opt = 'n']
+        #[long]
+        number: Vec<usize>,
+        /// Bind the PARAM at this position as NULL if it is empty.
+        #[opt = 'z']
+        #[long]
+        null: Vec<usize>,
+        handle: &str,
+        sql: &str,
+        param: Vec<&[u8]>,
+    ) -> Result<()> {
+        client(sh, handle)?.run(Request::new(sql, &param, &number, &null)?)
+    }
+
+    /// Print or store the first column of the first row.
+    pub fn get(
+        sh: &Shell,
+        out: &mut Output,
+        /// Bind the PARAM at this position, from 1, as a number.
+        #[opt = 'n']
+        #[long]
+        number: Vec<usize>,
+        /// Bind the PARAM at this position as NULL if it is empty.
+        #[opt = 'z']
+        #[long]
+        null: Vec<usize>,
+        handle: &str,
+        sql: &str,
+        param: Vec<&[u8]>,
+    ) -> Result<bool> {
+        match client(sh, handle)?.first_value(Request::new(sql, &param, &number, &null)?)? {
+            None => return Ok(false),
+            // A blob may have a NUL byte, which can be printed although it is no value.
+            Some(blob) if blob.contains(&0) => out.write_all(&[&blob[..], b"\n"].concat())?,
+            Some(value) => out.set(&value[..])?,
+        }
+        Ok(true)
+    }
+
+    /// Call FUNCTION with the columns of each row, until it fails.
+    pub fn each(
+        sh: &Shell,
+        /// Bind the PARAM at this position, from 1, as a number.
+        #[opt = 'n']
+        #[long]
+        number: Vec<usize>,
+        /// Bind the PARAM at this position as NULL if it is empty.
+        #[opt = 'z']
+        #[long]
+        null: Vec<usize>,
+        handle: &str,
+        function: &str,
+        sql: &str,
+        param: Vec<&[u8]>,
+    ) -> Result<()> {
+        let client: Client<'_> = client(sh, handle)?;
+        if !sh.has_function(function) {
+            return Err(Error::new(format!("{function}: not a function")));
+        }
+        client.for_each_row(Request::new(sql, &param, &number, &null)?, |columns| {
+            sh.check_interrupt()?;
+            sh.call(function, columns)?.check()
+        })
+    }
+
+    /// As a parameter, a closed handle would be a wrong command line, with status 2.
+    fn parse(handle: &str) -> Result<Handle<Service<Database>>> {
+        (handle.parse()).map_err(|error| Error::new(format!("{handle}: {error}")))
+    }
+
+    fn client<'a>(sh: &'a Shell, handle: &str) -> Result<Client<'a>> {
+        Ok(Client::new(sh, parse(handle)?.get()?.clone()))
+    }
 }

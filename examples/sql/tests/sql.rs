@@ -5,8 +5,16 @@ use std::time::Duration;
 
 const ENDLESS: &str = "with recursive n(i) as (select 1 union all select i + 1 from n)";
 
+/// A process calls `nanosleep` only between two attempts to get a lock. A service is found by
+/// the file that it has open.
+const FUNCTIONS: &str = r#"
+until_retrying() { local channel; until read -r channel </proc/$1/wchan; [[ ! -e /proc/$1 || $channel == *nanosleep* ]]; do sleep 0.002; done; }
+service_of() { local fd; for fd in /proc/[0-9]*/fd/*; do [[ $fd -ef $1 ]] && fd=${fd%/fd/*} && echo "${fd#/proc/}" && return; done; }
+"#;
+
 fn bash() -> Bash {
     Bash::new()
+        .setup(FUNCTIONS)
         .env("ENDLESS", ENDLESS)
         .timeout(Duration::from_secs(120))
         .setup("sql open db t.db; sql exec $db 'pragma synchronous = off; create table t(x)'")
@@ -45,27 +53,28 @@ fn many_jobs_lose_no_row() {
 fn each_streams_rows_in_constant_memory() {
     bash()
         .run(
-            r#"peak() { awk '/VmHWM/ {print $2}' /proc/$$/status; }; f() { last=$1; }
+            r#"service=$(service_of t.db); f() { last=$1; }
+            peak() { awk '/VmHWM/ {sum += $2} END {print sum}' /proc/{$$,${service:?}}/status; }
             rows() { sql each $db f "$ENDLESS select i, hex(zeroblob(500)) from n limit $1"; }
             rows 3000; before=$(peak); rows 20000; echo $last $(( $(peak) - before < 3000 ))"#,
         )
         .stdout("20000 1\n");
 }
 
-/// `announce STATE` prints a word once the shell has made `started`, and is in that state.
-/// Only a query takes five ticks of processor time, however busy the machine is.
+/// `announce TEST` prints a word once the shell has made `started`, and the test holds. Only a
+/// query takes five ticks of the service's processor time, however busy the machine is.
 const ANNOUNCE: &str = r#"
-look() { read -ra stat </proc/$$/stat; ticks=$((stat[13] + stat[14])); }
-working() { look; ((ticks >= ${first:=$ticks} + 5)); }
-sleeping() { look; [[ ${stat[2]} == S ]]; }
+service=$(service_of t.db)
+working() { read -ra stat </proc/$service/stat; ticks=$((stat[13] + stat[14])); ((ticks >= ${first:=$ticks} + 5)); }
+sleeping() { until_retrying $$; }
 announce() { ({ until [[ -e started ]] && $1; do sleep 0.01; done; rm started; echo running; } &); }
 "#;
 
 #[test]
 fn ctrl_c_stops_an_endless_query_and_a_wait_for_a_lock() {
     bash()
-        .setup("f() { :; }; sql open other t.db")
         .setup(ANNOUNCE)
+        .setup("f() { :; }; sql open other t.db")
         .terminal(|term| {
             for command in [
                 r#"announce working; : >started; sql get $db "$ENDLESS select count(*) from n""#,
