@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 struct word { char *text; int flags; };
@@ -185,4 +186,25 @@ BUILTIN(fill) {
       return 1;
   }
   return 0;
+}
+
+/* `round_trips COUNT` sends 64 bytes to a second process and reads them back, COUNT times. */
+BUILTIN(round_trips) {
+  static int ends[2];
+  char message[64] = {0};
+  if (!ends[0]) {
+    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends))
+      return 1;
+    if (fork() == 0) {
+      close(ends[0]);
+      while (read(ends[1], message, sizeof message) > 0 && write(ends[1], message, sizeof message) > 0)
+        continue;
+      _exit(0);
+    }
+    close(ends[1]);
+  }
+  int count = atoi(arguments->word->text), done = 0;
+  while (done < count && write(ends[0], message, sizeof message) > 0 && read(ends[0], message, sizeof message) > 0)
+    done++;
+  return set_result(done);
 }

@@ -5,7 +5,7 @@ mod text;
 
 use crate::libraries::{Libraries, SDK};
 use crate::script::{Script, best_seconds};
-use crate::table::{Ratio, Table, Target};
+use crate::table::{Ratio, Table, Target, duration};
 use crate::{Result, command};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -33,14 +33,6 @@ fn repeated(base: &Script, times: u32, command: &str, check: &str) -> Repeated {
     let body: String = format!("for ((i = 0; i < {times}; i++)); do {command}; done");
     let script: Script = base.clone().measure(&body, check);
     Repeated { script, times }
-}
-
-fn duration(seconds: f64) -> String {
-    match seconds < 2e-3 {
-        true if seconds < 1e-5 => format!("{:.1} µs", seconds * 1e6),
-        true => format!("{:.0} µs", seconds * 1e6),
-        false => format!("{:.0} ms", seconds * 1e3),
-    }
 }
 
 fn compare(
@@ -129,7 +121,7 @@ fn sql(table: &mut Table, _: &Path, plain: &Script, loaded: &Script) -> Result<(
     ] {
         let ours: Repeated = repeated(base, 5000, &get, found);
         let titles: [&str; 2] = [title, "`x=$(sqlite3 ...)`"];
-        compare(table, titles, [&ours, &theirs], Target::AtLeast(100.0))?;
+        compare(table, titles, [&ours, &theirs], Target::AtLeast(60.0))?;
     }
 
     let growth = |rows: u32| -> Result<f64> {

@@ -66,6 +66,13 @@ impl Libraries {
         Ok(target.join("release/examples/libworkloads.so"))
     }
 
+    pub fn service(&self) -> Result<PathBuf> {
+        let target: PathBuf = self.folder.join(SDK.0);
+        let options: [&str; 2] = ["--example=service", "--features=service"];
+        command::output(SDK.build(&target).args(options))?;
+        Ok(target.join("release/examples/libservice.so"))
+    }
+
     /// One that is a single file.
     pub fn small_example(&self, name: &str) -> Result<PathBuf> {
         let build: Build = Build::new().example(name).release(true);

@@ -11,6 +11,7 @@ mod libraries;
 mod prompt;
 mod scaling;
 mod script;
+mod service;
 mod table;
 
 use libraries::Libraries;
@@ -21,17 +22,18 @@ use table::Table;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn(&Libraries) -> Result<Table>;
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 7] = [
     ("calls", calls::measure),
     ("scaling", scaling::measure),
     ("prompt", prompt::measure),
+    ("service", service::measure),
     ("size", footprint::size),
     ("build", footprint::build_time),
     ("examples", examples::measure),
 ];
 
 fn run(wanted: &[String]) -> Result<()> {
-    let names: [&str; 6] = SECTIONS.map(|(name, _)| name);
+    let names: [&str; 7] = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         return Err(format!("{unknown}: the sections are {}", names.join(", ")).into());
     }

@@ -48,6 +48,14 @@ impl Display for Ratio {
     }
 }
 
+pub fn duration(seconds: f64) -> String {
+    match seconds < 2e-3 {
+        true if seconds < 1e-5 => format!("{:.1} µs", seconds * 1e6),
+        true => format!("{:.0} µs", seconds * 1e6),
+        false => format!("{:.0} ms", seconds * 1e3),
+    }
+}
+
 /// Its first row is the heading.
 pub struct Table(Vec<Vec<String>>);
 
