@@ -54,6 +54,8 @@ impl<'a> Client<'a> {
             if !rows.has_more {
                 return Ok(());
             }
+            // So that only one batch is in memory at a time.
+            drop(rows);
             rows = self.call(cursor.number, Database::next_rows)?;
         }
     }
