@@ -96,7 +96,7 @@ fn a_subshell_that_would_wait_for_ever_says_why() {
         with_threads(
             &format!("threads {how}; x=$(op); x=$(threads {how}); echo $?; threads {how}"),
             "42\nbash: threads: warning: this subshell may be waiting for threads that did not \
-             survive the fork; keep the runtime or the pool in a `PerProcess` value\n1\n42\n",
+             survive the fork; keep the runtime or the pool in a service, or in a `PerProcess` value\n1\n42\n",
         );
     }
 }

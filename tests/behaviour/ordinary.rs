@@ -14,7 +14,7 @@ full_pipe() { mkfifo p; exec 3<>p; head -c 65536 /dev/zero >&3; }
 "#;
 
 const LOST: &str = "bash: waiting: warning: this subshell may be waiting for threads that did not \
-    survive the fork; keep the runtime or the pool in a `PerProcess` value\n";
+    survive the fork; keep the runtime or the pool in a service, or in a `PerProcess` value\n";
 
 fn ordinary() -> Bash {
     static FOREIGN: LazyLock<PathBuf> = LazyLock::new(|| compile_c("foreign"));

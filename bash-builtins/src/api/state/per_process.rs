@@ -8,8 +8,9 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::rc::Rc;
 
-/// How to build a value that belongs to one process: a connection, a runtime, a pool
-/// of threads, a random generator or a buffered file.
+/// How to build a value that belongs to one process: a runtime, a pool of threads or of
+/// connections, a random generator or a buffered file. What the whole script must share, such
+/// as a session with a database, belongs in a `Service` instead.
 ///
 /// `$(tool)`, each part of a pipeline and `tool &` run in a fork of the shell. Each
 /// builds its own value on first use, and drops it when it ends. The one that it has

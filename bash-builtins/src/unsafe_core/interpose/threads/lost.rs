@@ -33,7 +33,7 @@ pub(crate) extern "C" fn warn_of_lost_threads() {
     if LOST_UNOWNED.load(Relaxed) && !HAS_WARNED.swap(true, Relaxed) {
         message::warning(
             b"this subshell may be waiting for threads that did not survive the fork; \
-              keep the runtime or the pool in a `PerProcess` value",
+              keep the runtime or the pool in a service, or in a `PerProcess` value",
         );
     }
 }
