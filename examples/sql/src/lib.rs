@@ -21,8 +21,8 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 /// Each PARAM is bound to a ? as text, and in SQL `count(*) > '2'` is false. So name
 /// the numbers with -n, and with -z those that are NULL if they are empty:
 ///
-///     sql get -n 1 "$db" 'select count(*) > ? from users' 2
-///     sql exec -z 2 "$db" 'insert into users values(?, ?)' "$name" "$phone"
+///   sql get -n 1 "$db" 'select count(*) > ? from users' 2
+///   sql exec -z 2 "$db" 'insert into users values(?, ?)' "$name" "$phone"
 ///
 /// NULL reads as empty. A locked database is waited for, up to a minute or as set by
 /// `pragma busy_timeout`. Start a transaction that writes with BEGIN IMMEDIATE.

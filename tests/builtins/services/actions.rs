@@ -131,7 +131,7 @@ fn as_a_program(words: &[&str]) -> Result<Vec<String>> {
         ["is-terminal"] => return lines(std::io::IsTerminal::is_terminal(&std::io::stderr())),
         ["stdin"] => return lines(std::io::stdin().read_to_end(&mut Vec::new())?),
         ["sh", code] => return lines(Command::new("sh").args(["-c", code]).status()?),
-        ["shell"] => drop(Shell::get()?),
+        ["shell"] => Shell::get().map(drop)?,
         ["pwd"] => return lines(env::current_dir()?.file_name().unwrap().display()),
         ["env", name] => {
             let listed = env::vars()

@@ -55,13 +55,13 @@ static CLOSABLE: ShellLocal<RefCell<Vec<Weak<Slot>>>> = ShellLocal::new(RefCell:
 static CLOSE_ALL: Listener = Listener::new(Event::BeforeFork, close_all);
 
 #[cfg(feature = "service")]
-fn is_service<T: 'static>() -> bool {
+fn is_service(id: TypeId) -> bool {
     use crate::unsafe_core::service::holder;
-    Shell::current().is_some_and(|sh| holder::is_owner(sh, TypeId::of::<T>()))
+    Shell::current().is_some_and(|sh| holder::is_owner(sh, id))
 }
 
 #[cfg(not(feature = "service"))]
-fn is_service<T>() -> bool {
+fn is_service(_: TypeId) -> bool {
     false
 }
 
@@ -91,7 +91,7 @@ impl Slot {
             type_name: type_name::<T>(),
             noun,
             has_destructor,
-            is_service: recipe.is_none() && is_service::<T>(),
+            is_service: recipe.is_none() && is_service(TypeId::of::<T>()),
             content: RefCell::new(content),
             content_made_in: Cell::new(generation()),
             recipe,
