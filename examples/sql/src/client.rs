@@ -5,7 +5,6 @@ use crate::request::{Attempt, Request, Rows};
 use bash_builtins::{Error, Result, Service, Shell};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 const SHORTEST_PAUSE: Duration = Duration::from_millis(1);
@@ -37,13 +36,12 @@ impl<'a> Client<'a> {
         request: Request,
         mut visit: impl FnMut(&[&[u8]]) -> Result<()>,
     ) -> Result<()> {
-        static LAST_CURSOR: AtomicU64 = AtomicU64::new(0);
         let mut cursor = OpenCursor {
             service: &self.service,
-            number: LAST_CURSOR.fetch_add(1, Relaxed),
+            number: request.history.last().number,
             is_open: true,
         };
-        let mut rows: Rows = self.call((cursor.number, request), Database::first_rows)?;
+        let mut rows: Rows = self.call(request, Database::first_rows)?;
         loop {
             cursor.is_open = rows.has_more;
             let words = rows.words.split_inclusive(|&byte| byte == 0);

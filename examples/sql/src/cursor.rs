@@ -28,24 +28,41 @@ self_cell!(
     }
 );
 
-pub struct Cursor(Running);
+pub struct Cursor {
+    running: Running,
+    connection: Rc<Connection>,
+    read_ahead: usize,
+}
 
 impl Cursor {
     pub fn open(connection: Rc<Connection>, request: &Request, access: Access) -> Outcome<Cursor> {
-        let prepared = Prepared::try_new(connection, |it| {
+        let prepared = Prepared::try_new(connection.clone(), |it| {
             statement::prepare(it, &request.sql, access)
         })?;
+        // A statement that writes is committed after its last row, and may have to be tried again.
+        let read_ahead: usize = match prepared.borrow_dependent().readonly() {
+            true => READ_AHEAD,
+            false => usize::MAX,
+        };
         let running = Running::try_new(MutBorrow::new(prepared), |prepared| {
             (prepared.borrow_mut())
                 .with_dependent_mut(|_, statement| statement.query(request.params()))
         })?;
-        Ok(Cursor(running))
+        Ok(Cursor {
+            running,
+            connection,
+            read_ahead,
+        })
+    }
+
+    pub fn connection(&self) -> &Rc<Connection> {
+        &self.connection
     }
 
     pub fn next_rows(&mut self) -> Outcome<request::Rows> {
-        self.0.with_dependent_mut(|_, rows| {
+        self.running.with_dependent_mut(|_, rows| {
             let (mut width, mut words): (usize, Vec<u8>) = (0, Vec::new());
-            while words.len() <= READ_AHEAD
+            while words.len() <= self.read_ahead
                 && let Some(row) = rows.next()?
             {
                 width = row.as_ref().column_count();
@@ -62,7 +79,7 @@ impl Cursor {
                     words.push(0);
                 }
             }
-            let has_more: bool = words.len() > READ_AHEAD;
+            let has_more: bool = words.len() > self.read_ahead;
             Ok(request::Rows {
                 width,
                 words,

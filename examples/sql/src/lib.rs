@@ -7,11 +7,13 @@
 mod client;
 mod cursor;
 mod database;
+mod file;
 mod math;
 mod request;
 mod session;
 mod settings;
 mod statement;
+mod transaction;
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
@@ -27,14 +29,19 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 /// NULL reads as empty. A locked database is waited for, up to a minute or as set by
 /// `pragma busy_timeout`. Start a transaction that writes with BEGIN IMMEDIATE.
 ///
-/// $(...), ( ) and pipelines use the connection of the shell, with its transaction,
-/// its temporary tables and its settings. A background job has a connection of its
-/// own, which starts with the same settings and attached files. In memory there is
-/// only one, so a job waits while another has a transaction open. A transaction is
-/// rolled back when the process that has begun it ends.
+/// $(...), ( ) and pipelines use the connection of the shell, with its temporary
+/// tables and its settings. A transaction includes the subshells that start while it
+/// is open, and is rolled back when the process that has begun it ends.
+///
+/// A background job has a connection of its own, which starts with the same settings
+/// and attached files. So does a subshell that meets a transaction which does not
+/// include it, unless there are temporary tables: then it reads in that transaction,
+/// and waits to write. In memory there is only one connection, so a job waits while
+/// another has a transaction open.
 ///
 /// The statements on one handle run one at a time. For long queries side by side,
-/// open the file in each job.
+/// open the file in each job. Copy an open database with VACUUM INTO, since cp misses
+/// what is in a write-ahead log.
 ///
 /// Exit Status:
 /// 1 after an error, or if `get` finds no row. 2 for a wrong command line.
@@ -64,7 +71,10 @@ mod sql {
 
     /// Close a database.
     pub fn close(handle: &str) -> Result<()> {
-        parse(handle)?.close()
+        let db: Handle<Service<Database>> = parse(handle)?;
+        let service: Service<Database> = db.get()?.clone();
+        db.close()?;
+        service.call((), Database::close)
     }
 
     /// Run SQL, and ignore any rows.
@@ -113,6 +123,8 @@ mod sql {
     }
 
     /// Call FUNCTION with the columns of each row, until it fails.
+    ///
+    /// A result of more than 1 MB may include rows that the script adds meanwhile.
     pub fn each(
         sh: &Shell,
         /// Bind the PARAM at this position, from 1, as a number.

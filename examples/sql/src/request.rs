@@ -4,9 +4,10 @@ use bash_builtins::{Error, Result, Status};
 use rusqlite::types::ValueRef;
 use rusqlite::{Params, params_from_iter};
 use serde::{Deserialize, Serialize};
-use std::env;
+use std::cell::RefCell;
 use std::ffi::OsString;
 use std::time::Duration;
+use std::{env, process};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Request {
@@ -14,6 +15,41 @@ pub struct Request {
     pub params: Vec<Param>,
     /// The script's directory, if the statement may name a file.
     pub directory: Option<OsString>,
+    pub history: History,
+}
+
+/// A process, and the number of one of its statements.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Step {
+    process: u32,
+    pub number: u64,
+}
+
+/// The last statement of each ancestor before it forked, and then that of the process itself.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct History(Vec<Step>);
+
+impl History {
+    /// Adds a statement of this process. A subshell starts with a copy of its parent's history.
+    fn next() -> History {
+        thread_local!(static HISTORY: RefCell<History> = RefCell::default());
+        HISTORY.with_borrow_mut(|history| {
+            let process: u32 = process::id();
+            match history.0.last_mut() {
+                Some(last) if last.process == process => last.number += 1,
+                _ => history.0.push(Step { process, number: 0 }),
+            }
+            history.clone()
+        })
+    }
+
+    pub fn last(&self) -> Step {
+        self.0[self.0.len() - 1]
+    }
+
+    pub fn contains(&self, step: Step) -> bool {
+        (self.0.iter()).any(|it| it.process == step.process && it.number >= step.number)
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,8 +73,14 @@ pub enum Attempt<T> {
     },
 }
 
+impl<T> Attempt<T> {
+    pub fn locked(limit: Duration) -> Attempt<T> {
+        Attempt::Locked { finished: 0, limit }
+    }
+}
+
 /// Some of the rows of a query.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Rows {
     pub width: usize,
     /// The values, each of which ends in NUL.
@@ -71,7 +113,16 @@ impl Request {
             sql: sql.into(),
             params: (1..).zip(words).map(bind).collect::<Result<_>>()?,
             directory: directory.and_then(|found| found.ok()).map(OsString::from),
+            history: History::next(),
         })
+    }
+
+    /// Whether the SQL is just these keywords.
+    pub fn is(&self, keywords: &[&str]) -> bool {
+        let words = self.sql.trim_end().trim_end_matches(';').split_whitespace();
+        words
+            .map(str::to_ascii_lowercase)
+            .eq(keywords.iter().copied())
     }
 
     pub fn params(&self) -> impl Params {

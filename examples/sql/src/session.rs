@@ -1,20 +1,22 @@
-//! One connection, with its settings and the owner of its transaction.
+//! One connection, with its settings and its transaction.
 
+use crate::cursor::Cursor;
+use crate::file::{File, read_only_uri};
 use crate::math;
 use crate::settings::{Changes, Settings};
 use crate::statement::{self, Access, Failure, Outcome};
+use crate::transaction::{Sender, Transaction, Transactions};
 use bash_builtins::Error;
 use bash_builtins::service::{self, Caller};
 use rusqlite::{Connection, ErrorCode};
+use std::env;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
-use std::{env, fs};
 
 /// What it takes to open a database again.
 #[derive(Clone)]
@@ -23,22 +25,6 @@ struct Source {
     name: PathBuf,
     /// Where a relative URI starts.
     directory: Option<PathBuf>,
-}
-
-/// A database's file, with its device and inode.
-#[derive(Clone, PartialEq)]
-struct File(PathBuf, (u64, u64));
-
-impl File {
-    fn at(path: PathBuf) -> Option<File> {
-        let status: fs::Metadata = fs::metadata(&path).ok()?;
-        Some(File(path, (status.dev(), status.ino())))
-    }
-
-    fn as_it_is_now(&self) -> Outcome<File> {
-        let gone = || Error::new(format!("{}: the file has gone", self.0.display()));
-        Ok(File::at(self.0.clone()).ok_or_else(gone)?)
-    }
 }
 
 pub struct Session {
@@ -53,8 +39,7 @@ pub struct Session {
     /// Whether SQLite would have waited for a lock. It would not where that is a deadlock.
     would_wait: Arc<AtomicBool>,
     has_busy_handler: bool,
-    /// The process that has begun the open transaction.
-    transaction: Option<Caller>,
+    transactions: Transactions,
 }
 
 /// The name and the file of each database of a connection, from the main one on.
@@ -93,7 +78,7 @@ impl Session {
             to_attach: None,
             would_wait: Arc::default(),
             has_busy_handler: false,
-            transaction: None,
+            transactions: Transactions::default(),
             connection: Rc::new(connection),
         };
         session.never_wait()?;
@@ -104,15 +89,26 @@ impl Session {
     pub fn another(&self) -> Outcome<Session> {
         // A file that has gone is not quietly made anew.
         self.file.as_ref().map(File::as_it_is_now).transpose()?;
-        let attached = databases(&self.connection)?.into_iter().skip(1);
-        let mut attached: Vec<(String, Vec<u8>)> =
-            attached.filter(|(_, file)| !file.is_empty()).collect();
+        let mut attached: Vec<(String, Vec<u8>)> = databases(&self.connection)?.split_off(1);
+        attached.retain(|(_, file)| !file.is_empty());
+        for (name, file) in &mut attached {
+            if self.connection.is_readonly(&**name)? {
+                *file = read_only_uri(file);
+            }
+        }
         attached.extend(self.to_attach.iter().flatten().cloned());
         Ok(Session {
             settings: self.settings.clone(),
             to_attach: Some(attached),
             ..Session::connect(self.source.clone())?
         })
+    }
+
+    /// Changes to a new connection, which has no lock and no log until it is used.
+    pub fn release_file(&mut self) {
+        if let Some(Ok(unused)) = self.file.is_some().then(|| self.another()) {
+            *self = unused;
+        }
     }
 
     /// Makes SQLite give up at once where it would wait. `pragma busy_timeout` undoes that.
@@ -136,31 +132,49 @@ impl Session {
         self.file.is_none()
     }
 
-    pub fn transaction(&self) -> Option<&Caller> {
-        self.transaction.as_ref()
+    pub fn has_log(&self) -> bool {
+        self.file.as_ref().is_some_and(File::has_log)
+    }
+
+    pub fn has_temporary_tables(&self) -> Outcome<bool> {
+        let query: &str = "select exists(select 1 from temp.sqlite_schema)";
+        Ok(self.connection.query_row(query, [], |row| row.get(0))?)
+    }
+
+    pub fn runs(&self, cursor: &Cursor) -> bool {
+        Rc::ptr_eq(&self.connection, cursor.connection())
+    }
+
+    pub fn transaction(&self) -> Option<&Transaction> {
+        self.transactions.open.as_ref()
+    }
+
+    pub fn take_lost(&mut self) -> Option<Transaction> {
+        self.transactions.lost.take()
     }
 
     pub fn wait_limit(&self) -> Duration {
         self.settings.wait_limit()
     }
 
-    pub fn roll_back_if_begun_by(&mut self, gone: &Caller) {
-        if self.transaction.take_if(|owner| owner == gone).is_some() {
+    pub fn roll_back_if_begun_by(&mut self, gone: &Caller) -> Option<Transaction> {
+        if self.transactions.forget(gone) {
             // If this fails, an error has rolled it back already.
             let _ = self.connection.execute_batch("rollback");
         }
+        self.take_lost()
     }
 
     /// Comes before a new statement. It may have to wait for a lock too.
-    pub fn make_ready(&mut self, caller: &Caller) -> Outcome<()> {
-        if self.transaction.is_none() {
+    pub fn make_ready(&mut self, sender: &Sender<'_>) -> Outcome<()> {
+        if self.transaction().is_none() {
             self.follow_file()?;
         }
         let Some(mut to_attach) = self.to_attach.take() else {
             return Ok(());
         };
         let settings: Settings = self.settings.clone();
-        let outcome: Outcome<()> = self.step(caller, |connection| {
+        let outcome: Outcome<()> = self.step(sender, |connection| {
             while let Some((name, file)) = to_attach.first() {
                 connection.execute("attach cast(? as text) as ?", (file, name))?;
                 to_attach.remove(0);
@@ -170,22 +184,22 @@ impl Session {
         outcome.inspect_err(|_| self.to_attach = Some(to_attach))
     }
 
-    /// If the script has moved another file to the path, that is the database now.
+    /// If the script has moved or copied another file to the path, that is the database now.
     fn follow_file(&mut self) -> Outcome<()> {
         let Some(file) = &self.file else {
             return Ok(());
         };
-        if file.as_it_is_now()? != *file {
-            let mut log: PathBuf = file.0.clone();
-            log.as_mut_os_string().push("-wal");
-            if log.exists() {
-                let text: String = format!(
-                    "{}: the file was replaced while it had a write-ahead log",
-                    file.0.display()
-                );
-                return Err(Error::new(text).into());
+        let now: File = file.as_it_is_now()?;
+        if now.identity != file.identity {
+            if file.has_log() {
+                let problem: &str = "the file was replaced while it had a write-ahead log";
+                return Err(file.error(problem).into());
             }
             *self = self.another()?;
+        } else if now.version != file.version && Rc::strong_count(&self.connection) == 1 {
+            // SQLite goes by a counter in the file, which another file can have too.
+            let forget: &str = "pragma shrink_memory; pragma writable_schema = reset";
+            self.connection.execute_batch(forget)?;
         }
         Ok(())
     }
@@ -193,14 +207,16 @@ impl Session {
     /// Runs one statement, and notes what it has changed.
     pub fn step<R>(
         &mut self,
-        caller: &Caller,
+        sender: &Sender<'_>,
         work: impl FnOnce(&Rc<Connection>) -> Outcome<R>,
     ) -> Outcome<R> {
         self.would_wait.store(false, Relaxed);
         let outcome: Outcome<R> = work(&self.connection);
         let is_in_transaction: bool = !self.connection.is_autocommit();
-        self.transaction =
-            is_in_transaction.then(|| self.transaction.take().unwrap_or_else(|| caller.clone()));
+        (self.transactions).update(sender, is_in_transaction, outcome.is_err());
+        if let (Some(file), false) = (&mut self.file, is_in_transaction) {
+            file.version = file.as_it_is_now().map_or(file.version, |now| now.version);
+        }
         self.has_busy_handler &=
             !self
                 .settings
@@ -218,8 +234,8 @@ impl Session {
     }
 
     /// Runs several statements, and leaves in `sql` those that have not run.
-    pub fn run_all(&mut self, caller: &Caller, sql: &mut &str, access: Access) -> Outcome<()> {
-        while let Some(rest) = self.step(caller, |connection| {
+    pub fn run_all(&mut self, sender: &Sender<'_>, sql: &mut &str, access: Access) -> Outcome<()> {
+        while let Some(rest) = self.step(sender, |connection| {
             statement::run_first(connection, sql, access)
         })? {
             *sql = rest;
