@@ -212,7 +212,7 @@ impl<T: 'static> Service<T> {
     /// a restart. The value cannot be dropped before that call has returned, so after this time
     /// the service is killed, with a warning. The default is three seconds.
     ///
-    /// The destructor itself may take any time, unless Ctrl-C ends the wait for it. From then
+    /// The destructor itself may take any time, unless a signal ends the wait for it. From then
     /// on it has this long too.
     ///
     /// ```

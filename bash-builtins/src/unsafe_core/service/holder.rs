@@ -20,7 +20,7 @@ use std::any::TypeId;
 use std::cell::{Cell, RefCell};
 use std::io;
 use std::marker::PhantomData;
-use std::os::fd::OwnedFd;
+use std::os::fd::{OwnedFd, RawFd};
 use std::rc::{Rc, Weak};
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
@@ -256,15 +256,23 @@ impl Hold {
     /// The last holder waits until the value has been dropped.
     fn let_go(&self) {
         self.disconnect();
-        let last: Option<PrivateFd> = self
+        let Some(socket) = self
             .descriptors
             .take()
-            .and_then(Descriptors::close_unless_last);
-        let open =
-            |socket: PrivateFd| Connection::open(socket.get()?, &self.shared, Request::Close, &[]);
-        let Some(Ok(connection)) = last.map(open) else {
+            .and_then(Descriptors::close_unless_last)
+        else {
             return;
         };
+        // Two that let go at once can both be the last. Both wait, and one reports the end.
+        let request: Request = match self.shared.has_last_holder.swap(true, SeqCst) {
+            false => Request::Close,
+            true => Request::Connect,
+        };
+        let open = |socket: RawFd| Connection::open(socket, &self.shared, request, &[]);
+        let Ok(connection) = socket.get().and_then(open) else {
+            return;
+        };
+        drop(socket);
         let is_dying: bool = signals::is_terminating(self.sh);
         let ending: Option<Ending> = loop {
             match connection.wait_for_end(&self.shared, &Wait::for_clean_up(self.sh)) {
@@ -277,6 +285,7 @@ impl Hold {
             }
         };
         if let Some(ending) = ending.filter(|ending| !ending.has_dropped_value)
+            && request == Request::Close
             && !self.shared.is_ending_known.swap(true, SeqCst)
         {
             message::warning(ending.text.as_bytes());

@@ -22,6 +22,8 @@ pub(super) struct Shared {
     pub(super) endings: AtomicU64,
     /// Whether a holder has been told of the last time.
     pub(super) is_ending_known: AtomicBool,
+    /// Whether a holder has found that it is the last.
+    pub(super) has_last_holder: AtomicBool,
     /// The function of `Service::on_caller_gone`, or null.
     pub(super) on_caller_gone: AtomicPtr<()>,
     pub(super) grace_milliseconds: AtomicU64,

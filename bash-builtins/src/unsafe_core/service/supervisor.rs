@@ -48,8 +48,11 @@ impl Peer {
 
 pub(super) struct Supervisor<'a> {
     shared: &'a Shared,
-    /// The other end of the socket that all holders share, until the last has let go.
-    holders: Option<OwnedFd>,
+    /// The other end of the socket that all holders share.
+    holders: OwnedFd,
+    /// Whether the last holder has let go. A request that is still in that socket then waits
+    /// there until this process exits.
+    is_closing: bool,
     /// The pipe to which the service prints.
     output: OwnedFd,
     block: Vec<u8>,
@@ -66,7 +69,8 @@ impl<'a> Supervisor<'a> {
     pub(super) fn new(shared: &'a Shared, holders: OwnedFd, output: OwnedFd) -> io::Result<Self> {
         Ok(Supervisor {
             shared,
-            holders: Some(holders),
+            holders,
+            is_closing: false,
             output,
             block: vec![0; PIPE_SIZE],
             signals: ChildSignals::watch()?,
@@ -88,7 +92,7 @@ impl<'a> Supervisor<'a> {
             self.exchange();
             let is_wanted = |peer: &Peer| peer.request == Request::Start && peer.socket.is_some();
             let starter: Option<usize> = self.peers.iter().position(is_wanted);
-            if self.holders.is_none() || starter.is_some() {
+            if self.is_closing || starter.is_some() {
                 self.stop_child();
             }
             if let (None, Some(starter)) = (&self.child, starter) {
@@ -105,7 +109,7 @@ impl<'a> Supervisor<'a> {
             self.serve_peers();
 
             let has_mail = |peer: &Peer| !peer.stream.is_closed && peer.stream.queued() > 0;
-            if self.holders.is_none() && self.child.is_none() && !self.peers.iter().any(has_mail) {
+            if self.is_closing && self.child.is_none() && !self.peers.iter().any(has_mail) {
                 // The last holder waits for its socket to close, so that is left to the exit.
                 std::mem::forget(self);
                 return None;
@@ -162,13 +166,10 @@ impl<'a> Supervisor<'a> {
         let is_congested: bool = self
             .listener()
             .is_some_and(|peer| peer.stream.queued() > MOST_OUTPUT);
+        let unless = |skip: bool, fd: &OwnedFd| to_read(if skip { -1 } else { fd.as_raw_fd() });
         let mut requests: Vec<libc::pollfd> = vec![
-            to_read(self.holders.as_ref().map_or(-1, AsRawFd::as_raw_fd)),
-            to_read(if is_congested {
-                -1
-            } else {
-                self.output.as_raw_fd()
-            }),
+            unless(self.is_closing, &self.holders),
+            unless(is_congested, &self.output),
             to_read(self.signals.fd()),
             (self.child.as_ref()).map_or(to_read(-1), |child| child.stream.request()),
         ];
@@ -203,17 +204,16 @@ impl<'a> Supervisor<'a> {
     }
 
     fn accept(&mut self) {
-        let Some(holders) = &self.holders else { return };
         let mut bytes: Vec<u8> = Vec::new();
         let fds: Vec<OwnedFd> =
-            match fd_passing::receive(holders.as_raw_fd(), &mut bytes, REQUEST_SIZE, 2) {
+            match fd_passing::receive(self.holders.as_raw_fd(), &mut bytes, REQUEST_SIZE, 2) {
                 Ok(fds) => fds,
                 Err(error)
                     if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) =>
                 {
                     return;
                 }
-                Err(_) => return self.holders = None,
+                Err(_) => return self.is_closing = true,
             };
         let Some((request, id)) = Request::from_bytes(&bytes) else {
             return;
@@ -228,7 +228,7 @@ impl<'a> Supervisor<'a> {
             other => other,
         };
         match (request, &mut self.child) {
-            (Request::Close, _) => self.holders = None,
+            (Request::Close, _) => self.is_closing = true,
             (Request::Kill, Some(child)) => child.kill("the service has been killed"),
             _ => {}
         }
