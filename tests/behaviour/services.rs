@@ -3,11 +3,11 @@
 use crate::support::{loading, needs_threads, transcript};
 use bash_builtins_test::{Bash, Mode};
 
-/// A process that nobody reaps stays as a zombie.
+/// A process that nobody reaps stays as a zombie. `ours` leaves out valgrind's high numbers.
 const FUNCTIONS: &str = r#"
 is_gone() { local state; ! { read -r _ _ state _ </proc/"$1"/stat; } 2>&- || [[ $state == Z ]]; }
 until_gone() { local id; for id; do until is_gone "$id"; do sleep 0.01; done; done; }
-ours() { local fd; for fd in /proc/$$/fd/*; do ((${fd##*/} < 256)) || [[ ! -S $fd && ! -p $fd ]] || echo "${fd##*/}"; done; }
+ours() { local fd; for fd in /proc/$$/fd/*; do ((${fd##*/} / 256 != 1)) || [[ ! -S $fd && ! -p $fd ]] || echo "${fd##*/}"; done; }
 "#;
 
 fn without_service() -> Bash {
