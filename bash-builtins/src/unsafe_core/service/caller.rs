@@ -70,7 +70,7 @@ impl Caller {
     /// let starter = sh.start_service(service::caller)?;
     /// let is_child = || starter.call((), |shell, ()| Ok(service::caller()?.parent() == Some(shell)));
     /// assert!(!is_child()?);
-    /// assert!(sh.subshell(|| Ok(is_child()?.into()))?.is_success());
+    /// assert!(sh.subshell(is_child)?.is_success());
     /// # Ok(()) }
     /// ```
     pub fn parent(&self) -> Option<&Caller> {
