@@ -171,7 +171,8 @@ impl<T: 'static> Service<T> {
     }
 
     /// Makes the service run `function` whenever a [`Caller`] has ended or let go, however that
-    /// has happened. It runs before any call that is made afterwards. A second function
+    /// has happened. It runs before any call that is made afterwards, unless the caller has
+    /// left a child that has been forked and has not yet begun to run. A second function
     /// replaces the first.
     ///
     /// ```
