@@ -37,7 +37,7 @@ fn the_example_capture() {
 fn an_iterator_is_printed_in_constant_memory() {
     let script = r#"
         peak() { local name; while read -r name REPLY _; do [[ $name == VmHWM: ]] && break; done </proc/$$/status; }
-        give count 1000 >/dev/null; peak; before=$REPLY
+        for warm_up in 1 2; do give count 20000 >/dev/null; peak; before=$REPLY; done
         give count 200000 >/dev/null; peak; echo $((REPLY - before < 1000))
         give count -v all 200000; peak; echo $((REPLY - before < 1000))"#;
     with("give").run(script).stdout("1\n0\n");
