@@ -39,7 +39,7 @@ pub use error::Error;
 pub use library::Library;
 pub use library::build::Build;
 pub use runs::{Run, Runs};
-pub use terminal::Terminal;
+pub use terminal::{CellColor, CellStyle, Terminal};
 
 /// Shared with `cargo-builtin`, which pins this crate's version. Not public API.
 #[doc(hidden)]

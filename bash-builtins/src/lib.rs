@@ -34,7 +34,7 @@
 //! | read and write | [`Shell::stdin`], [`Shell::stdout`], [`io`] |
 //! | keep state | [`State`], [`StateMut`], [`Handle`], [`PerProcess`] |
 //! | share one value with all subshells | `Service`, with the feature `service` |
-//! | extend an interactive shell | [`completion`], [`hooks`], [`keys`], [`Shell::add_prompt_segment`] |
+//! | extend an interactive shell | [`completion`], [`hooks`], [`keys`], [`prompt`], [`Shell::add_prompt_segment`] |
 //! | call bash's C functions | [`raw`] |
 //!
 //! # Features
@@ -78,12 +78,14 @@ mod macro_docs;
 
 pub use api::function_form::error_status::ErrorStatus;
 pub use api::function_form::output::Output;
-pub use api::plugin::{completion, hooks, keys};
+pub use api::plugin::registration::Registration;
+pub use api::plugin::{completion, hooks, keys, prompt};
 #[cfg(feature = "service")]
 pub use api::service::{self, Service};
 pub use api::shell::call_stack::CallSite;
 pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;
+pub use api::shell::history::{HistoryLine, HistoryLines};
 pub use api::shell::names::CommandKind;
 pub use api::shell::raw;
 pub use api::shell::shell_info::Version;

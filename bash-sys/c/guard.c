@@ -24,7 +24,7 @@
 
 enum { DISCARD = 2, EXITPROG = 3 };
 /* `Jump::restarts_shell` in src/guard.rs relies on this order. */
-enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, TARGETS };
+enum target { TOP_LEVEL, RETURN_CATCH, SUBSHELL_TOP_LEVEL, READ_TIMEOUT, READLINE_ABORT, TARGETS };
 
 enum { NO_FD = -1, WAS_CLOSED = -2 };
 
@@ -96,11 +96,21 @@ static sigjmp_buf *read_timeout_buffer(void) {
   return timer ? &((struct timer *)(timer + timer_shift()))->buffer : NULL;
 }
 
+/* A readline function that fails jumps back to the loop that reads keys. A script has
+   never started readline, and so does not pay for this buffer. */
+static sigjmp_buf *readline_buffer(void) {
+  enum { RL_STATE_INITIALIZED = 2 };
+  return bash_sys_rl_readline_state && BASH(unsigned long, rl_readline_state) & RL_STATE_INITIALIZED
+             ? bash_sys__rl_top_level
+             : NULL;
+}
+
 static sigjmp_buf *buffer(int target) {
-  return target == TOP_LEVEL      ? bash_sys_top_level
-         : target == RETURN_CATCH ? bash_sys_return_catch
-         : target == READ_TIMEOUT ? read_timeout_buffer()
-                                  : bash_sys_subshell_top_level;
+  return target == TOP_LEVEL        ? bash_sys_top_level
+         : target == RETURN_CATCH   ? bash_sys_return_catch
+         : target == READ_TIMEOUT   ? read_timeout_buffer()
+         : target == READLINE_ABORT ? readline_buffer()
+                                    : bash_sys_subshell_top_level;
 }
 
 /* Saves a standard stream for restore_fd. If no high number is free, a library that
@@ -245,6 +255,9 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
   ARM(SUBSHELL_TOP_LEVEL);
   if (guard.buffers[READ_TIMEOUT]) {
     ARM(READ_TIMEOUT);
+  }
+  if (guard.buffers[READLINE_ABORT]) {
+    ARM(READLINE_ABORT);
   }
   copy_buffer(guard.armed_top_level, bash_sys_top_level);
 

@@ -1,6 +1,10 @@
 //! The differences between versions in prompts, keys and jobs.
 
-use crate::symbols::{jobs, js};
+mod parser;
+
+pub use parser::ParserState;
+
+use crate::symbols::{self, jobs, js, present};
 use crate::version::release;
 use std::ffi::{c_char, c_int, c_long, c_void};
 
@@ -12,6 +16,45 @@ pub fn runs_every_prompt_command() -> bool {
 /// Whether `bind -x` keeps one command for a key, whatever the keymap.
 pub fn keymaps_share_commands() -> bool {
     release() < (5, 1, 0)
+}
+
+/// Whether readline, when a line is accepted, leaves the cursor on the line's last row if
+/// that is empty. Bash may be linked with a readline of any release.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and bash has readline.
+#[doc(hidden)]
+pub unsafe fn readline_stays_on_empty_row(is_only_row: bool) -> bool {
+    // SAFETY: the caller's promise.
+    match unsafe { *symbols::rl_readline_version() } {
+        ..0x0800 => false,
+        0x0800..0x0803 => true,
+        _ => !is_only_row,
+    }
+}
+
+/// Makes readline act on the signal that its handler has noted, if there is one.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply, and bash has readline. It can jump.
+#[doc(hidden)]
+pub unsafe fn check_readline_signals() {
+    // SAFETY: the caller's promise. Readline 7.0 has only the second function.
+    unsafe {
+        match symbols::rl_pending_signal() {
+            0 => {}
+            _ if present::rl_check_signals() => symbols::rl_check_signals(),
+            signal => symbols::_rl_signal_handler(signal),
+        }
+    }
+}
+
+/// What bash puts in `trap_list` for a trap that is set, but must not run now.
+#[doc(hidden)]
+pub fn trap_marker() -> *mut c_char {
+    symbols::trap_marker().cast_mut().cast()
 }
 
 /// The first fields of `struct jobstats`.

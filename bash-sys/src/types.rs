@@ -151,3 +151,6 @@ pub struct HIST_ENTRY {
 pub struct procenv_t {
     _opaque: [u8; 0],
 }
+
+/// `rl_command_func_t`: what a key is bound to. It gets the numeric argument and the key.
+pub type ReadlineFunction = unsafe extern "C" fn(c_int, c_int) -> c_int;

@@ -1,5 +1,8 @@
 //! Key bindings, with real keys.
 
+mod passing_on;
+mod unfinished;
+
 use crate::support::{knowing, plugin};
 
 #[test]
@@ -196,11 +199,25 @@ fn a_handler_prints_and_has_the_prompt_redrawn() {
             term.expect_line("two> echo $?");
             assert!(
                 term.screen()
-                    .ends_with("top 2 3\nprinted\ntop 3 3\ntwo> echo $?"),
+                    .ends_with("(exit 3)\nprinted\ntop 3 3\ntwo> echo $?"),
                 "{}",
                 term.screen()
             );
             assert_eq!(term.cursor().1, "two> echo $".len());
             assert_eq!(term.run(""), "3\n");
         });
+}
+
+#[test]
+fn a_prompt_of_several_rows_is_redrawn_in_place() {
+    let setup = r#"FEATURES=(redraws 'quiet-redraw C-t'); enable -f "$PLUGIN_B" plugin_b
+        FEATURES=(redraws); enable -f "$PLUGIN_A" plugin_a
+        printf -v full '%080d'; PS1='$full\n${full}x\n\n$REDRAWS_a $REDRAWS_b \#> '"#;
+    knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
+        term.run(r"printf '\e[H\e[2Jabove\n'");
+        term.send("typed\x14\x14");
+        term.expect_line("nnrr nnrr 2> typed");
+        let full = "0".repeat(80);
+        assert_eq!(term.screen(), format!("above\n{full}\n{full}\nx\n\nnnrr nnrr 2> typed"));
+    });
 }

@@ -11,6 +11,7 @@ mod looking;
 mod net;
 mod options;
 mod ordinary;
+mod prompt;
 mod properties;
 mod reading;
 mod results;

@@ -2,11 +2,11 @@
 
 use std::os::fd::{AsFd, OwnedFd};
 use std::process::Command;
-use std::slice;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
+use rustix::termios::{Winsize, tcsetwinsize};
 
 use super::log::Log;
 use crate::capture::{OUTPUT_LIMIT, Source, wait_for_output};
@@ -18,7 +18,8 @@ const QUIET: Duration = Duration::from_millis(100);
 
 pub(super) struct Device {
     leader: Leader,
-    keyboard_side: Source,
+    /// `None` after a hangup.
+    keyboard_side: Option<Source>,
     /// Kept to see whether bash has read all the keys.
     shell_side: OwnedFd,
     unsent: Vec<u8>,
@@ -40,7 +41,7 @@ impl Device {
         pty.resize(pty_process::Size::new(rows.get(), columns.get()))
             .context(action)?;
         Ok(Self {
-            keyboard_side: Source::new(pty.into())?,
+            keyboard_side: Some(Source::new(pty.into())?),
             shell_side: pts.as_fd().try_clone_to_owned().context(action)?,
             leader: Leader::spawn_on(pts, command)?,
             unsent: Vec::new(),
@@ -62,12 +63,32 @@ impl Device {
         self.unsent.extend_from_slice(keys);
     }
 
+    pub(super) fn resize(&mut self, rows: u16, columns: u16) -> Result<()> {
+        let action: &str = "cannot resize the terminal";
+        let (height, width) = (
+            rows.try_into().context(action)?,
+            columns.try_into().context(action)?,
+        );
+        self.emulator.screen_mut().set_size(height, width);
+        let size = Winsize {
+            ws_row: rows,
+            ws_col: columns,
+            ws_xpixel: 0,
+            ws_ypixel: 0,
+        };
+        tcsetwinsize(&self.shell_side, size).context(action)
+    }
+
+    pub(super) fn hang_up(&mut self) {
+        self.keyboard_side = None;
+    }
+
     pub(super) fn has_sent_all(&self) -> bool {
         self.unsent.is_empty()
     }
 
     pub(super) fn wait_for_output(&self) -> Result<()> {
-        wait_for_output(slice::from_ref(&self.keyboard_side))
+        wait_for_output(self.keyboard_side.as_slice())
     }
 
     /// Sends and receives what it can without blocking.
@@ -79,7 +100,9 @@ impl Device {
         self.ending = self.leader.ending()?;
 
         let mut output = Vec::new();
-        self.keyboard_side.read_available(&mut output)?;
+        if let Some(keyboard_side) = &mut self.keyboard_side {
+            keyboard_side.read_available(&mut output)?;
+        }
         if !output.is_empty() {
             self.emulator.process(&output);
             self.stripper.advance(&mut self.log, &output);
@@ -99,10 +122,11 @@ impl Device {
     }
 
     fn send_queued(&mut self) -> Result<()> {
-        if self.has_sent_all() {
+        let Some(keyboard_side) = self.keyboard_side.as_ref().filter(|_| !self.has_sent_all())
+        else {
             return Ok(());
-        }
-        match rustix::io::write(&self.keyboard_side, &self.unsent) {
+        };
+        match rustix::io::write(keyboard_side, &self.unsent) {
             Ok(count) => drop(self.unsent.drain(..count)),
             // The last means that the shell is gone, which `ending` reports.
             Err(Errno::AGAIN | Errno::INTR | Errno::IO) => {}

@@ -2,6 +2,7 @@
 
 mod device;
 mod log;
+mod style;
 
 use std::fmt;
 use std::time::{Duration, Instant};
@@ -12,6 +13,7 @@ use crate::report::section;
 use crate::sandbox::Sandbox;
 use crate::settings::{Shell, scaled, shells};
 use device::Device;
+pub use style::{CellColor, CellStyle};
 
 /// Bracketed paste, which [`log`] relies on, is the default only from bash 5.1.
 const PREFERENCES: &str = "PS1='$ '; bind 'set enable-bracketed-paste on'";
@@ -219,6 +221,55 @@ impl Terminal {
     pub fn screen(&self) -> String {
         let rows: Vec<_> = rows(self.device.screen()).collect();
         rows.join("\n").trim_end().to_owned()
+    }
+
+    /// How the cell in this row and column looks, counted from 0, as of the last wait.
+    ///
+    /// ```
+    /// # use bash_builtins_test::{Bash, CellColor};
+    /// # Bash::bare().terminal(|term| {
+    /// term.run(r"printf '\e[31mred\e[m\n'");
+    /// assert_eq!(term.style(1, 0).color, CellColor::Indexed(1));
+    /// # });
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn style(&self, row: usize, column: usize) -> CellStyle {
+        let place = u16::try_from(row).ok().zip(u16::try_from(column).ok());
+        match place.and_then(|(row, column)| self.device.screen().cell(row, column)) {
+            Some(cell) => style::style_of(cell),
+            None => self.fail(&format!("has no cell in row {row}, column {column}")),
+        }
+    }
+
+    /// Changes the size of the window. As in xterm, rows are cut, and not wrapped anew.
+    ///
+    /// ```
+    /// # bash_builtins_test::Bash::bare().terminal(|term| {
+    /// term.resize(10, 40);
+    /// assert_eq!(term.run("stty size"), "10 40\n");
+    /// # });
+    /// ```
+    #[track_caller]
+    pub fn resize(&mut self, rows: u16, columns: u16) {
+        self.wait("a chance to resize", |device| device.ending.is_none());
+        or_fail(self.device.resize(rows, columns));
+    }
+
+    /// Closes the window, so that the shell gets SIGHUP and can neither read nor write.
+    ///
+    /// ```
+    /// # bash_builtins_test::Bash::bare().terminal(|term| {
+    /// term.send("cat\r");
+    /// term.expect("cat\n");
+    /// term.hang_up();
+    /// term.wait_for_exit();
+    /// # });
+    /// ```
+    #[track_caller]
+    pub fn hang_up(&mut self) {
+        self.wait("a chance to hang up", |device| device.ending.is_none());
+        self.device.hang_up();
     }
 
     /// The major and minor version of this bash.

@@ -74,6 +74,9 @@ pub(super) static PENDING_JUMP: ShellLocal<Cell<Option<Jump>>> = ShellLocal::new
 /// How many calls of `enter` are on the stack.
 pub(super) static DEPTH: ShellLocal<Cell<usize>> = ShellLocal::new(Cell::new(0));
 
+/// Set while [`staying_mapped`] runs. A jump out of it leaves this set until the next time.
+static IS_ON_STACK: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+
 /// Set while `handover` has work to do each time that library code starts to run.
 pub(super) static NEEDS_SETUP: AtomicBool = AtomicBool::new(false);
 
@@ -129,7 +132,16 @@ pub(super) fn nest<T>(sh: &Shell, role: Role, entry: *mut builtin, body: impl Fn
 
 /// Whether the current call runs inside another call of this library.
 pub(super) fn is_nested(sh: &Shell) -> bool {
-    DEPTH.on(sh).get() > 1
+    DEPTH.on(sh).get() > 1 || IS_ON_STACK.on(sh).get()
+}
+
+/// For a function that only passes a call on to bash, without `enter`. If a trap unloads
+/// the library meanwhile, it stays mapped for the return.
+pub(super) fn staying_mapped<T>(sh: &Shell, call: impl FnOnce() -> T) -> T {
+    IS_ON_STACK.on(sh).set(true);
+    let result: T = call();
+    IS_ON_STACK.on(sh).set(false);
+    result
 }
 
 /// Gives the shell if this is its thread, and a call from bash is running. Only then

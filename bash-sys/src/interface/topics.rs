@@ -19,6 +19,10 @@ mod interactive {
     include!("interactive.rs");
 }
 
+mod line_editor {
+    include!("line_editor.rs");
+}
+
 mod signals {
     include!("signals.rs");
 }
@@ -27,4 +31,4 @@ mod variables {
     include!("variables.rs");
 }
 
-join_topics!(boundary execution interactive signals variables);
+join_topics!(boundary execution interactive line_editor signals variables);

@@ -1,6 +1,7 @@
 //! One of two plugins that stand side by side.
 
 mod features;
+mod live;
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;

@@ -7,7 +7,7 @@ use bash_builtins::hooks::{
     JobEnded,
 };
 use bash_builtins::keys::{Keymap, Line};
-use bash_builtins::{Error, Result, Shell, StateMut};
+use bash_builtins::{Error, Registration, Result, Shell, StateMut};
 use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
@@ -25,7 +25,7 @@ pub fn setup(sh: &Shell) -> Result<()> {
 }
 
 /// Runs the code in a variable, if that is set.
-fn obey(sh: &Shell, name: &str) -> Result<()> {
+pub fn obey(sh: &Shell, name: &str) -> Result<()> {
     match sh.var(name).get::<String>()?.as_deref() {
         Some("panic") => panic!("in {name}"),
         Some("fail") => Err(Error::new("as asked")),
@@ -130,8 +130,16 @@ pub fn register(sh: &Shell, feature: &str) -> Result<()> {
             Predicate::previous("--tag"),
             Action::words([format!("tag-{TAG}")]),
         )),
+        ("cancellable", features) => {
+            let all = sh.cancellable(|| features.split(',').try_for_each(|it| register(sh, it)))?;
+            sh.insert_state(all).map(drop)
+        }
+        ("take-back", _) => sh
+            .state::<Registration>()
+            .map(|all| *all)
+            .map(Registration::cancel),
         ("fail", _) => Err(Error::new("as asked")),
-        _ => Err(Error::Usage),
+        (feature, rest) => crate::live::register(sh, feature, rest),
     }
 }
 

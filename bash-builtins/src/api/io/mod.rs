@@ -8,6 +8,7 @@ mod ready;
 mod scratch_pipe;
 mod script_fds;
 mod stdout;
+mod terminal;
 mod writer;
 
 pub use reader::Reader;

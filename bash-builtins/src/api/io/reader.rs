@@ -15,7 +15,7 @@ use crate::unsafe_core::interpose::stdio::read_ahead::{self, BlockId};
 use crate::unsafe_core::interpose::stdio::{self, Traps, output};
 use crate::unsafe_core::shell::Shell;
 use std::io::{self, BufRead, Read};
-use std::os::fd::RawFd;
+use std::os::fd::{AsRawFd, RawFd};
 use std::time::Duration;
 
 /// Small, since a builtin that reads one line gives back the rest.
@@ -258,5 +258,12 @@ impl Read for Reader {
 impl Drop for Reader {
     fn drop(&mut self) {
         read_ahead::give_back(self.sh);
+    }
+}
+
+/// For [`Ready`]. It is -1 if the script has closed a descriptor that the reader owns.
+impl AsRawFd for Reader {
+    fn as_raw_fd(&self) -> RawFd {
+        self.fd().unwrap_or(-1)
     }
 }

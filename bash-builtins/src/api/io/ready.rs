@@ -44,7 +44,7 @@ impl Ready {
         fd
     }
 
-    fn request(self) -> libc::pollfd {
+    pub(crate) fn request(self) -> libc::pollfd {
         libc::pollfd {
             fd: self.fd(),
             events: match self {

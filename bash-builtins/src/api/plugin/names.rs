@@ -26,6 +26,24 @@ pub(super) fn trigger_call(trigger: &str, word: &str) -> String {
     format!("for {trigger} in {word}; do :; done")
 }
 
+/// If `command` is a [`trigger_call`] of some library's trigger with the suffix `called`:
+/// that library's trigger with the suffix `wanted`, if it has one, and the call's word.
+pub(super) fn sibling_of_call<'a>(
+    sh: &Shell,
+    command: &'a [u8],
+    called: &str,
+    wanted: &str,
+) -> Option<(String, &'a str)> {
+    let command: &str = std::str::from_utf8(command).ok()?;
+    let mut words = command.split([' ', ';']);
+    let (trigger, word): (&str, &str) = (words.nth(1)?, words.nth(1)?);
+    let sibling: String = format!("{}{wanted}", trigger.strip_suffix(called)?);
+    (command == trigger_call(trigger, word)
+        && sibling.starts_with(PREFIX)
+        && sh.is_trigger(&sibling))
+    .then_some((sibling, word))
+}
+
 /// The position of the first occurrence of `part` in `text`.
 pub(super) fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     text.windows(part.len()).position(|window| window == part)

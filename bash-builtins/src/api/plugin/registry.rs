@@ -1,6 +1,7 @@
-//! Stores a library's hooks, key bindings and completion rules until it is unloaded,
+//! Stores a library's handlers until they are cancelled or it is unloaded,
 //! and runs them so that a panic only switches off the handler that has panicked.
 
+use super::registration::Registration;
 use crate::error::{Error, ErrorKind, Result};
 use crate::unsafe_core::call::entry;
 use crate::unsafe_core::call::panic::{self, Panic};
@@ -9,17 +10,19 @@ use crate::unsafe_core::loader::cleanup;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::{Cell, RefCell};
 use std::mem;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 
 /// The entry in the shell's configuration through which bash calls a handler, such as a
 /// key binding or a compspec.
 pub(super) trait Installed: 'static {
     /// Makes the entry again. Called at a second `enable -f`, because `.bashrc` has
     /// then run again and may have overwritten it.
-    fn reinstall(&self, sh: &Shell) -> Result<()>;
+    fn reinstall(&self, _: &Shell) -> Result<()> {
+        Ok(())
+    }
 
-    /// Removes the entry. Called at unload, after the handler has left its
-    /// [`Registry`].
+    /// Removes the entry. Called at unload or when it is cancelled, after the handler has
+    /// left its [`Registry`].
     fn uninstall(&self, sh: &Shell) -> Result<()>;
 }
 
@@ -27,12 +30,17 @@ pub(super) trait Installed: 'static {
 pub(super) struct Registered<Key, Code> {
     pub(super) key: Key,
     /// The handler's name in error messages.
-    label: String,
+    pub(super) label: String,
+    pub(super) registration: Registration,
     code: RefCell<Code>,
     switched_off: Cell<bool>,
 }
 
 impl<Key, Code> Registered<Key, Code> {
+    pub(super) fn is_on(&self) -> bool {
+        !self.switched_off.get()
+    }
+
     /// Passes the handler to `call`. Returns `None` if the handler panics, or has been
     /// switched off by an earlier panic or by its unloading.
     pub(super) fn run<T>(
@@ -73,40 +81,59 @@ pub(super) fn ok_or_report<T>(sh: &Shell, result: Result<T>) -> Option<T> {
 type Handlers<Key, Code> = Vec<Rc<Registered<Key, Code>>>;
 
 /// All handlers of one kind, in the order in which they were added.
-pub(super) struct Registry<Key, Code>(ShellLocal<RefCell<Handlers<Key, Code>>>);
+pub(super) struct Registry<Key, Code> {
+    handlers: ShellLocal<RefCell<Handlers<Key, Code>>>,
+    /// Whether a reload makes the entries again. That is arranged once, and not for each
+    /// handler, since timers come and go with every prompt.
+    watches_reloads: ShellLocal<Cell<bool>>,
+}
 
-impl<Key: Installed, Code: 'static> Registry<Key, Code> {
+impl<Key, Code> Registry<Key, Code> {
     pub(super) const fn new() -> Self {
-        Registry(ShellLocal::new(RefCell::new(Vec::new())))
+        Registry {
+            handlers: ShellLocal::new(RefCell::new(Vec::new())),
+            watches_reloads: ShellLocal::new(Cell::new(false)),
+        }
     }
 
     /// Adds a handler, and arranges for its entry in the shell to be made again at a
     /// reload and removed at unload. The caller makes the entry the first time.
-    pub(super) fn add(&'static self, sh: &Shell, key: Key, label: String, code: Code) {
+    pub(super) fn add(
+        &'static self,
+        sh: &Shell,
+        key: Key,
+        label: String,
+        code: Code,
+    ) -> Registration
+    where
+        Key: Installed,
+    {
+        if !self.watches_reloads.on(sh).replace(true) {
+            cleanup::at_last_unload(sh, |sh| self.watches_reloads.on(sh).set(false));
+            cleanup::at_reload(sh, |sh| {
+                for handler in self.matching(sh, |_| true).iter().filter(|it| it.is_on()) {
+                    ok_or_report(sh, handler.key.reinstall(sh));
+                }
+            });
+        }
+        let registration: Registration = Registration::next(sh);
         let new = Rc::new(Registered {
             key,
             label,
+            registration,
             code: RefCell::new(code),
             switched_off: Cell::new(false),
         });
-        self.0.on(sh).borrow_mut().push(new.clone());
-        let handler: Weak<Registered<Key, Code>> = Rc::downgrade(&new);
-        cleanup::at_reload(sh, move |sh| {
-            if let Some(handler) = handler
-                .upgrade()
-                .filter(|handler| !handler.switched_off.get())
-            {
-                ok_or_report(sh, handler.key.reinstall(sh));
-            }
-        });
+        self.handlers.on(sh).borrow_mut().push(new.clone());
         cleanup::at_unload(sh, move |sh| {
             new.switched_off.set(true);
-            let mut all = self.0.on(sh).borrow_mut();
+            let mut all = self.handlers.on(sh).borrow_mut();
             all.retain(|other| !Rc::ptr_eq(other, &new));
             all.shrink_to_fit();
             drop(all);
             ok_or_report(sh, new.key.uninstall(sh));
         });
+        registration
     }
 
     /// The handlers whose key is `wanted`, the oldest first. The list is a copy,
@@ -116,7 +143,7 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
         sh: &Shell,
         wanted: impl Fn(&Key) -> bool,
     ) -> Handlers<Key, Code> {
-        self.0
+        self.handlers
             .on(sh)
             .borrow()
             .iter()
@@ -126,7 +153,7 @@ impl<Key: Installed, Code: 'static> Registry<Key, Code> {
     }
 
     pub(super) fn has(&self, sh: &Shell, wanted: impl Fn(&Key) -> bool) -> bool {
-        self.0
+        self.handlers
             .on(sh)
             .borrow()
             .iter()

@@ -1,6 +1,5 @@
 //! What plugins need of the shell, where that takes both the safe API and the core.
 
-use crate::error::Result;
 use crate::unsafe_core::bash::history;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
@@ -19,9 +18,7 @@ impl Shell {
 
     /// The command line that was read last, and whether it is in the history.
     pub(crate) fn last_command_line(&self) -> (Vec<u8>, bool) {
-        let newest: Option<Vec<u8>> = history::with_lines(self, |lines| {
-            lines.next_back().map(|line| line.bytes().to_vec())
-        });
+        let newest: Option<Vec<u8>> = self.history_lines().next().and_then(|line| line.get().ok());
         // Without line editing, readline's buffer still holds some earlier line.
         let typed: Vec<u8> = match self.is_editing_lines() {
             true => self.edited_line(),
@@ -40,15 +37,5 @@ impl Shell {
             && ["emacs", "vi"]
                 .iter()
                 .any(|mode| self.option(mode).unwrap_or(false))
-    }
-
-    /// In the command of a key: makes bash go back to the first prompt, as after Ctrl-C.
-    pub(crate) fn interrupt_editing(&self) -> Result<()> {
-        // Bash will jump past the code in which it removes these.
-        for name in ["READLINE_LINE", "READLINE_POINT", "READLINE_MARK"] {
-            self.var(name).unset()?;
-        }
-        self.simulate_ctrl_c();
-        Ok(())
     }
 }

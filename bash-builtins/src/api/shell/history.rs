@@ -2,11 +2,14 @@
 
 use crate::api::var::{FromValue, ToValue, convert_word, to_word};
 use crate::error::Result;
+use crate::fault::Fallible;
 use crate::unsafe_core::bash::{globals, history};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::CString;
+use std::iter::FusedIterator;
+use std::ops::Range;
 
 impl Shell {
     /// Whether the user's settings keep such a line out of the history.
@@ -54,17 +57,26 @@ impl Shell {
     pub fn search_history<T: FromValue>(&self, text: impl ToValue) -> Result<Vec<T>> {
         frame::ensure_usable(self)?;
         let text: CString = to_word(self, &text)?;
-        let text: &[u8] = text.as_bytes();
-        let matches = |line: &Text<'_>| {
-            text.is_empty() || line.bytes().windows(text.len()).any(|part| part == text)
-        };
-        let lines: Vec<CString> = history::with_lines(self, |lines| {
-            lines.rev().filter(matches).map(Text::to_c_string).collect()
-        });
-        lines
-            .iter()
-            .map(|line| convert_word(format_args!("history"), line.as_bytes()))
-            .collect()
+        let lines = self.history_lines();
+        let found = lines.filter(|line| history::line_contains(self, line.index, &text));
+        found.map(|line| line.get()).collect()
+    }
+
+    /// The lines of the history, the newest first. A line is only copied by
+    /// [`HistoryLine::get`], so this is quick enough to search at each key.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// sh.eval("history -s make all; history -s make check; history -s ls")?;
+    /// let newest = sh.history_lines().find(|line| line.starts_with("make"));
+    /// assert_eq!(newest.unwrap().get::<String>()?, "make check");
+    /// # Ok(()) }
+    /// ```
+    pub fn history_lines(&self) -> HistoryLines<'_> {
+        HistoryLines {
+            sh: self,
+            indices: 0..history::len(self),
+        }
     }
 
     /// Appends a line as if it had been typed, and tells whether it was kept:
@@ -87,5 +99,88 @@ impl Shell {
             return Ok(false);
         }
         Ok(history::add(self, line)?)
+    }
+}
+
+/// The iterator of [`Shell::history_lines`].
+///
+/// ```
+/// fn is_new_shell(sh: &bash_builtins::Shell) -> bool {
+///     let lines: bash_builtins::HistoryLines<'_> = sh.history_lines();
+///     lines.len() == 0
+/// }
+/// ```
+#[derive(Clone, Debug)]
+pub struct HistoryLines<'a> {
+    sh: &'a Shell,
+    indices: Range<usize>,
+}
+
+impl<'a> Iterator for HistoryLines<'a> {
+    type Item = HistoryLine<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<HistoryLine<'a>> {
+        let index: usize = self.indices.next_back()?;
+        Some(HistoryLine { sh: self.sh, index })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.indices.size_hint()
+    }
+}
+
+impl ExactSizeIterator for HistoryLines<'_> {}
+impl FusedIterator for HistoryLines<'_> {}
+
+/// A place in the history. It does not lend its text, which any shell code could free. If
+/// the history changes, it stands for the line that is then in that place, or for an empty one.
+///
+/// ```
+/// fn is_git(line: &bash_builtins::HistoryLine<'_>) -> bool {
+///     line.starts_with("git ")
+/// }
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct HistoryLine<'a> {
+    sh: &'a Shell,
+    index: usize,
+}
+
+impl HistoryLine<'_> {
+    /// Whether the line starts with `start`, or is equal to it.
+    ///
+    /// ```
+    /// fn count_builds(sh: &bash_builtins::Shell) -> usize {
+    ///     sh.history_lines().filter(|line| line.starts_with("make")).count()
+    /// }
+    /// ```
+    #[inline]
+    pub fn starts_with(&self, start: impl AsRef<[u8]>) -> bool {
+        history::line_starts_with(self.sh, self.index, start.as_ref())
+    }
+
+    /// Whether `part` occurs in the line.
+    ///
+    /// ```
+    /// fn has_forced(sh: &bash_builtins::Shell) -> bool {
+    ///     sh.history_lines().any(|line| line.contains("--force"))
+    /// }
+    /// ```
+    pub fn contains(&self, part: impl AsRef<[u8]>) -> bool {
+        let part: Fallible<Text<'_>> = Text::new(part.as_ref());
+        part.is_ok_and(|part| part.with_c(|part| history::line_contains(self.sh, self.index, part)))
+    }
+
+    /// A copy of the line.
+    ///
+    /// ```
+    /// fn last_ten(sh: &bash_builtins::Shell) -> bash_builtins::Result<Vec<String>> {
+    ///     sh.history_lines().take(10).map(|line| line.get()).collect()
+    /// }
+    /// ```
+    pub fn get<T: FromValue>(&self) -> Result<T> {
+        let line: CString = history::copy_line(self.sh, self.index);
+        convert_word(format_args!("history"), line.as_bytes())
     }
 }

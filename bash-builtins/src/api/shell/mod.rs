@@ -9,7 +9,7 @@ mod expand;
 mod fields;
 #[cfg(feature = "log")]
 mod forward_log;
-mod history;
+pub(crate) mod history;
 pub(crate) mod names;
 mod other_crates;
 mod patterns;

@@ -5,6 +5,7 @@ use crate::fault::Fallible;
 use crate::status::Status;
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::stdio::first_output::{self, Output};
 use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::memory::{BashWords, Text, with_word_list};
 use crate::unsafe_core::shell::Shell;
@@ -35,6 +36,7 @@ pub(super) unsafe fn run_prepared<T: Copy>(
     stdout: Option<RawFd>,
     body: impl FnOnce() -> T + Copy,
 ) -> Fallible<T> {
+    first_output::announce(sh, Output::Possible);
     // SAFETY: the caller's promise; the two helpers own nothing.
     unsafe {
         compat::keeping_process(|| {

@@ -4,28 +4,46 @@ use crate::fault::Fallible;
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::memory::Text;
 use crate::unsafe_core::shell::Shell;
-use bash_sys::{HIST_ENTRY, present};
-use std::ffi::{CString, c_char, c_int};
-use std::slice;
+use bash_sys::present;
+use std::ffi::{CStr, CString, c_char, c_int};
 
 pub(crate) fn is_built_in() -> bool {
     present::check_add_history()
 }
 
-/// Calls `inspect` with the lines, the oldest first. It must not let bash run.
-pub(crate) fn with_lines<T>(
-    _: &Shell,
-    inspect: impl FnOnce(&mut dyn DoubleEndedIterator<Item = Text<'_>>) -> T,
-) -> T {
-    // SAFETY: the list is null, or has `history_length` live entries.
-    unsafe {
-        let length: Option<&i32> = bash_sys::history_length().as_ref();
-        let entries: &[*mut HIST_ENTRY] = match length.filter(|_| present::history_list()) {
-            Some(&length @ 1..) => slice::from_raw_parts(bash_sys::history_list(), length as usize),
-            _ => &[],
-        };
-        inspect(&mut entries.iter().map(|&entry| Text::from_ptr((*entry).line)))
+#[inline]
+pub(crate) fn len(_: &Shell) -> usize {
+    // SAFETY: a plain variable, which a minimal bash lacks.
+    unsafe { bash_sys::history_length().as_ref() }.map_or(0, |&length| length.max(0) as usize)
+}
+
+/// The text of a line, counted from the oldest, or an empty one if there is no such line.
+/// It is valid until bash runs.
+#[inline]
+fn line_at(sh: &Shell, index: usize) -> *const c_char {
+    if index >= len(sh) {
+        return c"".as_ptr();
     }
+    // SAFETY: the list has `history_length` live entries.
+    unsafe { (**bash_sys::history_list().add(index)).line }
+}
+
+pub(crate) fn copy_line(sh: &Shell, index: usize) -> CString {
+    // SAFETY: the line is a string, and is copied at once.
+    unsafe { Text::from_ptr(line_at(sh, index)) }.to_c_string()
+}
+
+/// It reads no further than the first byte that differs.
+#[inline]
+pub(crate) fn line_starts_with(sh: &Shell, index: usize, start: &[u8]) -> bool {
+    let line: *const u8 = line_at(sh, index).cast();
+    // SAFETY: the line is a string, and the comparison ends at its NUL at the latest.
+    (start.iter().enumerate()).all(|(at, &byte)| byte != 0 && unsafe { *line.add(at) } == byte)
+}
+
+pub(crate) fn line_contains(sh: &Shell, index: usize, part: &CStr) -> bool {
+    // SAFETY: both are strings.
+    !unsafe { libc::strstr(line_at(sh, index), part.as_ptr()) }.is_null()
 }
 
 /// Appends a line, unless the user's settings keep it out, and tells whether it was kept.

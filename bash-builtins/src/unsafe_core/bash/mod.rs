@@ -4,11 +4,12 @@
 //! | For | Files |
 //! |---|---|
 //! | Running code | [`execute`], [`command`], [`subshell`], [`raw`] |
-//! | Text | [`expand`], [`fields`], [`patterns`] |
+//! | Text | [`expand`], [`fields`], [`patterns`], [`characters`] |
 //! | The shell's state | [`globals`], [`tables`], [`history`] |
 //! | A builtin's options | [`getopt`], [`usage`] |
 //! | Plugins | [`trigger`], [`prompt`], [`readline`], [`intercept`], [`jobs`] |
 
+pub(crate) mod characters;
 pub(crate) mod command;
 pub(crate) mod execute;
 pub(crate) mod expand;

@@ -1,8 +1,11 @@
 //! What hooks need to know about the prompt and the command that is starting.
 
-use crate::unsafe_core::memory::Text;
+use super::execute;
+use crate::fault::Fallible;
+use crate::unsafe_core::call::guard;
+use crate::unsafe_core::memory::{BashString, Text};
 use crate::unsafe_core::shell::Shell;
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, CString, c_char, c_int};
 
 impl Shell {
     /// `\#` of the prompt: it goes up when a command line starts to run.
@@ -16,6 +19,58 @@ impl Shell {
     pub(crate) fn starting_command(&self) -> Option<c_int> {
         // SAFETY: it reads plain variables of bash.
         unsafe { bash_sys::compat::number_of_starting_command() }
+    }
+
+    /// Whether shell code is running. If readline is too, it reads for `read -e`.
+    pub(crate) fn is_running_code(&self) -> bool {
+        // SAFETY: plain variables of bash. The first is not set for `PROMPT_COMMAND`, a trap
+        // or a key's command.
+        unsafe {
+            *bash_sys::executing() != 0
+                || *bash_sys::parse_and_execute_level() != 0
+                || self.function_depth() != 0
+        }
+    }
+
+    /// Whether the prompt is `PS2`.
+    pub(crate) fn is_continuing_command(&self) -> bool {
+        // SAFETY: plain variables of bash, which are only compared.
+        unsafe { *bash_sys::current_prompt_string() != *bash_sys::ps1_prompt() }
+    }
+
+    /// Expands the text of `PS1` as for a prompt. `${PS1@P}` would give `\#` and `\!` the
+    /// numbers of the command before.
+    pub(crate) fn expand_first_prompt(&self, text: CString) -> Fallible<CString> {
+        let mut text: Vec<u8> = text.into_bytes_with_nul();
+        let text: *mut c_char = text.as_mut_ptr().cast();
+        // SAFETY: the text outlives the call, and bash loses its pointer to it even after a
+        // jump. The result is ours.
+        unsafe {
+            let outer: *mut c_char = bash_sys::ps1_prompt().replace(text);
+            let expanded = execute::run(self, || bash_sys::decode_prompt_string(text, 1));
+            *bash_sys::ps1_prompt() = outer;
+            Ok(BashString::own(expanded?).text().to_c_string())
+        }
+    }
+
+    /// Counts the [starting command](Self::starting_command) as if it had run.
+    pub(crate) fn count_command(&self, number: c_int) {
+        // SAFETY: a plain variable of bash.
+        unsafe { *bash_sys::current_command_number() = number + 1 };
+    }
+
+    /// Leaves the command that is about to run, as after an error in an expansion, with
+    /// status 1. The jump is resumed when the current call ends.
+    pub(crate) fn discard_command(&self) {
+        const DISCARD: c_int = 2;
+        // SAFETY: a plain variable of bash, and a jump that the guard catches.
+        let _jump: Fallible<()> = unsafe {
+            guard::call(self, || {
+                *bash_sys::last_command_exit_value() = 1;
+                bash_sys::set_pipestatus_from_exit(1);
+                bash_sys::jump_to_top_level(DISCARD);
+            })
+        };
     }
 
     /// `shopt promptvars`, without running that builtin at every prompt.

@@ -49,6 +49,12 @@ pub(crate) fn builtin_flags(_: &Shell, name: &CStr) -> Option<c_int> {
         .map(|entry| entry.flags)
 }
 
+/// Whether there is such a builtin, even if `enable -n` has turned it off.
+pub(crate) fn has_builtin(_: &Shell, name: &CStr) -> bool {
+    // SAFETY: a lookup in a table.
+    !unsafe { bash_sys::builtin_address_internal(name.as_ptr(), 1) }.is_null()
+}
+
 pub(crate) fn is_keyword(_: &Shell, name: &CStr) -> bool {
     // SAFETY: a lookup in a table.
     unsafe { bash_sys::find_reserved_word(name.as_ptr()) >= 0 }

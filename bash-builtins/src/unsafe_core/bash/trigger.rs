@@ -8,10 +8,25 @@
 use crate::error::Result;
 use crate::status::Status;
 use crate::unsafe_core::frame;
-use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
 use crate::unsafe_core::variables::dynamic::{self, Behaviour, Trigger};
 use crate::unsafe_core::variables::lookup::{self, Scope};
-use std::ffi::c_int;
+use bash_sys::compat_interactive::trap_marker;
+use std::cell::Cell;
+use std::ffi::{c_char, c_int};
+
+/// The code of the DEBUG trap, while it is taken out of bash's table.
+static DEBUG_TRAP: ShellLocal<Cell<Option<*mut c_char>>> = ShellLocal::new(Cell::new(None));
+
+fn debug_trap_entry(_: &Shell) -> *mut *mut c_char {
+    // SAFETY: a lookup of a name that every bash has, and that has an element in the table.
+    unsafe {
+        let number: c_int = bash_sys::decode_signal(c"DEBUG".as_ptr(), 0);
+        bash_sys::trap_list()
+            .cast::<*mut c_char>()
+            .add(number as usize)
+    }
+}
 
 impl Shell {
     /// Binds a trigger, unless it is bound. It is removed with the library's last builtin.
@@ -31,6 +46,32 @@ impl Shell {
     pub(crate) fn is_trigger(&self, name: &str) -> bool {
         let is_trigger = |place: lookup::Place<'_>| Ok(dynamic::is_trigger(self, place));
         lookup::with_place(self, name.as_bytes(), Scope::Global, is_trigger).unwrap_or(false)
+    }
+
+    /// Keeps the DEBUG trap from running, until [`resume_debug_trap`](Self::resume_debug_trap).
+    /// Bash expands the words of a `for` loop before it runs that trap for the loop.
+    pub(crate) fn pause_debug_trap(&self) {
+        let entry: *mut *mut c_char = debug_trap_entry(self);
+        // SAFETY: an element of bash's table. Bash knows the marker, and never frees it.
+        unsafe {
+            if (*entry).addr() > libc::SIG_IGN && *entry != trap_marker() {
+                DEBUG_TRAP.on(self).set(Some(entry.replace(trap_marker())));
+            }
+        }
+    }
+
+    pub(crate) fn resume_debug_trap(&self) {
+        let Some(code) = DEBUG_TRAP.on(self).take() else {
+            return;
+        };
+        let entry: *mut *mut c_char = debug_trap_entry(self);
+        // SAFETY: as above. If the trap has been set anew, its old code is ours to free.
+        unsafe {
+            match *entry == trap_marker() {
+                true => *entry = code,
+                false => bash_sys::xfree(code.cast()),
+            }
+        }
     }
 
     /// Hides the trigger's loop from `break` and `continue` in `body`.

@@ -18,5 +18,5 @@ pub(super) mod guard;
 pub(super) mod handover;
 pub(crate) mod interrupt;
 pub(crate) mod panic;
-pub(super) mod panic_message;
+pub(crate) mod panic_message;
 pub(crate) mod redirect;

@@ -9,7 +9,7 @@ use crate::unsafe_core::interpose::signals;
 use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::any::Any;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{env, panic, thread};
@@ -18,6 +18,9 @@ static IS_INSTALLED: AtomicBool = AtomicBool::new(false);
 
 /// The hash of the text that the hook has printed last, until that panic is caught.
 static PRINTED: ShellLocal<Cell<Option<u64>>> = ShellLocal::new(Cell::new(None));
+
+/// The messages of panics, while [`holding_back`] runs.
+static HELD_BACK: ShellLocal<RefCell<Option<Vec<String>>>> = ShellLocal::new(RefCell::new(None));
 
 /// The hook owns this, so that we learn when it has been replaced.
 struct Installed;
@@ -36,17 +39,42 @@ pub(in crate::unsafe_core) fn install_hook() {
     let (default, installed) = (panic::take_hook(), Installed);
     panic::set_hook(Box::new(move |info| {
         let _owned: &Installed = &installed;
+        let text: String = describe(info.payload());
+        let place: String = (info.location()).map_or(String::new(), |at| format!(" at {at}"));
+        let whole: String = format!("panicked{place}{text}");
+        if let Some(sh) = Shell::current().filter(|_| !signals::is_in_handler())
+            && let Some(messages) = HELD_BACK.on(sh).borrow_mut().as_mut()
+        {
+            messages.push(whole);
+            return PRINTED.on(sh).set(Some(hash(&text)));
+        }
         let Some(sh) = shell_in_builtin() else {
             return default(info);
         };
-        let text: String = describe(info.payload());
-        let place: String = (info.location()).map_or(String::new(), |at| format!(" at {at}"));
-        message::error(format!("panicked{place}{text}").as_bytes());
+        message::error(whole.as_bytes());
         PRINTED.on(sh).set(Some(hash(&text)));
         if env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
             default(info);
         }
     }));
+}
+
+/// Prints the message of a panic in `body` only when that has ended. Until then the
+/// terminal may show its alternate screen, which would take the message with it.
+pub(crate) fn holding_back<T>(sh: &Shell, body: impl FnOnce() -> T) -> T {
+    struct Print<'a>(&'a Shell, Option<Vec<String>>);
+
+    impl Drop for Print<'_> {
+        fn drop(&mut self) {
+            let messages: Option<Vec<String>> = HELD_BACK.on(self.0).replace(self.1.take());
+            for text in messages.unwrap_or_default() {
+                message::error(text.as_bytes());
+            }
+        }
+    }
+
+    let _print: Print<'_> = Print(sh, HELD_BACK.on(sh).replace(Some(Vec::new())));
+    body()
 }
 
 /// For a panic that has been caught. `resume_unwind` runs no hook, and that is how the panic

@@ -2,6 +2,7 @@
 
 use super::environment;
 use super::signals::suppressed;
+use super::stdio::first_output::{self, Output};
 use super::stdio::{Traps, output, stdin_lines};
 use crate::unsafe_core::frame;
 use bash_sys::private_libc::HOOKS;
@@ -15,6 +16,7 @@ pub(super) fn install_hooks() {
 pub(crate) extern "C" fn before_spawn() {
     stdin_lines::settle();
     if let Some(sh) = frame::shell_in_call() {
+        first_output::announce(sh, Output::Possible);
         // A failure is noted in the frame.
         let _ = output::flush_buffer(sh, Traps::Defer);
         environment::update(sh);

@@ -8,6 +8,7 @@ use crate::unsafe_core::frame;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::builtin;
 use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::ptr;
 use std::rc::Rc;
 
@@ -25,8 +26,15 @@ pub(super) enum When {
 type Action = Box<dyn FnOnce(&Shell)>;
 type ReloadAction = Rc<dyn Fn(&Shell)>;
 
-static ACTIONS: ShellLocal<RefCell<Vec<(When, Action)>>> =
-    ShellLocal::new(RefCell::new(Vec::new()));
+struct Pending {
+    when: When,
+    /// Set if the action can also be run early, by [`cancel`].
+    number: Option<u64>,
+    action: Action,
+}
+
+static ACTIONS: ShellLocal<RefCell<Vec<Pending>>> = ShellLocal::new(RefCell::new(Vec::new()));
+static NEXT_NUMBER: ShellLocal<Cell<u64>> = ShellLocal::new(Cell::new(0));
 static RELOAD_ACTIONS: ShellLocal<RefCell<Vec<ReloadAction>>> =
     ShellLocal::new(RefCell::new(Vec::new()));
 /// The builtin whose constructor is running, or null.
@@ -34,20 +42,36 @@ static LOADING: ShellLocal<Cell<*mut builtin>> = ShellLocal::new(Cell::new(ptr::
 
 /// Runs `action` when the library's last builtin is unloaded. It is for what they all share.
 pub(crate) fn at_last_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
-    add(sh, When::LastUnload, Box::new(action));
+    add(sh, When::LastUnload, None, Box::new(action));
 }
 
 /// Runs `action` when the builtin that is loading now is unloaded, since a new load of it
 /// would repeat what is to be undone. If none is loading, this is [`at_last_unload`].
+///
+/// The action gets the [`next_number`], by which [`cancel`] can run it earlier.
 pub(crate) fn at_unload(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
     let when: When = loading(sh).map_or(When::LastUnload, When::Unload);
-    add(sh, when, Box::new(action));
+    let number: u64 = NEXT_NUMBER.on(sh).replace(next_number(sh) + 1);
+    add(sh, when, Some(number), Box::new(action));
+}
+
+pub(crate) fn next_number(sh: &Shell) -> u64 {
+    NEXT_NUMBER.on(sh).get()
+}
+
+/// Runs the actions with these numbers now, unless they have run.
+pub(crate) fn cancel(sh: &Shell, numbers: Range<u64>) {
+    run_matching(sh, |pending| {
+        pending
+            .number
+            .is_some_and(|number| numbers.contains(&number))
+    });
 }
 
 /// Runs `action` if a builtin is loading now, and that load fails.
 pub(crate) fn at_failed_load(sh: &Shell, action: impl FnOnce(&Shell) + 'static) {
     if let Some(entry) = loading(sh) {
-        add(sh, When::FailedLoad(entry), Box::new(action));
+        add(sh, When::FailedLoad(entry), None, Box::new(action));
     }
 }
 
@@ -70,8 +94,12 @@ fn loading(sh: &Shell) -> Option<*mut builtin> {
     Some(LOADING.on(sh).get()).filter(|entry| !entry.is_null())
 }
 
-fn add(sh: &Shell, when: When, action: Action) {
-    ACTIONS.on(sh).borrow_mut().push((when, action));
+fn add(sh: &Shell, when: When, number: Option<u64>, action: Action) {
+    ACTIONS.on(sh).borrow_mut().push(Pending {
+        when,
+        number,
+        action,
+    });
 }
 
 /// Runs the construction of a builtin, and undoes it if it fails.
@@ -81,7 +109,7 @@ pub(super) fn transaction(sh: &Shell, entry: *mut builtin, load: impl FnOnce() -
     LOADING.on(sh).set(outer);
 
     if loaded {
-        while let Some(action) = take_last(sh, &[When::FailedLoad(entry)]) {
+        while let Some(action) = take_last(sh, |pending| pending.when == When::FailedLoad(entry)) {
             let _ = panic::catch(|| drop(action));
         }
     } else {
@@ -90,19 +118,23 @@ pub(super) fn transaction(sh: &Shell, entry: *mut builtin, load: impl FnOnce() -
     loaded
 }
 
-/// Runs the actions, the newest first. Neither a panic nor a jump stops the rest.
 pub(super) fn run(sh: &Shell, times: &[When]) {
-    while let Some(action) = take_last(sh, times) {
+    run_matching(sh, |pending| times.contains(&pending.when));
+}
+
+/// Runs the actions, the newest first. Neither a panic nor a jump stops the rest.
+fn run_matching(sh: &Shell, is_due: impl Fn(&Pending) -> bool) {
+    while let Some(action) = take_last(sh, &is_due) {
         frame::despite_jump(sh, || {
             let _ = panic::catch(|| action(sh));
         });
     }
 }
 
-fn take_last(sh: &Shell, times: &[When]) -> Option<Action> {
+fn take_last(sh: &Shell, is_due: impl Fn(&Pending) -> bool) -> Option<Action> {
     let mut actions = ACTIONS.on(sh).borrow_mut();
-    let position: usize = actions.iter().rposition(|(when, _)| times.contains(when))?;
-    let (_, action) = actions.remove(position);
+    let position: usize = actions.iter().rposition(is_due)?;
+    let action: Action = actions.remove(position).action;
     if actions.is_empty() {
         // A static has no destructor to free it when the library is unmapped.
         *actions = Vec::new();

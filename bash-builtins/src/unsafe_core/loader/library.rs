@@ -186,6 +186,12 @@ fn pin(library: &Library) {
         .set(unsafe { libc::dlopen(path().as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) });
 }
 
+/// Keeps the library mapped for as long as the process lives.
+pub(in crate::unsafe_core) fn never_unmap() {
+    // SAFETY: as in `pin`. This reference is never closed.
+    unsafe { libc::dlopen(path().as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+}
+
 /// The name under which this library is mapped.
 pub(super) fn path() -> &'static CStr {
     // SAFETY: `dladdr` fills in a name that lasts as long as the library.

@@ -25,5 +25,6 @@ mod reload;
 pub(crate) use exit::{exit_if_requested, is_exiting_in_call};
 #[cfg(feature = "service")]
 pub(super) use last_command::prevent_exec;
+pub(super) use library::never_unmap;
 pub(crate) use listen::listen;
 pub(crate) use refusal::refuse;

@@ -1,11 +1,15 @@
 //! The terminal's modes around a program, as an interactive bash keeps them around its
-//! own commands: one that is killed cannot put them back, so the shell does.
+//! own commands: one that is killed cannot put them back, so the shell does. The same
+//! goes for library code that is lent the terminal.
 
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::signals::handlers;
+use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
-use std::os::fd::RawFd;
+use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::{fmt, mem};
 
 /// The modes from just before a program started.
@@ -77,5 +81,41 @@ impl Modes {
 impl fmt::Debug for Modes {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.context.fmt(formatter)
+    }
+}
+
+/// The modes from before the terminal was lent. They come back when this is dropped.
+pub(crate) struct Lent<'a> {
+    terminal: BorrowedFd<'a>,
+    saved: libc::termios,
+}
+
+impl<'a> Lent<'a> {
+    pub(crate) fn new(_: &Shell, terminal: BorrowedFd<'a>) -> io::Result<Lent<'a>> {
+        handlers::note_use_of_terminal();
+        // SAFETY: zeros are valid modes, which `tcgetattr` overwrites.
+        unsafe {
+            let mut saved: libc::termios = mem::zeroed();
+            match libc::tcgetattr(terminal.as_raw_fd(), &mut saved) {
+                0 => Ok(Lent { terminal, saved }),
+                _ => Err(io::Error::last_os_error()),
+            }
+        }
+    }
+
+    /// Whether this process may change the terminal, and is not a background job.
+    pub(crate) fn is_in_foreground(&self) -> bool {
+        // SAFETY: these calls touch no memory.
+        unsafe { libc::tcgetpgrp(self.terminal.as_raw_fd()) == libc::getpgrp() }
+    }
+}
+
+impl Drop for Lent<'_> {
+    fn drop(&mut self) {
+        if self.is_in_foreground() {
+            let _not_interrupted: AllBlocked = AllBlocked::new();
+            // SAFETY: `tcsetattr` only reads the modes.
+            unsafe { libc::tcsetattr(self.terminal.as_raw_fd(), libc::TCSANOW, &self.saved) };
+        }
     }
 }

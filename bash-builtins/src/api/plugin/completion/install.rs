@@ -11,6 +11,7 @@ use super::rule::{RULES, Rule, Targets, has_rules};
 use crate::api::plugin::names;
 use crate::api::plugin::registry::ok_or_report;
 use crate::error::{ErrorKind, Result};
+use crate::unsafe_core::bash::tables;
 use crate::unsafe_core::shell::Shell;
 
 /// The suffix of the trigger that is assigned the line before each completion. It is
@@ -27,7 +28,8 @@ fn is_plain(name: &str) -> bool {
 }
 
 impl Shell {
-    /// Adds a rule. The completions that it replaces come back at unload.
+    /// Adds a rule. The completions that it replaces come back at unload. In a bash that
+    /// was built without completion, it only checks the rule.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -50,6 +52,10 @@ impl Shell {
             return Err(
                 ErrorKind::InvalidName.error(format_args!("`{name}': invalid command name"))
             );
+        }
+
+        if !tables::has_builtin(self, c"complete") {
+            return Ok(());
         }
 
         let names: Vec<&str> = commands

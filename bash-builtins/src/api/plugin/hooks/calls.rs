@@ -30,6 +30,10 @@ pub(super) enum Place {
 /// body only runs in a shell where the library is not loaded. There it keeps `$?`.
 const LOOP_END: &str = "; do (builtin exit $?) && ((1)); done";
 
+/// The suffix of the trigger that keeps the DEBUG trap from seeing a `First` or `Middle`
+/// call. A tool with such a trap takes the first command after a prompt for the user's.
+pub(super) const QUIET: &str = "quiet";
+
 impl Place {
     /// The suffix of the name of the trigger that is called from this place.
     pub(super) fn suffix(self) -> &'static str {
@@ -43,13 +47,11 @@ impl Place {
 
     /// The text of a call before and after the name of its trigger. `${name:=}` assigns
     /// the empty string to the trigger, and expands to nothing.
-    fn text_around_trigger(self, generation: &str) -> (&'static str, String) {
+    fn text_around_trigger(self, word: &str) -> (&'static str, String) {
         match self {
             Place::Legacy => ("for ", " in prompt; do :; done".into()),
-            Place::First | Place::Middle => ("for ", format!(" in {generation}{LOOP_END}")),
-            // A loop over no words runs no DEBUG trap. That matters at the end, because
-            // a tool with such a trap takes the first command after its own for the
-            // user's command.
+            Place::First | Place::Middle => ("for ", format!(" in {word}{LOOP_END}")),
+            // A loop over no words runs no DEBUG trap, but does not keep `$?`.
             Place::Last => ("for _ in ${", ":=}; do :; done".into()),
             Place::Ps0 => ("${", ":=}".into()),
         }
@@ -68,11 +70,12 @@ impl Call {
     /// This library's call for `place`. A `First` or `Middle` call assigns `generation`
     /// to its trigger, which tells it from older copies of the call.
     pub(super) fn own(place: Place, generation: u32) -> Call {
-        Call::new(place, names::own(place.suffix()), &generation.to_string())
+        let word: String = format!("${{{}:=}}{generation}", names::own(QUIET));
+        Call::new(place, names::own(place.suffix()), &word)
     }
 
-    fn new(place: Place, trigger: String, generation: &str) -> Call {
-        let (open, close) = place.text_around_trigger(generation);
+    fn new(place: Place, trigger: String, word: &str) -> Call {
+        let (open, close) = place.text_around_trigger(word);
         let text: String = format!("{open}{trigger}{close}");
         Call {
             place,
@@ -97,12 +100,15 @@ impl Call {
         let word: &[u8] = text[at + trigger.len()..]
             .strip_prefix(b" in ")
             .unwrap_or_default();
-        let generation: &str = leading(word, |byte| byte.is_ascii_digit());
+        // Earlier releases write only the generation.
+        let word: &str = leading(word, |byte| {
+            byte.is_ascii_alphanumeric() || b"${_:=}".contains(&byte)
+        });
         let mut matching = places
             .iter()
             .filter(|place| trigger.ends_with(place.suffix()));
         matching.find_map(|&place| {
-            let call: Call = Call::new(place, trigger.into(), generation);
+            let call: Call = Call::new(place, trigger.into(), word);
             let start: usize = at.checked_sub(call.text.find(PREFIX)?)?;
             let range: Range<usize> = start..start + call.text.len();
             text[start..]

@@ -2,6 +2,7 @@
 //! `AfterCommand` event. Lines are told apart by bash's command number, the `\#` of a
 //! prompt.
 
+use super::entered;
 use super::events::{AfterCommand, BeforeCommand};
 use super::subscribers::send;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -99,12 +100,17 @@ pub(super) fn unreported_line_number(sh: &Shell) -> Option<c_int> {
     })
 }
 
-/// Sends `BeforeCommand` for the line that is starting. `finish_earlier` runs first, to
-/// send the events of the previous line, but only after the new line's text has been
-/// read.
-pub(super) fn start_line(sh: &Shell, finish_earlier: impl FnOnce()) {
-    let command: BeforeCommand = last_command(sh);
+/// Sends `CommandEntered` and `BeforeCommand` for the line that is starting.
+/// `finish_earlier` runs first, to send the events of the previous line, but only after the
+/// new line's text has been read.
+pub(super) fn start_line(sh: &Shell, number: c_int, finish_earlier: impl FnOnce()) {
+    let (command, text) = (last_command(sh), entered::text_of_command(sh));
     finish_earlier();
+    if text.is_some_and(|text| entered::is_refused(sh, text)) {
+        // With the same number, the next line of a paste would get no events.
+        sh.count_command(number);
+        return sh.discard_command();
+    }
     start(sh, command, true);
 }
 
@@ -136,6 +142,9 @@ pub(super) fn forget_aborted_line(sh: &Shell) {
 /// so that bash neither expands `PS0` nor counts it.
 pub(super) fn start_without_ps0(sh: &Shell, text: &[u8]) {
     finish_without_ps0(sh);
+    if entered::is_refused(sh, text.to_vec()) {
+        return sh.discard_command();
+    }
     let first_line: &[u8] = text.split(|&byte| byte == b'\n').next().unwrap_or(text);
     let command = BeforeCommand {
         line: OsString::from_vec(text.to_vec()),

@@ -1,6 +1,7 @@
 //! The events that the shell sends.
 
 use crate::status::Status;
+use std::cell::Cell;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -142,7 +143,25 @@ impl AfterCommand {
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct BeforePrompt;
+pub struct BeforePrompt {
+    pub(super) is_redraw: bool,
+}
+
+impl BeforePrompt {
+    /// Whether a handler is having the prompt drawn again, for a line that is still being
+    /// edited. No command has then run since the last event.
+    ///
+    /// ```
+    /// fn blank_line(event: &bash_builtins::hooks::BeforePrompt) {
+    ///     if !event.is_redraw() {
+    ///         println!();
+    ///     }
+    /// }
+    /// ```
+    pub fn is_redraw(&self) -> bool {
+        self.is_redraw
+    }
+}
 
 /// The working directory is not the one of the last prompt.
 ///
@@ -218,6 +237,9 @@ pub(in crate::api::plugin) enum PromptStage {
     Middle,
     /// After all of `PROMPT_COMMAND`.
     Last,
+    /// While the prompt waits. A segment sets the flag if it has changed, and `PS1` does
+    /// not name it.
+    Refill { needs_prompt_command: Cell<bool> },
 }
 
 impl Event for BeforeCommand {}

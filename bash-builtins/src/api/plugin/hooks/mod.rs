@@ -8,15 +8,18 @@
 mod calls;
 mod command_lines;
 mod dispatch;
+mod entered;
 mod events;
 mod jobs;
 mod not_found;
 mod prompt_triggers;
 mod prompt_variables;
+mod redraws;
 mod subscribers;
 mod subshell;
 mod without_ps0;
 
+pub use entered::CommandEntered;
 pub use events::{AfterCommand, BeforeCommand, BeforePrompt, DirectoryChanged, Event, Exit};
 pub use jobs::JobEnded;
 pub use not_found::CommandNotFound;
@@ -24,3 +27,4 @@ pub use subshell::NewSubshell;
 
 pub(super) use dispatch::add;
 pub(super) use events::PromptStage;
+pub(super) use redraws::{as_redraw, refill_segments};

@@ -1,16 +1,18 @@
 //! The triggers that `PROMPT_COMMAND` and `PS0` call. They send the events that belong
 //! before a prompt and before a command.
 
-use super::calls::Place;
+use super::calls::{Place, QUIET};
+use super::entered::{self, CommandEntered};
 use super::events::{AfterCommand, BeforeCommand, BeforePrompt, DirectoryChanged, PromptStage};
 use super::jobs::{self, JobEnded};
 use super::not_found::{self, CommandNotFound};
 use super::prompt_variables::PromptVariables;
 use super::subscribers::{has_hooks, send};
-use super::{command_lines, without_ps0};
+use super::{command_lines, redraws, without_ps0};
 use crate::api::plugin::registry::ok_or_report;
 use crate::api::plugin::{ble, names};
 use crate::error::Result;
+use crate::unsafe_core::frame;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::RefCell;
 use std::ffi::c_int;
@@ -52,6 +54,7 @@ fn with_state<T>(sh: &Shell, update: impl FnOnce(&mut PromptState) -> Option<T>)
 
 fn has_command_hooks(sh: &Shell) -> bool {
     has_hooks::<BeforeCommand>(sh)
+        || has_hooks::<CommandEntered>(sh)
         || has_hooks::<AfterCommand>(sh)
         || has_hooks::<CommandNotFound>(sh)
 }
@@ -67,6 +70,7 @@ pub(super) fn refresh(sh: &Shell) {
     if !has_hooks::<CommandNotFound>(sh) {
         ok_or_report(sh, not_found::uninstall(sh));
     }
+    ok_or_report(sh, entered::refresh(sh));
     if is_needed && sh.is_interactive() {
         ok_or_report(sh, install_triggers(sh));
     } else if let Some(state) = STATE
@@ -94,6 +98,7 @@ fn install_triggers(sh: &Shell) -> Result<()> {
         });
     }
     let trigger = |place: Place| names::own(place.suffix());
+    sh.bind_trigger(&names::own(QUIET), |sh, _| sh.pause_debug_trap())?;
     sh.bind_trigger(&trigger(Place::First), on_first_call)?;
     sh.bind_trigger(&trigger(Place::Middle), on_middle_call)?;
     sh.bind_trigger(&trigger(Place::Last), |sh, _| {
@@ -135,7 +140,7 @@ fn on_ps0_call(sh: &Shell, _: &[u8]) {
     // duration.
     let is_not_called_at_prompt: bool =
         with_state(sh, |state| Some(state.variables.is_not_called_at_prompt)) == Some(true);
-    command_lines::start_line(sh, || {
+    command_lines::start_line(sh, number, || {
         // Bash shows no prompt between lines that were pasted together, so the previous
         // line may not have had its events yet.
         if !is_not_called_at_prompt {
@@ -143,6 +148,9 @@ fn on_ps0_call(sh: &Shell, _: &[u8]) {
             command_lines::finish_line(sh, number);
         }
     });
+    if frame::ensure_usable(sh).is_err() {
+        return;
+    }
     match with_state(sh, |state| state.command_number) {
         Some(_) => update_variables(sh),
         // No prompt has called us yet, so the rc file has overwritten `PROMPT_COMMAND`.
@@ -186,12 +194,14 @@ fn begin_prompt(sh: &Shell, state: &mut PromptState, generation: &[u8]) -> Optio
 
 /// The trigger at the start of `PROMPT_COMMAND`.
 fn on_first_call(sh: &Shell, generation: &[u8]) {
+    sh.resume_debug_trap();
     if generation.is_empty() {
         return;
     }
     if let Some(stage) = with_state(sh, |state| begin_prompt(sh, state, generation)) {
         report_since_last_prompt(sh);
-        send(sh, &BeforePrompt);
+        let is_redraw: bool = redraws::is_redraw(sh);
+        send(sh, &BeforePrompt { is_redraw });
         send(sh, &stage);
         reinstall(sh);
     }
@@ -241,6 +251,7 @@ fn reinstall(sh: &Shell) {
 }
 
 fn on_middle_call(sh: &Shell, generation: &[u8]) {
+    sh.resume_debug_trap();
     if !generation.is_empty() {
         on_later_call(sh, Place::Middle, Some(generation));
         sh.leave_trigger_loop(None);

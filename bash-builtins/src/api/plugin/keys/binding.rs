@@ -1,24 +1,19 @@
-//! Binds keys through `bind -x`. A readline function would be more direct, but
-//! readline can never forget one, so the library could not be unloaded.
+//! Binds keys, and gives them back.
+//!
+//! A key is bound with `bind -x`, through which libraries of all releases, ble.sh and the
+//! user see who has it. Readline then calls a function of ours in place of that command.
 
 use super::keymap::Keymap;
-use super::line::{AfterHandler, Line};
-use super::{after_handler, notation};
+use super::line::Line;
+use super::notation;
+use super::press::on_press;
+use super::table::{BINDINGS, Code, KEY, Key, PASSED, RESTORED, key_named, word};
 use crate::api::handler::Handler;
-use crate::api::plugin::registry::{Installed, Registry, ok_or_report};
-use crate::api::plugin::{names, replaced};
+use crate::api::plugin::registry::{Installed, ok_or_report};
+use crate::api::plugin::{ble, names, replaced};
 use crate::error::{ErrorKind, Result};
 use crate::unsafe_core::shell::Shell;
-
-/// A key sequence, and the keymaps in which one handler is bound to it.
-struct Key {
-    keymaps: Vec<Keymap>,
-    bytes: Vec<u8>,
-}
-
-type Code = Box<dyn FnMut(&Shell, &mut Line) -> Result<()>>;
-
-static BINDINGS: Registry<Key, Code> = Registry::new();
+use std::ffi::CString;
 
 impl Shell {
     /// Runs `handler` when `key` is pressed at the prompt.
@@ -33,7 +28,9 @@ impl Shell {
     /// `delete`, `home`, `end`, `pageup`, `pagedown`, `up`, `down`, `left`, `right`
     /// and `f1` to `f12`. It binds in the keymaps in which text is typed, that of
     /// emacs and that of vi, so `set -o vi` may come before or after. What the key did
-    /// before comes back at unload. Without line editing, it only checks `key`.
+    /// before comes back at unload, and when the handler has panicked. Of several
+    /// handlers the newest runs, and may [pass the key on](Line::pass_on). Without line
+    /// editing, it only checks `key`.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -93,30 +90,40 @@ fn bind(sh: &Shell, keymaps: &[Keymap], written: &str, code: Code) -> Result<()>
 // read the bindings in all keymaps before they change any.
 impl Installed for Key {
     fn reinstall(&self, sh: &Shell) -> Result<()> {
-        let trigger: String = names::own("key");
-        sh.bind_trigger(&trigger, on_key)?;
+        let trigger: String = names::own(KEY);
+        sh.bind_trigger(&trigger, on_command)?;
+        sh.bind_trigger(&names::own(PASSED), |sh, word| {
+            key_named(sh, word).inspect(|(_, bytes)| on_press(sh, bytes));
+        })?;
+        sh.bind_trigger(&names::own(RESTORED), |sh, word| {
+            key_named(sh, word).map(|(_, bytes)| ok_or_report(sh, take_back(sh, &bytes)));
+        })?;
         for &keymap in &self.keymaps {
             let mut current: Vec<u8> = keymap.binding(sh, &self.bytes)?;
             // If the command is ours although we have saved nothing for this keymap, it
             // comes from our binding in another keymap, and there is nothing to restore
             // here.
             if names::is_own(&current)
-                && replaced::previous(sh, &self.trigger_word(keymap))?.is_none()
+                && replaced::previous(sh, &word(keymap, &self.bytes))?.is_none()
             {
                 current.clear();
             }
-            replaced::save(sh, &self.trigger_word(keymap), &current)?;
+            replaced::save(sh, &word(keymap, &self.bytes), &current)?;
         }
         self.keymaps.iter().try_for_each(|&keymap| {
             let command: String = format!(
                 "x{}",
-                names::trigger_call(&trigger, &self.trigger_word(keymap))
+                names::trigger_call(&trigger, &word(keymap, &self.bytes))
             );
-            keymap.set_binding(sh, &self.bytes, command.as_bytes())
+            keymap.set_binding(sh, &self.bytes, command.as_bytes())?;
+            take(sh, keymap, &self.bytes)
         })
     }
 
     fn uninstall(&self, sh: &Shell) -> Result<()> {
+        if !BINDINGS.has(sh, |other| other.bytes == self.bytes) {
+            sh.release_key(&self.bytes);
+        }
         let mut to_restore: Vec<(Keymap, Vec<u8>)> = Vec::new();
         for &keymap in &self.keymaps {
             if BINDINGS.has(sh, |other| other.is(keymap, &self.bytes)) {
@@ -129,70 +136,67 @@ impl Installed for Key {
                 current = names::own_prefix().into();
             }
             let previous: Option<Vec<u8>> =
-                replaced::take(sh, &self.trigger_word(keymap), &current)?;
+                replaced::take(sh, &word(keymap, &self.bytes), &current)?;
             to_restore.extend(previous.map(|previous| (keymap, previous)));
         }
         to_restore.sort_by_key(|(_, previous)| previous.starts_with(b"x"));
-        to_restore
-            .iter()
-            .try_for_each(|(keymap, previous)| keymap.set_binding(sh, &self.bytes, previous))
-    }
-}
-
-impl Key {
-    fn is(&self, keymap: Keymap, bytes: &[u8]) -> bool {
-        self.keymaps.contains(&keymap) && self.bytes == bytes
-    }
-
-    /// The word that this binding assigns to the trigger. It names the keymap and the
-    /// key, and needs no quoting. It is also the resource's name in [`replaced`].
-    fn trigger_word(&self, keymap: Keymap) -> String {
-        format!(
-            "key-{}{}",
-            keymap.name(),
-            notation::escape(&self.bytes).replace('\\', "-")
-        )
-    }
-}
-
-/// The trigger of all keys. It runs the newest handler for the key that `word` names.
-fn on_key(sh: &Shell, word: &[u8]) {
-    let is_named = |key: &Key| {
-        key.keymaps
-            .iter()
-            .any(|&keymap| key.trigger_word(keymap).as_bytes() == word)
-    };
-    let Some(named) = BINDINGS.matching(sh, is_named).pop() else {
-        return;
-    };
-    // Where the keymaps share a command, the word may name another keymap than the
-    // active one. A handler for the active keymap is preferred.
-    let keymap: Keymap = Keymap::active(sh);
-    let binding = BINDINGS
-        .matching(sh, |key| key.is(keymap, &named.key.bytes))
-        .pop()
-        .unwrap_or(named);
-    sh.let_go_of_key_command();
-    let edit = |code: &mut Code| -> Result<AfterHandler> {
-        let before: Line = Line::read(sh)?;
-        let mut line: Line = before.clone();
-        code(sh, &mut line)?;
-        let after_handler: AfterHandler = line.take_after_handler();
-        // An unchanged line is not written back, so that any change that shell code has
-        // made to `READLINE_LINE` during the handler stays.
-        if line != before {
-            line.write(sh)?;
+        for (keymap, previous) in &to_restore {
+            keymap.set_binding(sh, &self.bytes, previous)?;
         }
-        Ok(after_handler)
+        for command in to_restore
+            .iter()
+            .filter_map(|(_, previous)| previous.strip_prefix(b"x"))
+        {
+            if let Some((trigger, word)) = names::sibling_of_call(sh, command, KEY, RESTORED) {
+                sh.var(trigger).global().set(word)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Has readline call us for a key whose `bind -x` command is ours.
+fn take(sh: &Shell, keymap: Keymap, bytes: &[u8]) -> Result<()> {
+    if !ble::is_attached(sh) {
+        let name: CString = CString::new(keymap.name())?;
+        sh.take_key(
+            &name,
+            bytes,
+            &CString::new(notation::escape(bytes))?,
+            on_press,
+        );
+    }
+    Ok(())
+}
+
+/// [`take`] in each keymap in which the key has our command.
+fn take_back(sh: &Shell, bytes: &[u8]) -> Result<()> {
+    for keymap in [Keymap::Emacs, Keymap::ViInsert, Keymap::ViCommand] {
+        if BINDINGS.has(sh, |key| key.is(keymap, bytes))
+            && names::is_own(&keymap.binding(sh, bytes)?)
+        {
+            take(sh, keymap, bytes)?;
+        }
+    }
+    Ok(())
+}
+
+/// The trigger of the `bind -x` commands. Ble.sh runs those. Readline only does if a library
+/// of an earlier release or some tool has put one back, and then the key is pressed again.
+fn on_command(sh: &Shell, word: &[u8]) {
+    let press_again = |bytes: &[u8]| -> Result<()> {
+        let keymap: Keymap = Keymap::active(sh);
+        if sh.is_handling_key() && names::is_own(&keymap.binding(sh, bytes)?) {
+            take(sh, keymap, bytes)?;
+            sh.press_keys(bytes);
+        }
+        Ok(())
     };
-    let after_handler: Option<AfterHandler> = sh
-        .keeping_status(|| ok_or_report(sh, binding.run(edit)))
-        .flatten();
-    let status = sh.keeping_status(|| {
-        ok_or_report(
-            sh,
-            after_handler::run(sh, after_handler.unwrap_or_default(), keymap),
-        )
-    });
-    sh.leave_trigger_loop(status.flatten());
+    sh.let_go_of_key_command();
+    match key_named(sh, word) {
+        Some((_, bytes)) if ble::is_attached(sh) => on_press(sh, &bytes),
+        Some((_, bytes)) => _ = sh.keeping_status(|| ok_or_report(sh, press_again(&bytes))),
+        None => {}
+    }
+    sh.leave_trigger_loop(None);
 }

@@ -99,23 +99,6 @@ impl Keymap {
             [] => Ok(()),
         }
     }
-
-    /// A key sequence that is bound to `accept-line`. Enter cannot be assumed, since it
-    /// may be the key whose handler is running. If there is none, an unused sequence is
-    /// bound.
-    pub(super) fn accept_line_key(self, sh: &Shell) -> Result<Vec<u8>> {
-        /// No terminal sends this.
-        const UNUSED_KEY: &[u8] = b"\x1b[9999~";
-        let listing: Vec<u8> = self.listing(sh, b"-p")?;
-        match entries(&listing)
-            .find(|(key, binding)| *binding == b"accept-line" && !key.contains(&0))
-        {
-            Some((key, _)) => Ok(key),
-            None => self
-                .set_binding(sh, UNUSED_KEY, b"raccept-line")
-                .map(|()| UNUSED_KEY.into()),
-        }
-    }
 }
 
 /// The keys in a listing of `bind`, each with the right side of its line.

@@ -1,6 +1,9 @@
 //! `Line`: the text and the cursor that the handler of a key edits.
 
+use super::variables;
+use crate::api::plugin::editor::prompt_kind::PromptKind;
 use crate::error::Result;
+use crate::unsafe_core::bash::readline::buffer::Buffer;
 use crate::unsafe_core::shell::Shell;
 use std::borrow::Cow;
 
@@ -23,10 +26,19 @@ use std::borrow::Cow;
 pub struct Line {
     text: Vec<u8>,
     cursor: usize,
-    after_handler: AfterHandler,
+    kind: PromptKind,
+    argument: Option<i32>,
+    requests: Requests,
 }
 
 /// What is to happen when the handler has returned.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Requests {
+    /// The names of the readline functions to run.
+    pub(super) functions: Vec<String>,
+    pub(super) after: AfterHandler,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum AfterHandler {
     #[default]
@@ -34,6 +46,7 @@ pub(super) enum AfterHandler {
     Redraw,
     Accept,
     Cancel,
+    PassOn,
 }
 
 impl Line {
@@ -112,9 +125,73 @@ impl Line {
         }
     }
 
+    /// Whether this line starts a command, continues one, or is the input of `read -e`.
+    ///
+    /// ```
+    /// use bash_builtins::{keys::Line, prompt::PromptKind};
+    ///
+    /// fn is_shell_code(line: &Line) -> bool {
+    ///     line.prompt_kind() != PromptKind::Read
+    /// }
+    /// ```
+    pub fn prompt_kind(&self) -> PromptKind {
+        self.kind
+    }
+
+    /// The number that was typed before the key, as with Alt-3, or with `3` in vi's
+    /// command mode.
+    ///
+    /// ```
+    /// fn go_up(line: &mut bash_builtins::keys::Line) {
+    ///     for _ in 0..line.argument().unwrap_or(1) {
+    ///         line.insert("../");
+    ///     }
+    /// }
+    /// ```
+    pub fn argument(&self) -> Option<i32> {
+        self.argument
+    }
+
+    /// Runs a readline function when the handler has returned, with the key's numeric
+    /// argument. `bind -l` lists their names. Several run in order, and before the line is
+    /// accepted or the key is passed on.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::keys::Line;
+    ///
+    /// sh.bind_key("A-g", |line: &mut Line| {
+    ///     line.set_text("git checkout ");
+    ///     line.run_function("possible-completions");
+    /// })?;
+    /// # Ok(()) }
+    /// ```
+    pub fn run_function(&mut self, name: impl Into<String>) {
+        self.requests.functions.push(name.into());
+    }
+
+    /// When the handler has returned, lets the key do what it did before it was bound: an
+    /// older handler, of any library, a command of `bind -x`, a macro or a readline
+    /// function. That gets the line as this handler has left it.
+    ///
+    /// ```
+    /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
+    /// use bash_builtins::keys::Line;
+    ///
+    /// sh.bind_key("<tab>", |line: &mut Line| match line.text().is_empty() {
+    ///     true => line.insert("cd "),
+    ///     false => line.pass_on(),
+    /// })?;
+    /// # Ok(()) }
+    /// ```
+    pub fn pass_on(&mut self) {
+        self.requests.after = AfterHandler::PassOn;
+    }
+
     /// Runs the line when the handler has returned, as Enter does. Of `accept`,
-    /// [`cancel`](Self::cancel) and [`redraw_prompt`](Self::redraw_prompt), the last
-    /// call counts, and none if the handler fails.
+    /// [`pass_on`](Self::pass_on), [`cancel`](Self::cancel) and
+    /// [`redraw_prompt`](Self::redraw_prompt), the last call counts, and none if the
+    /// handler fails.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -129,7 +206,7 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn accept(&mut self) {
-        self.after_handler = AfterHandler::Accept;
+        self.requests.after = AfterHandler::Accept;
     }
 
     /// Throws the command away, and starts a new prompt. `$?` stays as it is, except
@@ -141,12 +218,13 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn cancel(&mut self) {
-        self.after_handler = AfterHandler::Cancel;
+        self.requests.after = AfterHandler::Cancel;
     }
 
-    /// Draws the whole prompt anew, below what the handler has printed, and goes on
-    /// editing. `PROMPT_COMMAND`, hooks and segments run as for any prompt. Without
-    /// this, bash repeats only the prompt's last line, as it was.
+    /// Builds the prompt anew, draws it in place of the old one, and goes on editing.
+    /// `PROMPT_COMMAND`, hooks and segments run as for any prompt, and
+    /// [`BeforePrompt::is_redraw`](crate::hooks::BeforePrompt::is_redraw) is true. The
+    /// prompt of a continuation or of `read -e` stays as it is.
     ///
     /// ```
     /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -159,43 +237,29 @@ impl Line {
     /// # Ok(()) }
     /// ```
     pub fn redraw_prompt(&mut self) {
-        self.after_handler = AfterHandler::Redraw;
+        self.requests.after = AfterHandler::Redraw;
     }
 
-    pub(super) fn take_after_handler(&mut self) -> AfterHandler {
-        std::mem::take(&mut self.after_handler)
-    }
-
-    /// Reads the line from `READLINE_LINE` and `READLINE_POINT`. Where the latter
-    /// counts characters, bash is asked to convert it to bytes, because that depends on
-    /// the shell's locale.
-    pub(super) fn read(sh: &Shell) -> Result<Line> {
-        let text: Vec<u8> = sh.var("READLINE_LINE").get()?.unwrap_or_default();
-        let cursor: usize = match sh.cursor_counts_characters() {
-            true => sh
-                .expand::<Vec<u8>>("${READLINE_LINE:0:READLINE_POINT}")?
-                .len(),
-            false => sh.var("READLINE_POINT").get()?.unwrap_or(0),
+    /// Lets `handler` edit the line that is in `READLINE_LINE`.
+    pub(super) fn edit(
+        sh: &Shell,
+        kind: PromptKind,
+        handler: impl FnOnce(&mut Line) -> Result<()>,
+    ) -> Result<Requests> {
+        let Buffer { text, cursor, .. } = variables::line(sh)?.unwrap_or_default();
+        let mut line = Line {
+            text: text.clone(),
+            cursor,
+            kind,
+            argument: variables::argument(sh),
+            requests: Requests::default(),
         };
-        Ok(Line {
-            cursor: cursor.min(text.len()),
-            text,
-            after_handler: AfterHandler::KeepEditing,
-        })
-    }
-
-    /// Assigns the line to `READLINE_LINE` and `READLINE_POINT`.
-    pub(super) fn write(&self, sh: &Shell) -> Result<()> {
-        let line = sh.var("READLINE_LINE");
-        // The whole text is assigned first, so that a text with a NUL fails before
-        // anything has changed.
-        line.set(&self.text)?;
-        let mut point: usize = self.cursor;
-        if sh.cursor_counts_characters() {
-            line.set(&self.text[..self.cursor])?;
-            point = sh.expand("${#READLINE_LINE}")?;
-            line.set(&self.text)?;
+        handler(&mut line)?;
+        // An unchanged line is not written back, so that any change that shell code has
+        // made to `READLINE_LINE` during the handler stays.
+        if line.text != text || line.cursor != cursor {
+            variables::set_line(sh, &line.text, line.cursor)?;
         }
-        sh.var("READLINE_POINT").set(point)
+        Ok(line.requests)
     }
 }

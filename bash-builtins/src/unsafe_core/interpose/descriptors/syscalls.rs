@@ -92,6 +92,40 @@ pub(crate) fn poll(requests: &mut [libc::pollfd], timeout_ms: c_int) -> io::Resu
     checked(unsafe { libc::poll(requests.as_mut_ptr(), count, timeout_ms) })
 }
 
+/// [`poll`], with `mask` as the signal mask while it waits. The error is an `errno`.
+pub(crate) fn poll_with_mask(
+    requests: &mut [libc::pollfd],
+    limit: Option<Duration>,
+    mask: &libc::sigset_t,
+) -> Result<c_int, c_int> {
+    /// A longer wait may overflow some type on the way. It only ends early.
+    const LONGEST: Duration = Duration::from_secs(7 * 24 * 60 * 60);
+    let limit: Option<Duration> = limit.map(|limit| limit.min(LONGEST));
+    // SAFETY: zeros are a valid time. The pointer and the count describe one slice.
+    #[cfg(not(target_vendor = "apple"))]
+    let outcome: io::Result<c_int> = unsafe {
+        let time: Option<libc::timespec> = limit.map(|limit| {
+            let mut time: libc::timespec = std::mem::zeroed();
+            (time.tv_sec, time.tv_nsec) = (limit.as_secs() as _, limit.subsec_nanos() as _);
+            time
+        });
+        let time: *const libc::timespec = time.as_ref().map_or(std::ptr::null(), |time| time);
+        let count = requests.len() as libc::nfds_t;
+        checked(libc::ppoll(requests.as_mut_ptr(), count, time, mask))
+    };
+    // macOS has no `ppoll`, so there a signal just before the wait does not end it.
+    #[cfg(target_vendor = "apple")]
+    let outcome: io::Result<c_int> = {
+        // SAFETY: this only reads the set.
+        unsafe { libc::sigprocmask(libc::SIG_SETMASK, mask, std::ptr::null_mut()) };
+        poll(
+            requests,
+            limit.map_or(-1, |limit| limit.as_nanos().div_ceil(1_000_000) as c_int),
+        )
+    };
+    outcome.map_err(|error| error.raw_os_error().unwrap_or(libc::EIO))
+}
+
 /// Which of the descriptors can be read without blocking. A negative one is skipped.
 pub(crate) fn readable<const N: usize>(fds: [RawFd; N], timeout_ms: i32) -> io::Result<[bool; N]> {
     let mut requests = fds.map(|fd| libc::pollfd {

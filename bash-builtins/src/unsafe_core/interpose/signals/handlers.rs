@@ -8,8 +8,8 @@
 //! To the library, `SIG_DFL` means whatever the shell does with the signal.
 
 use super::action::Action;
-use super::handler_context;
 use super::mask::{self, AllBlocked};
+use super::{handler_context, hangup};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::in_use;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -49,6 +49,9 @@ static TABLE: Locked<Table> = Locked::new(
 static IS_IN_FORCE: AtomicBool = AtomicBool::new(false);
 /// Whether the kernel is to be asked what other shared libraries have changed.
 static IS_WATCHING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
+/// Whether the library draws on the terminal: it has a handler for SIGWINCH, or has been
+/// lent the terminal. SIGHUP then passes through [`dispatch`], for [`hangup`].
+static USES_TERMINAL: AtomicBool = AtomicBool::new(false);
 
 pub(super) fn install_hooks() {
     HOOKS.sigaction.set(sigaction);
@@ -76,7 +79,12 @@ fn is_harmless_handler(shells: &Action) -> bool {
 impl Entry {
     /// What the kernel is to have while library code runs.
     fn combined(&self, signal: c_int, shells: Action) -> Action {
-        let Some(own) = self.own else { return shells };
+        let Some(own) = self.own else {
+            return match self.watches_hangup(signal) && shells.is_function() {
+                true => shells.with_info_handler(dispatch, shells.flags()),
+                false => shells,
+            };
+        };
         let is_shared: bool = is_harmless_handler(&shells);
         // To ignore SIGCHLD would discard the statuses of the shell's jobs.
         if self.is_foreign || (!own.is_function() && !is_shared && signal != libc::SIGCHLD) {
@@ -91,6 +99,10 @@ impl Entry {
         own.with_info_handler(dispatch, flags)
     }
 
+    fn watches_hangup(&self, signal: c_int) -> bool {
+        signal == libc::SIGHUP && self.own.is_none() && USES_TERMINAL.load(SeqCst)
+    }
+
     fn save_shells(&mut self, signal: c_int) -> Option<Action> {
         IS_IN_FORCE.store(true, SeqCst);
         self.shells = self.shells.or_else(|| Action::current(signal));
@@ -101,6 +113,9 @@ impl Entry {
         if let Some(shells) = self.save_shells(signal) {
             // SAFETY: `restore` replaces it before bash runs, and so before `enable -d`.
             unsafe { self.combined(signal, shells).install(signal) };
+        }
+        if self.watches_hangup(signal) && hangup::is_pending() {
+            hangup::start_grace_period();
         }
     }
 
@@ -123,6 +138,9 @@ extern "C" fn dispatch(signal: c_int, info: *mut libc::siginfo_t, context: *mut 
     let entry: Entry = with_table(|table| {
         let entry: &mut Entry = &mut table[signal as usize];
         let before: Entry = *entry;
+        if entry.watches_hangup(signal) && entry.shells.is_some() {
+            hangup::start_grace_period();
+        }
         let runs_once = |own: &mut Action| own.has(libc::SA_RESETHAND as _);
         if entry.own.take_if(runs_once).is_some() && entry.shells.is_some() {
             entry.put_in_force(signal);
@@ -132,7 +150,9 @@ extern "C" fn dispatch(signal: c_int, info: *mut libc::siginfo_t, context: *mut 
     if let Some(own) = entry.own.filter(|_| !entry.is_foreign) {
         handler_context::as_handler(|| own.call(signal, info, context));
     }
-    if let Some(shells) = entry.shells.filter(is_harmless_handler) {
+    let is_passed_on =
+        |shells: &Action| is_harmless_handler(shells) || entry.watches_hangup(signal);
+    if let Some(shells) = entry.shells.filter(is_passed_on) {
         shells.call(signal, info, context);
     }
 }
@@ -150,6 +170,9 @@ unsafe extern "C" fn sigaction(signal: c_int, action: *const c_void, old: *mut c
     else {
         return false;
     };
+    if signal == libc::SIGWINCH && new.is_some_and(|new| new.is_function()) {
+        note_use_of_terminal();
+    }
     if !old.is_null() {
         // SAFETY: the caller's promise.
         unsafe { old.cast::<libc::sigaction>().write(before.into_raw()) };
@@ -180,12 +203,26 @@ fn replace_own(entry: &mut Entry, signal: c_int, new: Option<Action>) -> Option<
     Some(before)
 }
 
+/// From now on, a hangup ends the shell even if library code does not return.
+pub(crate) fn note_use_of_terminal() {
+    in_use::SIGNAL_HANDLERS.note();
+    with_table(|table| {
+        USES_TERMINAL.store(true, SeqCst);
+        // As in `replace_own`.
+        IS_IN_FORCE.store(true, SeqCst);
+        if frame::is_in_call() {
+            table[libc::SIGHUP as usize].put_in_force(libc::SIGHUP);
+            frame::mark_needs_restore();
+        }
+    });
+}
+
 /// Library code is about to run.
 pub(crate) fn put_in_force(_: &Shell) {
     frame::mark_needs_restore();
     with_table(|table| {
         for (signal, entry) in (0..).zip(table) {
-            if entry.own.is_some() && entry.shells.is_none() {
+            if (entry.own.is_some() || entry.watches_hangup(signal)) && entry.shells.is_none() {
                 entry.put_in_force(signal);
             }
         }
@@ -212,6 +249,7 @@ pub(super) fn restore(sh: &Shell) {
     }
     let is_watching: bool = IS_WATCHING.on(sh).take();
     with_table(|table| {
+        hangup::cancel_grace_period();
         for (signal, entry) in (0..).zip(table) {
             if let Some(shells) = entry.shells.take()
                 && !(is_watching && entry.adopt_foreign(signal, shells))

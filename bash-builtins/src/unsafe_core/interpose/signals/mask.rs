@@ -70,6 +70,15 @@ impl AllBlocked {
         unsafe { libc::sigfillset(&mut all) };
         AllBlocked(change(libc::SIG_SETMASK, &all))
     }
+
+    /// Gives `body` the mask from before. No value with a destructor is alive meanwhile,
+    /// so `body` may jump.
+    pub(crate) fn around<T>(body: impl FnOnce(&libc::sigset_t) -> T) -> T {
+        let before: libc::sigset_t = mem::ManuallyDrop::new(AllBlocked::new()).0;
+        let result: T = body(&before);
+        change(libc::SIG_SETMASK, &before);
+        result
+    }
 }
 
 impl Drop for AllBlocked {

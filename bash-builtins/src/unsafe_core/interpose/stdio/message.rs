@@ -1,5 +1,6 @@
 //! Prints messages with the shell's prefix, from any thread and at any time.
 
+use super::first_output::{self, Output};
 use super::{Traps, output};
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::interpose::descriptors::syscalls;
@@ -76,6 +77,7 @@ pub(crate) fn as_builtin(print: &dyn Fn()) -> bool {
         }
         return in_test;
     };
+    first_output::announce(sh, Output::Certain);
     output::flush_all(sh, Traps::Defer);
 
     let entry: *mut builtin = frame::builtin();

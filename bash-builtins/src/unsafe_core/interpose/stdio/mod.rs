@@ -10,6 +10,7 @@
 //! | `std_locks` | Uses the standard library's streams without waiting for a thread |
 //! | [`stdin_lines`], `peeked` | Give `std::io::stdin` a line at a time |
 //! | [`read_ahead`] | Input that was read from a file, but not used |
+//! | [`first_output`] | Tells the prompt that a handler is about to print |
 //! | [`message`] | Errors and warnings with the shell's prefix |
 //! | [`background_work`] | Keeps the thread of `Shell::blocking` from disturbing the shell's output |
 //! | `for_service` | The standard library's streams in a service |
@@ -17,6 +18,7 @@
 pub(crate) mod background_work;
 mod blocked;
 pub(crate) mod failed_print;
+pub(crate) mod first_output;
 #[cfg(feature = "service")]
 pub(in crate::unsafe_core) mod for_service;
 pub(crate) mod message;

@@ -4,6 +4,7 @@
 //! is kept because the hook before each `write` flushes ours first.
 
 use super::blocked::{self, Room, Traps};
+use super::first_output::{self, Output};
 use super::{failed_print, std_locks};
 use crate::error::io_error_about;
 use crate::fault::Fault;
@@ -58,6 +59,7 @@ extern "C" fn before_write(fd: c_int) -> bool {
     let Some(sh) = shell_in_hook() else {
         return true;
     };
+    first_output::announce(sh, Output::Certain);
     // A failure is noted in the frame.
     let _ = flush_buffer(sh, traps_in_hook(sh, fd));
     suppressed::catch_sigxfsz(sh);
@@ -90,6 +92,7 @@ extern "C" fn room_to_write(fd: c_int) -> usize {
 /// Any descriptor may be another way to standard output, as `/dev/stdout` is.
 extern "C" fn before_other_write() {
     if let Some(sh) = shell_in_hook() {
+        first_output::announce(sh, Output::Possible);
         // No trap runs here, since the caller may be in the middle of any work, as a database
         // is. A failure is noted in the frame.
         let _ = flush_buffer(sh, Traps::Defer);
@@ -189,6 +192,7 @@ fn write_buffer(sh: &Shell, traps: Traps) -> io::Result<()> {
 /// Writes without the buffer. Once a write has failed, all later ones in the call fail too,
 /// so that the output has no gap.
 pub(crate) fn write_through(sh: &Shell, mut data: &[u8], traps: Traps) -> io::Result<()> {
+    first_output::announce(sh, Output::Certain);
     let mut errno: c_int = frame::current(sh).write_error;
     while errno == 0 && !data.is_empty() {
         let room: Room = blocked::room(sh, 1, traps);

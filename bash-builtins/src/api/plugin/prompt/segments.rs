@@ -1,9 +1,10 @@
 //! Prompt segments: variables that a library fills before each prompt, for use in
 //! `PS1`.
 
-use super::hooks::{self, PromptStage};
-use super::names;
+use super::terminal_text::{Sequences, for_terminal};
 use crate::api::handler::Handler;
+use crate::api::plugin::hooks::{self, PromptStage};
+use crate::api::plugin::names;
 use crate::error::Result;
 use crate::unsafe_core::loader::cleanup;
 use crate::unsafe_core::shell::Shell;
@@ -57,8 +58,7 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
                 middle_follows,
                 last_follows,
             } => {
-                let ps1: Vec<u8> = sh.var("PS1").get()?.unwrap_or_default();
-                (is_unfilled, is_in_ps1) = (true, names::find(&ps1, name.as_bytes()).is_some());
+                (is_unfilled, is_in_ps1) = (true, is_named_in_ps1(sh, &name)?);
                 if is_in_ps1 {
                     last_follows
                 } else {
@@ -67,64 +67,36 @@ fn add(sh: &Shell, name: String, mut segment: Segment) -> Result<()> {
             }
             PromptStage::Middle => is_in_ps1,
             PromptStage::Last => false,
+            PromptStage::Refill {
+                ref needs_prompt_command,
+            } => {
+                let before: Option<Vec<u8>> = sh.var(&name).global().get()?;
+                let outcome: Result<()> = fill(sh, &name, &mut segment);
+                if before != sh.var(&name).global().get()? && !is_named_in_ps1(sh, &name)? {
+                    needs_prompt_command.set(true);
+                }
+                return outcome;
+            }
         };
         if is_too_early || !std::mem::take(&mut is_unfilled) {
             return Ok(());
         }
-        // A segment that fails shows nothing, rather than something stale.
-        sh.var(&name).global().set("")?;
-        let text: String = segment(sh)?;
-        sh.var(&name)
-            .global()
-            .set(for_terminal(&text, sh.is_editing_lines()))
+        fill(sh, &name, &mut segment)
     })
 }
 
-/// Replaces each control character with `?`, except newlines and the sequences that
-/// [`after_invisible`] accepts. With `mark_invisible`, it puts those sequences between
-/// the bytes 1 and 2, so that readline does not count them in the prompt's width.
-fn for_terminal(mut text: &str, mark_invisible: bool) -> String {
-    let mut output: String = String::new();
-    while let Some(first) = text.chars().next() {
-        let mut rest: &str = text;
-        while let Some(after) = after_invisible(rest) {
-            rest = after;
-        }
-        match &text[..text.len() - rest.len()] {
-            "" => {
-                output.push(if first.is_control() && first != '\n' {
-                    '?'
-                } else {
-                    first
-                });
-                rest = &text[first.len_utf8()..];
-            }
-            sequences if mark_invisible => output.extend(["\x01", sequences, "\x02"]),
-            sequences => output += sequences,
-        }
-        text = rest;
-    }
-    output
+fn is_named_in_ps1(sh: &Shell, name: &str) -> Result<bool> {
+    let ps1: Vec<u8> = sh.var("PS1").get()?.unwrap_or_default();
+    Ok(names::find(&ps1, name.as_bytes()).is_some())
 }
 
-/// If `text` starts with an escape sequence for a colour, a character set or a link,
-/// returns the rest. Other sequences are not accepted, because they could move the
-/// cursor or make the terminal send input.
-fn after_invisible(text: &str) -> Option<&str> {
-    const SHIFT_OUT_AND_IN: [char; 2] = ['\x0e', '\x0f'];
-    let Some(text) = text.strip_prefix('\x1b') else {
-        return text.strip_prefix(SHIFT_OUT_AND_IN);
+fn fill(sh: &Shell, name: &str, segment: &mut Segment) -> Result<()> {
+    // A segment that fails shows nothing, rather than something stale.
+    sh.var(name).global().set("")?;
+    let text: String = segment(sh)?;
+    let treatment: Sequences = match sh.is_editing_lines() {
+        true => Sequences::Marked,
+        false => Sequences::Kept,
     };
-    if let Some(parameters) = text.strip_prefix('[') {
-        // Programs such as grep follow a colour with `K`, which fills the row with it.
-        let rest: &str =
-            parameters.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';' || c == ':');
-        return rest.strip_prefix('m').or(parameters.strip_prefix('K'));
-    }
-    if let Some(link) = text.strip_prefix("]8;") {
-        let rest: &str = link.trim_start_matches(|c: char| !c.is_control());
-        return rest.strip_prefix('\x07').or(rest.strip_prefix("\x1b\\"));
-    }
-    text.strip_prefix(['(', ')', '*', '+'])?
-        .strip_prefix(|c: char| ('0'..='~').contains(&c))
+    sh.var(name).global().set(for_terminal(&text, treatment))
 }

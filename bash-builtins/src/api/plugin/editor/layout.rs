@@ -1,0 +1,172 @@
+//! Works out the cells in which readline has put the prompt and the text.
+
+use crate::unsafe_core::bash::characters::{Character, characters};
+use crate::unsafe_core::shell::Shell;
+use std::ffi::CStr;
+use std::ops::Range;
+
+const TAB_STOP: usize = 8;
+
+/// Row 0 is the one on which the prompt's last line starts.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Point {
+    pub(super) row: usize,
+    pub(super) column: usize,
+}
+
+impl Point {
+    /// Moves past a character, and returns where that stands. One that is too wide for the
+    /// rest of the row goes to the next.
+    fn advance(&mut self, width: usize, columns: usize) -> Point {
+        if self.column + width > columns {
+            self.next_row();
+        }
+        let start: Point = *self;
+        self.column += width;
+        if self.column >= columns {
+            self.next_row();
+        }
+        start
+    }
+
+    fn next_row(&mut self) {
+        (self.row, self.column) = (self.row + 1, 0);
+    }
+}
+
+/// A character that is shown as itself, with the combining characters after it.
+pub(super) struct Glyph {
+    pub(super) bytes: Range<usize>,
+    pub(super) at: Point,
+}
+
+pub(super) struct Layout {
+    pub(super) glyphs: Vec<Glyph>,
+    pub(super) cursor: Point,
+    pub(super) end: Point,
+}
+
+impl Layout {
+    /// `None` if readline scrolls the line sideways, or if the text has a byte whose look
+    /// depends on the terminal.
+    pub(super) fn of(sh: &Shell, text: &[u8], cursor: usize, columns: usize) -> Option<Layout> {
+        if sh.is_readline_setting_on(c"horizontal-scroll-mode") {
+            return None;
+        }
+        let mut next: Point = end_of(sh, &last_line_of_prompt(sh), columns);
+        let (mut glyphs, mut at_cursor): (Vec<Glyph>, Option<Point>) = (Vec::new(), None);
+        for Character { bytes, width } in characters(sh, text) {
+            let (first, mut at): (usize, Point) = (bytes.start, next);
+            match (text[first], width) {
+                (_, Some(0)) => {
+                    glyphs
+                        .last_mut()
+                        .filter(|last| last.bytes.end == first)?
+                        .bytes
+                        .end = bytes.end
+                }
+                (_, Some(width)) => {
+                    at = next.advance(width, columns);
+                    glyphs.push(Glyph { bytes, at });
+                }
+                (b'\n', _) => next.next_row(),
+                (b'\t', _) => {
+                    (next.column % TAB_STOP..TAB_STOP).for_each(|_| _ = next.advance(1, columns));
+                }
+                // As `^A`.
+                (..0x80, _) => (0..2).for_each(|_| _ = next.advance(1, columns)),
+                _ => return None,
+            }
+            at_cursor = at_cursor.or((first >= cursor).then_some(at));
+        }
+        Some(Layout {
+            glyphs,
+            cursor: at_cursor.unwrap_or(next),
+            end: next,
+        })
+    }
+}
+
+/// With the marks that readline's settings put before it.
+fn last_line_of_prompt(sh: &Shell) -> Vec<u8> {
+    let mut line: Vec<u8> = Vec::new();
+    if sh.is_readline_setting_on(c"mark-modified-lines") && sh.is_editing_changed_history_line() {
+        line.push(b'*');
+    }
+    if sh.is_readline_setting_on(c"show-mode-in-prompt") {
+        let setting: &CStr = match sh.readline_setting(c"keymap").as_deref() {
+            Some(b"vi-insert") => c"vi-ins-mode-string",
+            Some([b'v', b'i', ..]) => c"vi-cmd-mode-string",
+            _ => c"emacs-mode-string",
+        };
+        line.extend(sh.readline_setting(setting).unwrap_or_default());
+    }
+    let prompt: Vec<u8> = sh.readline_prompt();
+    line.extend(
+        prompt
+            .rsplit(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default(),
+    );
+    line
+}
+
+/// How many rows the lines of the prompt before its last one take.
+pub(super) fn rows_above(sh: &Shell, columns: usize) -> usize {
+    let prompt: Vec<u8> = sh.readline_prompt();
+    let rows = |line: &[u8]| {
+        // After a line that fills its row, the newline does not leave an empty one.
+        let end: Point = end_of(sh, line, columns);
+        (end.row + usize::from(end.column > 0)).max(1)
+    };
+    prompt.rsplit(|&byte| byte == b'\n').skip(1).map(rows).sum()
+}
+
+/// Where the cursor is after one line of a prompt.
+pub(super) fn end_of(sh: &Shell, line: &[u8], columns: usize) -> Point {
+    let line: Vec<u8> = without_escape_sequences(line);
+    let mut next: Point = Point::default();
+    for Character { bytes, width } in characters(sh, &line) {
+        match (line[bytes.start], width) {
+            (_, Some(width)) => _ = next.advance(width, columns),
+            (b'\r', _) => next.column = 0,
+            (b'\t', _) => {
+                next.column = (next.column + 1)
+                    .next_multiple_of(TAB_STOP)
+                    .min(columns - 1)
+            }
+            // The terminal shows UTF-8 even if the shell's locale is `C`.
+            (0xc0.., _) => _ = next.advance(1, columns),
+            _ => {}
+        }
+    }
+    next
+}
+
+/// Removes what is marked as invisible with `\[` and `\]`, and any other escape sequence:
+/// on the upper lines of a prompt, people leave those marks out and see no harm.
+fn without_escape_sequences(mut text: &[u8]) -> Vec<u8> {
+    fn after(text: &[u8], is_last: impl Fn(&u8) -> bool) -> &[u8] {
+        text.iter()
+            .position(is_last)
+            .map_or(&[], |at| &text[at + 1..])
+    }
+    let mut visible: Vec<u8> = Vec::new();
+    loop {
+        text = match text {
+            [] => return visible,
+            [1, rest @ ..] => after(rest, |&byte| byte == 2),
+            [0x1b, b'[', rest @ ..] => after(rest, |byte| (0x40..0x7f).contains(byte)),
+            // A string, such as a title. It ends with a bell, or with `ESC \`.
+            [0x1b, b']' | b'P' | b'_' | b'k', rest @ ..] => {
+                let end = rest.iter().position(|&byte| byte == 7 || byte == 0x1b);
+                &rest[end.unwrap_or(rest.len())..]
+            }
+            [0x1b, rest @ ..] => after(rest, |&byte| byte >= 0x30),
+            [byte, rest @ ..] => {
+                visible.push(*byte);
+                rest
+            }
+        };
+    }
+}

@@ -1,0 +1,80 @@
+//! Runs a handler in the middle of a line, with the prompt out of the way of its output.
+
+use super::layout;
+use crate::error::Result;
+use crate::unsafe_core::interpose::stdio::first_output::{self, Output};
+use crate::unsafe_core::interpose::stdio::{Traps, output};
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use std::cell::Cell;
+
+/// What is missing from the screen, and must be drawn when the handler has returned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Erased {
+    Nothing,
+    /// The prompt's last line, and the text.
+    Line,
+    /// The lines of the prompt above those, too.
+    Prompt,
+}
+
+static ERASED: ShellLocal<Cell<Erased>> = ShellLocal::new(Cell::new(Erased::Nothing));
+
+/// Runs `body`, which may run shell code. At its first output of the kind `erase_at`, the
+/// prompt is erased, and so comes to stand below that output. A Ctrl-C during `body` then
+/// gives up the line.
+pub(in crate::api::plugin) fn run_handler<T>(
+    sh: &Shell,
+    erase_at: Option<Output>,
+    body: impl FnOnce() -> T,
+) -> Result<T> {
+    let suspended = sh.suspend_editing()?;
+    let outer: Erased = ERASED.on(sh).replace(Erased::Nothing);
+    let watch = erase_at.map(|output| (output, erase_prompt as fn(&Shell)));
+    let result: T = first_output::watching(sh, watch, || {
+        let result: T = sh.keeping_status(body);
+        output::flush_all(sh, Traps::Defer);
+        result
+    });
+    drop(suspended);
+    match ERASED.on(sh).replace(outer) {
+        Erased::Nothing => {}
+        Erased::Line => sh.draw_edited_line()?,
+        Erased::Prompt => sh.draw_prompt()?,
+    }
+    sh.act_on_interrupt()?;
+    Ok(result)
+}
+
+/// Inside [`run_handler`]: erases the prompt's last line, and the text.
+pub(in crate::api::plugin) fn erase_line(sh: &Shell) {
+    if ERASED.on(sh).get() == Erased::Nothing {
+        sh.erase_edited_line();
+        ERASED.on(sh).set(Erased::Line);
+    }
+}
+
+/// Inside [`run_handler`]: erases the whole prompt, and the text.
+pub(in crate::api::plugin) fn erase_prompt(sh: &Shell) {
+    // A subshell of the handler has a copy of the watch for output.
+    if sh.is_subshell() {
+        return;
+    }
+    erase_line(sh);
+    if ERASED.on(sh).replace(Erased::Prompt) == Erased::Line
+        && let Some(screen) = sh.screen()
+    {
+        sh.write_to_screen(&erase_rows_above(layout::rows_above(sh, screen.columns)));
+    }
+}
+
+/// Inside [`run_handler`]: has the whole prompt drawn, below whatever is on the screen.
+pub(in crate::api::plugin) fn draw_whole_prompt_later(sh: &Shell) {
+    erase_line(sh);
+    ERASED.on(sh).set(Erased::Prompt);
+}
+
+/// Moves the cursor up, and erases each row that it reaches. One "erase below" would not
+/// do: at the top of the screen, tmux first copies what it erases to its history.
+pub(super) fn erase_rows_above(count: usize) -> Vec<u8> {
+    b"\x1b[A\x1b[2K".repeat(count)
+}

@@ -1,0 +1,17 @@
+//! What keys, completion and the waiting prompt need of readline, which a minimal bash lacks.
+//!
+//! | File | Job |
+//! |---|---|
+//! | [`buffer`] | The text, the cursor and the numeric argument |
+//! | [`display`] | Erases and draws the prompt, and knows where readline has drawn |
+//! | `functions` | Our functions in the keymaps, and calls of readline's |
+//! | [`hooks`] | Waits for a key in readline's place, and learns when a line is done |
+//! | [`suspend`] | Lets a handler run in the middle of a line, and then acts on signals |
+//! | `state` | What readline is doing, and its settings |
+
+pub(crate) mod buffer;
+pub(crate) mod display;
+mod functions;
+pub(crate) mod hooks;
+mod state;
+pub(crate) mod suspend;

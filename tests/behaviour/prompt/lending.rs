@@ -1,0 +1,47 @@
+//! `Shell::lend_terminal`.
+
+use crate::session::Session;
+use crate::support::plugin;
+use bash_builtins_test::CellStyle;
+
+#[test]
+fn a_key_asks_a_question() {
+    plugin("'lend C-t'").setup(r"PS1='top\n> '").terminal(|term| {
+        term.send("echo \x14");
+        term.expect_line("which?");
+        term.send("thix\x7fs\r");
+        term.expect_line("> echo this");
+        assert_eq!(term.screen(), "which? this\ntop\n> echo this");
+        assert_eq!(term.run("\x02-"), "thi-s\n");
+    });
+}
+
+#[test]
+fn modes_and_screen_come_back() {
+    for start in ["\x14", "plugin_a ask\r", "x=$(plugin_a ask)\r"] {
+        for end in ["done\n", "panic\n", "\x03"] {
+            plugin("'lend C-t'").terminal(|term| {
+                let session = Session::of(term);
+                term.run("stty -g >modes; echo mark''er");
+                term.send(start);
+                term.expect_line("which?");
+                term.send("mess\r");
+                term.expect("picker");
+                session.wait_until_blocked();
+                term.send(end);
+                term.expect("$ ");
+                term.wait_for_prompt();
+                let screen = term.screen();
+                assert!(screen.contains("\nmarker\n") && !screen.contains("\npicker"), "{screen}");
+                assert_eq!(screen.contains("in the picker"), end == "panic\n", "{screen}");
+                assert_eq!(term.style(term.cursor().0, 0), CellStyle::default());
+                assert_eq!(term.run("\x15stty -g | diff modes -"), "");
+            });
+        }
+    }
+}
+
+#[test]
+fn without_a_terminal_it_fails() {
+    plugin("").run("plugin_a ask 2>&1").stdout_contains("plugin_a: /dev/tty: ");
+}
