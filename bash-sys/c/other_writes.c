@@ -129,6 +129,8 @@ WRITES(int, vprintf, (const char *format, va_list rest), (format, rest))
 PRINTS(printf, (const char *format, ...), format, private_vprintf(format, rest))
 PRINTS(fprintf, (void *stream, const char *format, ...), format, private_vfprintf(stream, format, rest))
 
+int bash_sys_fflush_unobserved(void *stream) { return UNOBSERVED(fflush, (stream)); }
+
 #ifdef __GLIBC__
 REOPENS(freopen64)
 STREAMS(int, __vfprintf_chk, (void *stream, int level, const char *format, va_list rest), (stream, level, format, rest))

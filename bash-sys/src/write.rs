@@ -23,6 +23,12 @@ unsafe extern "C" {
     #[doc(hidden)]
     #[link_name = "bash_sys_writev_unobserved"]
     pub fn unobserved_vectored(fd: c_int, parts: *const c_void, count: c_int) -> isize;
+
+    /// `fflush(3)`, unseen by the observer.
+    // As above.
+    #[doc(hidden)]
+    #[link_name = "bash_sys_fflush_unobserved"]
+    pub fn flush_unobserved(stream: *mut c_void) -> c_int;
 }
 
 /// Installs the observer. It replaces any earlier one, and also the two hooks by which

@@ -212,7 +212,7 @@ fn a_handler_prints_and_has_the_prompt_redrawn() {
 fn a_prompt_of_several_rows_is_redrawn_in_place() {
     let setup = r#"FEATURES=(redraws 'quiet-redraw C-t'); enable -f "$PLUGIN_B" plugin_b
         FEATURES=(redraws); enable -f "$PLUGIN_A" plugin_a
-        printf -v full '%080d'; PS1='$full\n${full}x\n\n$REDRAWS_a $REDRAWS_b \#> '"#;
+        printf -v full '%080d'; PS1='$full\r0\n${full}x\n\n$REDRAWS_a $REDRAWS_b \#> '"#;
     knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
         term.run(r"printf '\e[H\e[2Jabove\n'");
         term.send("typed\x14\x14");

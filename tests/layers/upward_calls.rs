@@ -51,6 +51,8 @@ fn these_are_all_listeners() {
             "NewSubshell api/plugin/hooks/dispatch.rs",
             "Unmap unsafe_core/bash/intercept.rs",
             "Unmap unsafe_core/bash/jobs.rs",
+            "Unmap unsafe_core/bash/readline/functions.rs",
+            "Unmap unsafe_core/bash/readline/hooks.rs",
             "Unmap unsafe_core/service/holder.rs",
             "Unmap unsafe_core/variables/dynamic.rs",
         ]

@@ -43,7 +43,7 @@ fn a_command_of_several_lines_is_as_without_the_plugin() {
     let at_key = [
         "",
         r#"AT_KEY='x=$(echo "a b"); case $x in a*) for y in 1; do [[ $y ]]; done;; esac'"#,
-        r#"AT_KEY='eval "if (" 2>/dev/null'"#,
+        r#"AT_KEY='eval "if ( fi" 2>/dev/null'"#,
     ];
     for code in at_key {
         for features in ["'pass <space>' 'pass <enter>'", "'accept <enter>'"] {

@@ -16,7 +16,7 @@ fn a_suggestion_is_only_shown() {
         assert_eq!(after(term, "\x02"), "$ echo a");
         assert_eq!(after(term, "\x05\r"), "$ echo a\na\n$ $(touch ran)");
         term.send("\x03");
-        term.expect("^C");
+        term.expect("^C\n$ ");
         assert_eq!(after(term, "HINT_a=; ls\r"), "$ echo a\na\n$ ^C\n$ HINT_a=; ls\n$");
     });
 }
@@ -101,7 +101,7 @@ fn the_short_prompt_replaces_the_whole_prompt() {
             ("\r", "%"),
             ("echo 'a\rb'\n", "% echo 'a\n> b'\na\nb"),
             ("\x12found\r", "% echo found\nfound"),
-            ("\x10 again\r", "% echo found again\nfound again"),
+            ("\x10\x10 again\r", "% echo found again\nfound again"),
             (&format!("{fills_row}\r"), &format!("% {fills_row}")),
             (&format!("{fills_row}\x01\r"), &format!("% {fills_row}")),
             (&format!("{fills_row}\x02\r"), &format!("% {fills_row}")),
@@ -112,7 +112,7 @@ fn the_short_prompt_replaces_the_whole_prompt() {
         }
         after(term, "\x0cx ab");
         term.send("\x03");
-        term.expect("^C");
+        term.expect("^C\ntop");
         assert_eq!(after(term, ""), "% x ab^C\ntop\nfull> hint");
         assert_eq!(colors(term, 0), "....44");
     });

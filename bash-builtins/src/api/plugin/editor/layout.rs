@@ -17,12 +17,18 @@ pub(super) struct Point {
 impl Point {
     /// Moves past a character, and returns where that stands. One that is too wide for the
     /// rest of the row goes to the next.
-    fn advance(&mut self, width: usize, columns: usize) -> Point {
+    fn write(&mut self, width: usize, columns: usize) -> Point {
         if self.column + width > columns {
             self.next_row();
         }
         let start: Point = *self;
         self.column += width;
+        start
+    }
+
+    /// The same, and then leaves a full row, as readline does.
+    fn advance(&mut self, width: usize, columns: usize) -> Point {
+        let start: Point = self.write(width, columns);
         if self.column >= columns {
             self.next_row();
         }
@@ -114,33 +120,39 @@ fn last_line_of_prompt(sh: &Shell) -> Vec<u8> {
 /// How many rows the lines of the prompt before its last one take.
 pub(super) fn rows_above(sh: &Shell, columns: usize) -> usize {
     let prompt: Vec<u8> = sh.readline_prompt();
-    let rows = |line: &[u8]| {
-        // After a line that fills its row, the newline does not leave an empty one.
-        let end: Point = end_of(sh, line, columns);
-        (end.row + usize::from(end.column > 0)).max(1)
-    };
+    let rows = |line: &[u8]| cursor_after(sh, line, columns).row + 1;
     prompt.rsplit(|&byte| byte == b'\n').skip(1).map(rows).sum()
 }
 
-/// Where the cursor is after one line of a prompt.
+/// Where the next character goes after one line of a prompt.
 pub(super) fn end_of(sh: &Shell, line: &[u8], columns: usize) -> Point {
+    let mut end: Point = cursor_after(sh, line, columns);
+    if end.column == columns {
+        end.next_row();
+    }
+    end
+}
+
+/// The cursor stays on a row that has just been filled, and its column is then `columns`.
+/// So a newline leaves no empty row there, and a carriage return goes to that row's start.
+fn cursor_after(sh: &Shell, line: &[u8], columns: usize) -> Point {
     let line: Vec<u8> = without_escape_sequences(line);
-    let mut next: Point = Point::default();
+    let mut cursor: Point = Point::default();
     for Character { bytes, width } in characters(sh, &line) {
         match (line[bytes.start], width) {
-            (_, Some(width)) => _ = next.advance(width, columns),
-            (b'\r', _) => next.column = 0,
+            (_, Some(width)) => _ = cursor.write(width, columns),
+            (b'\r', _) => cursor.column = 0,
             (b'\t', _) => {
-                next.column = (next.column + 1)
+                cursor.column = (cursor.column + 1)
                     .next_multiple_of(TAB_STOP)
                     .min(columns - 1)
             }
             // The terminal shows UTF-8 even if the shell's locale is `C`.
-            (0xc0.., _) => _ = next.advance(1, columns),
+            (0xc0.., _) => _ = cursor.write(1, columns),
             _ => {}
         }
     }
-    next
+    cursor
 }
 
 /// Removes what is marked as invisible with `\[` and `\]`, and any other escape sequence:

@@ -42,9 +42,9 @@ impl Shell {
     fn editor_output(&self) -> Option<RawFd> {
         // SAFETY: once readline has started, the variable holds an open stream.
         self.has_started_readline().then(|| unsafe {
-            let stream: *mut libc::FILE = (*bash_sys::rl_outstream()).cast();
-            libc::fflush(stream);
-            libc::fileno(stream)
+            // The hook of the private `fflush` would take this for output of a handler.
+            bash_sys::write::flush_unobserved(*bash_sys::rl_outstream());
+            libc::fileno((*bash_sys::rl_outstream()).cast())
         })
     }
 
