@@ -55,6 +55,8 @@ struct guard {
   int unwound;
   int reached_decoy;
   int replaced_stdout;
+  /* Only set together with replaced_stdout. */
+  int replaced_stdin;
   int redirected_streams[2];
 };
 
@@ -131,10 +133,12 @@ static void restore_fd(int copy, int fd) {
   }
 }
 
-static void restore_stdout(struct guard *guard) {
-  if (guard->replaced_stdout != NO_FD)
-    fflush(stdout);
+static void restore_streams(struct guard *guard) {
+  if (guard->replaced_stdout == NO_FD)
+    return;
+  fflush(stdout);
   restore_fd(guard->replaced_stdout, 1);
+  restore_fd(guard->replaced_stdin, 0);
   guard->replaced_stdout = NO_FD;
 }
 
@@ -166,7 +170,7 @@ static void sentinel(void *id) {
     return;
 
   guard->unwound = 1;
-  restore_stdout(guard);
+  restore_streams(guard);
   for (int i = 0; i < 2; i++)
     guard->redirected_streams[i] = save_fd(i + 1);
 
@@ -192,7 +196,7 @@ static void disarm(struct guard *guard) {
 static void finish(struct guard *guard, int close_frame) {
   if (close_frame && !guard->unwound)
     CALL(run_unwind_frame, char *)(frame_tag);
-  restore_stdout(guard);
+  restore_streams(guard);
   /* A nested command leaves this name null or dangling, and unwinding frees it. */
   BASH(char *, this_command_name) = guard->unwound ? NULL : guard->command_name;
 }
@@ -238,8 +242,10 @@ int bash_sys_guard(void (*body)(void *), void *data, int new_stdout,
       copy_buffer(guard.saved[target], guard.buffers[target]);
   innermost = &guard;
 
-  if (new_stdout != NO_FD && (guard.replaced_stdout = save_fd(1)) != NO_FD)
+  if (new_stdout != NO_FD && (guard.replaced_stdout = save_fd(1)) != NO_FD) {
+    guard.replaced_stdin = NO_FD;
     dup2(new_stdout, 1);
+  }
 
   CALL(begin_unwind_frame, char *)(frame_tag);
   CALL(unwind_protect_mem, void *, int)(bash_sys_return_catch, sizeof(sigjmp_buf));
@@ -287,10 +293,15 @@ void bash_sys_resume(const struct jump *jump) {
   siglongjmp(*buffer(jump->target), jump->code);
 }
 
+void bash_sys_guard_replace_stdin(void) {
+  if (innermost->replaced_stdout != NO_FD && (innermost->replaced_stdin = save_fd(0)) != NO_FD)
+    dup2(1, 0);
+}
+
 /* For an exit that passes the guards by, without a jump. */
-void bash_sys_guard_restore_stdout(void) {
+void bash_sys_guard_restore_streams(void) {
   for (struct guard *guard = innermost; guard && guard->forks == bash_sys_forks; guard = guard->outer)
-    restore_stdout(guard);
+    restore_streams(guard);
 }
 
 int bash_sys_guard_is_registered(void) { return sentinels > 0; }

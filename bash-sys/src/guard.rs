@@ -31,7 +31,8 @@ unsafe extern "C" {
         jump: *mut Jump,
     ) -> c_int;
     fn bash_sys_resume(jump: *const Jump) -> !;
-    fn bash_sys_guard_restore_stdout();
+    fn bash_sys_guard_replace_stdin();
+    fn bash_sys_guard_restore_streams();
     fn bash_sys_guard_is_registered() -> c_int;
 }
 
@@ -86,15 +87,27 @@ pub unsafe fn resume(jump: Jump) -> ! {
     unsafe { bash_sys_resume(&jump) }
 }
 
-/// Gives descriptor 1 back, wherever a running [`catch`] of this process has replaced it.
+/// Makes descriptor 0 a copy of the `stdout` of the running [`catch`] too, until that ends.
+///
+/// # Safety
+///
+/// Call it once, from the `body` of that [`catch`].
+#[doc(hidden)]
+pub unsafe fn replace_stdin() {
+    // SAFETY: the caller's promise.
+    unsafe { bash_sys_guard_replace_stdin() }
+}
+
+/// Gives descriptors 0 and 1 back, wherever a running [`catch`] of this process has
+/// replaced them.
 ///
 /// # Safety
 ///
 /// Call it on the shell's thread.
 #[doc(hidden)]
-pub unsafe fn restore_stdout() {
+pub unsafe fn restore_streams() {
     // SAFETY: the caller's promise.
-    unsafe { bash_sys_guard_restore_stdout() }
+    unsafe { bash_sys_guard_restore_streams() }
 }
 
 /// Whether bash's unwind-protect list may still call into this library, which

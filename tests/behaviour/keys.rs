@@ -213,11 +213,16 @@ fn a_prompt_of_several_rows_is_redrawn_in_place() {
     let setup = r#"FEATURES=(redraws 'quiet-redraw C-t'); enable -f "$PLUGIN_B" plugin_b
         FEATURES=(redraws); enable -f "$PLUGIN_A" plugin_a
         printf -v full '%080d'; PS1='$full\r0\n${full}x\n\n$REDRAWS_a $REDRAWS_b \#> '"#;
-    knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
-        term.run(r"printf '\e[H\e[2Jabove\n'");
-        term.send("typed\x14\x14");
-        term.expect_line("nnrr nnrr 2> typed");
-        let full = "0".repeat(80);
-        assert_eq!(term.screen(), format!("above\n{full}\n{full}\nx\n\nnnrr nnrr 2> typed"));
-    });
+    knowing(&["plugin_a", "plugin_b"])
+        .setup(setup)
+        .terminal(|term| {
+            term.run(r"printf '\e[H\e[2Jabove\n'");
+            term.send("typed\x14\x14");
+            term.expect_line("nnrr nnrr 2> typed");
+            let full = "0".repeat(80);
+            assert_eq!(
+                term.screen(),
+                format!("above\n{full}\n{full}\nx\n\nnnrr nnrr 2> typed")
+            );
+        });
 }

@@ -40,3 +40,29 @@ fn keys_and_rules_work() {
         term.expect("expanded 49\n");
     });
 }
+
+#[test]
+fn a_key_is_passed_on_and_the_live_prompt_stands_aside() {
+    let plugin = plugin("'pass C-b' 'pass <right>' 'pass <space>' decorate 'every 1' guard")
+        + "; HINT_a=hint";
+    in_both_orders(&[BLE], &plugin, |term| {
+        term.send("echo $((64 * 7))\x02\x02\x02\x02\x02\x02\x02\x02\x1b[C1\n");
+        term.expect("4298\n");
+        term.send("echo ticks: ${TICKS_a-none}\n");
+        term.expect("ticks: none\n");
+        assert!(!term.screen().contains("hint"), "{}", term.screen());
+        term.send("echo no-a $((5 * 5))\n");
+        term.expect("a command cannot be refused under ble.sh\n");
+        term.expect("no-a 25\n");
+    });
+}
+
+#[test]
+fn the_examples_do_no_harm() {
+    in_both_orders(&[BLE], &examples(), |term| {
+        term.send("echo $((64 * 7))\x01\x1b[C\x1b[C\x1b[C\x1b[C sum\n");
+        term.expect("sum 448\n");
+        term.send("enable -d suggest gitprompt; echo $((5 * 5))\n");
+        term.expect("25\n");
+    });
+}

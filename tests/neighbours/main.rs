@@ -3,6 +3,7 @@
 
 mod ble;
 mod completion;
+mod live;
 mod prompts;
 mod released;
 mod tools;

@@ -1,6 +1,6 @@
 //! The lines that each tool asks for in `.bashrc`.
 
-use bash_builtins_test::{Bash, Library, Terminal};
+use bash_builtins_test::{Bash, Build, Library, Terminal};
 use std::time::Duration;
 
 pub const STARSHIP: &str = r#"eval "$(starship init bash)""#;
@@ -35,6 +35,18 @@ pub fn required(variable: &str) -> String {
 
 pub fn plugin(features: &str) -> String {
     format!(r#"FEATURES=({features}); enable -f "$PLUGIN_A" plugin_a"#)
+}
+
+/// Loads `suggest` and `gitprompt`.
+pub fn examples() -> String {
+    let load = |name: &str| {
+        let build = Build::new().package("bash-builtins-examples").example(name);
+        format!(
+            "enable -f '{}' {name}\n",
+            build.build().unwrap().path().display()
+        )
+    };
+    load("suggest") + &load("gitprompt")
 }
 
 /// A bash with this rc file. It sees no completions but those of the cache.

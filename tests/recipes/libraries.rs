@@ -5,9 +5,9 @@ use bash_builtins_test::Library;
 use std::sync::LazyLock;
 
 /// The builtin of each recipe, in the order of the page.
-const NAMES: [&str; 11] = [
+const NAMES: [&str; 12] = [
     "pg", "query", "download", "created", "progress", "fetch", "ask", "divisors", "note", "roll",
-    "read_row",
+    "read_row", "pick",
 ];
 
 /// A rebuild is a copy of the file with this text changed.

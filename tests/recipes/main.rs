@@ -4,6 +4,7 @@
 mod in_service;
 mod in_shell;
 mod libraries;
+mod picker;
 mod postgres;
 mod recipe;
 #[path = "../scratch/mod.rs"]

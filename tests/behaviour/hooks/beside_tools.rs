@@ -159,3 +159,40 @@ fn two_libraries_agree_on_where_their_calls_stand() {
             );
         });
 }
+
+/// Like VS Code's, the trap takes the first command after a prompt for the user's.
+#[test]
+fn a_debug_trap_sees_no_command_on_an_empty_line() {
+    let tool = r#"preexec() { [[ $at_prompt && $BASH_COMMAND != precmd ]] && echo "runs $BASH_COMMAND"; at_prompt=; }
+        precmd() { at_prompt=1; }; trap preexec DEBUG"#;
+    let replaces = format!(
+        r#"{tool}; old=$PROMPT_COMMAND; precmd() {{ eval "$old"; at_prompt=1; }}; PROMPT_COMMAND=precmd"#
+    );
+    let appends = format!("{tool}; PROMPT_COMMAND+=$'\\nprecmd'");
+    let scene = |bash: Bash| {
+        let mut outputs = Vec::new();
+        bash.terminal(|term| {
+            outputs.push(["", "true", "", " ", "echo \x14a", "# note"].map(|line| term.run(line)));
+        });
+        outputs
+    };
+    for rc in [appends, replaces] {
+        let expected = scene(knowing(&[]).setup(&rc));
+        assert_eq!(expected[0][..2], ["", "runs true\n"]);
+        for features in [
+            "'show PWD' redraws 'pass C-t'",
+            "redraws decorate guard 'every 1' 'pass <enter>'",
+        ] {
+            assert_eq!(
+                scene(between(&rc, features, "")),
+                expected,
+                "{features} after {rc}"
+            );
+            assert_eq!(
+                scene(between("", features, &rc)),
+                expected,
+                "{features} before {rc}"
+            );
+        }
+    }
+}

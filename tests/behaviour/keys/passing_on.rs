@@ -7,18 +7,20 @@ fn a_key_goes_from_the_newest_handler_to_what_it_did_before() {
     let setup = r#"bind '"\C-xm": "macro"'; bind -x '"\C-xc": READLINE_LINE+="code$READLINE_POINT"'
         FEATURES=('pass C-x m' 'pass C-x c' 'pass C-b' 'pass é' 'pass C-o' 'key C-t' 'pass C-t') ADD_a=a ADD_b=b
         enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#;
-    knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
-        for (keys, shown) in [
-            ("\x18m", "bamacro"),
-            ("\x18c", "bacode2"),
-            ("\x02|", "b|a"),
-            ("é", "baé"),
-            ("\x14", "b<b1é>"),
-        ] {
-            term.send(format!("\x05\x15{keys}"));
-            term.expect_line(format!("$ {shown}"));
-        }
-    });
+    knowing(&["plugin_a", "plugin_b"])
+        .setup(setup)
+        .terminal(|term| {
+            for (keys, shown) in [
+                ("\x18m", "bamacro"),
+                ("\x18c", "bacode2"),
+                ("\x02|", "b|a"),
+                ("é", "baé"),
+                ("\x14", "b<b1é>"),
+            ] {
+                term.send(format!("\x05\x15{keys}"));
+                term.expect_line(format!("$ {shown}"));
+            }
+        });
 }
 
 #[test]
@@ -36,20 +38,22 @@ fn a_function_that_is_repeated_knows_it() {
 
 #[test]
 fn after_a_panic_the_key_does_what_it_did_before() {
-    plugin("'accept <enter>' 'key C-l' 'key <space>'").setup("AT_KEY=panic").terminal(|term| {
-        assert_eq!(term.run("echo a"), "a\n");
-        assert_eq!(term.run("echo b"), "b\n");
-        term.send("\x0c");
-        term.wait_for_prompt();
-        for key in ["<space>", "<enter>", "C-l"] {
-            let message = format!("key {key}: switched off after a panic\n");
-            assert!(term.screen().contains(&message), "{}", term.screen());
-        }
-        assert!(term.screen().contains("\nin AT_KEY\n"), "{}", term.screen());
-        term.send("\x0c");
-        term.wait_for_prompt();
-        assert_eq!(term.screen(), "$");
-    });
+    plugin("'accept <enter>' 'key C-l' 'key <space>'")
+        .setup("AT_KEY=panic")
+        .terminal(|term| {
+            assert_eq!(term.run("echo a"), "a\n");
+            assert_eq!(term.run("echo b"), "b\n");
+            term.send("\x0c");
+            term.wait_for_prompt();
+            for key in ["<space>", "<enter>", "C-l"] {
+                let message = format!("key {key}: switched off after a panic\n");
+                assert!(term.screen().contains(&message), "{}", term.screen());
+            }
+            assert!(term.screen().contains("\nin AT_KEY\n"), "{}", term.screen());
+            term.send("\x0c");
+            term.wait_for_prompt();
+            assert_eq!(term.screen(), "$");
+        });
 }
 
 #[test]
@@ -76,11 +80,13 @@ fn a_handler_runs_readline_functions_by_name() {
 fn the_older_library_has_its_key_again_when_the_newer_is_unloaded() {
     let setup = r#"FEATURES=('pass <space>'); enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#;
     for gone in ["a", "b"] {
-        knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
-            term.run(format!("enable -d plugin_{gone}; ADD_a=a ADD_b=b"));
-            let left = if gone == "a" { "b" } else { "a" };
-            assert_eq!(term.run("echo\x16 '\r '"), format!("\n{left} \n"));
-        });
+        knowing(&["plugin_a", "plugin_b"])
+            .setup(setup)
+            .terminal(|term| {
+                term.run(format!("enable -d plugin_{gone}; ADD_a=a ADD_b=b"));
+                let left = if gone == "a" { "b" } else { "a" };
+                assert_eq!(term.run("echo\x16 '\r '"), format!("\n{left} \n"));
+            });
     }
 }
 

@@ -47,7 +47,11 @@ fn a_command_of_several_lines_is_as_without_the_plugin() {
     ];
     for code in at_key {
         for features in ["'pass <space>' 'pass <enter>'", "'accept <enter>'"] {
-            assert_eq!(screens(plugin(features).setup(code)), expected, "{features} {code}");
+            assert_eq!(
+                screens(plugin(features).setup(code)),
+                expected,
+                "{features} {code}"
+            );
         }
     }
 }
@@ -69,7 +73,10 @@ fn enter_ends_a_search_and_runs_the_line() {
 #[test]
 fn a_handler_knows_its_prompt_and_its_argument() {
     plugin("'where C-t'").terminal(|term| {
-        assert_eq!(term.run("echo \x14 \x1b3\x14 \x1b-\x14"), "First.0 First.3 First.-1\n");
+        assert_eq!(
+            term.run("echo \x14 \x1b3\x14 \x1b-\x14"),
+            "First.0 First.3 First.-1\n"
+        );
         assert_eq!(term.run("echo \\\r\x1b12\x14"), "Continuation.12\n");
         term.send("read -e -p 'in: ' answer\r");
         term.expect_line("in:");

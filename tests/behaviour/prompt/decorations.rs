@@ -12,12 +12,18 @@ fn decorated(setup: &str) -> Bash {
 fn a_suggestion_is_only_shown() {
     decorated(r"HINT_a=$'$(touch ran)\e[2J'").terminal(|term| {
         assert_eq!(after(term, "echo a"), "$ echo a$(touch ran)");
-        assert_eq!((&*colors(term, 0), term.cursor()), ("........888888888888", (0, 8)));
+        assert_eq!(
+            (&*colors(term, 0), term.cursor()),
+            ("........888888888888", (0, 8))
+        );
         assert_eq!(after(term, "\x02"), "$ echo a");
         assert_eq!(after(term, "\x05\r"), "$ echo a\na\n$ $(touch ran)");
         term.send("\x03");
         term.expect("^C\n$ ");
-        assert_eq!(after(term, "HINT_a=; ls\r"), "$ echo a\na\n$ ^C\n$ HINT_a=; ls\n$");
+        assert_eq!(
+            after(term, "HINT_a=; ls\r"),
+            "$ echo a\na\n$ ^C\n$ HINT_a=; ls\n$"
+        );
     });
 }
 
@@ -43,8 +49,14 @@ fn styles_follow_the_text() {
         after(term, "\x06-");
         assert_eq!(colors(term, 0), "");
         // The wide character does not fit in the last column.
-        after(term, &format!("\x05\x15{}日b\x16\n\x16\t日b\x16\x01日b", "x".repeat(77)));
-        assert_eq!([1, 2].map(|row| colors(term, row)), ["4.4", "........4.4..4.4"]);
+        after(
+            term,
+            &format!("\x05\x15{}日b\x16\n\x16\t日b\x16\x01日b", "x".repeat(77)),
+        );
+        assert_eq!(
+            [1, 2].map(|row| colors(term, row)),
+            ["4.4", "........4.4..4.4"]
+        );
         assert_eq!(term.cursor(), (2, 16));
     });
 }
@@ -67,8 +79,14 @@ fn a_search_a_paste_and_vi_mode_are_right() {
         assert_eq!(colors(term, 0), "");
         assert_eq!(after(term, "\x05"), "$ : one abhint");
         assert_eq!(colors(term, 0), "........448888");
-        assert_eq!(after(term, "\x15\x1b[200~: ab\n: x ab\x1b[201~"), "$ : ab\n: x abhint");
-        assert_eq!([0, 1].map(|row| colors(term, row)), ["....44", "....448888"]);
+        assert_eq!(
+            after(term, "\x15\x1b[200~: ab\n: x ab\x1b[201~"),
+            "$ : ab\n: x abhint"
+        );
+        assert_eq!(
+            [0, 1].map(|row| colors(term, row)),
+            ["....44", "....448888"]
+        );
         term.run("; set -o vi; bind 'set show-mode-in-prompt on'");
         assert!(after(term, "x ab").ends_with("\n(ins)$ x abhint"));
         term.send("\x1b0");
@@ -105,10 +123,17 @@ fn the_short_prompt_replaces_the_whole_prompt() {
             (&format!("{fills_row}\r"), &format!("% {fills_row}")),
             (&format!("{fills_row}\x01\r"), &format!("% {fills_row}")),
             (&format!("{fills_row}\x02\r"), &format!("% {fills_row}")),
-            (&format!("{wraps}\x01\r"), &format!("% {}\nyyyy", &wraps[..78])),
+            (
+                &format!("{wraps}\x01\r"),
+                &format!("% {}\nyyyy", &wraps[..78]),
+            ),
         ] {
             term.run(r"printf '\e[H\e[2Jabove\n'");
-            assert_eq!(after(term, keys), format!("above\n{left}\ntop\nfull> hint"), "{keys:?}");
+            assert_eq!(
+                after(term, keys),
+                format!("above\n{left}\ntop\nfull> hint"),
+                "{keys:?}"
+            );
         }
         after(term, "\x0cx ab");
         term.send("\x03");
@@ -139,7 +164,11 @@ fn a_handler_that_fails_leaves_the_line_usable() {
     decorated("HINT_a=hint").terminal(|term| {
         term.send("AT_DECORATE=panic\r");
         term.expect("decorations: switched off after a panic\n");
-        assert!(after(term, "echo a").ends_with("panic\n$ echo a"), "{}", term.screen());
+        assert!(
+            after(term, "echo a").ends_with("panic\n$ echo a"),
+            "{}",
+            term.screen()
+        );
         assert_eq!(term.run(""), "a\n");
     });
 }

@@ -36,16 +36,25 @@ fn a_command_is_refused_however_it_was_entered() {
 #[test]
 fn a_refused_command_has_failed_and_never_started() {
     plugin("guard before after").terminal(|term| {
-        assert_eq!(term.run(": no-a"), "refused \": no-a\"\na after \": no-a\" 1\n");
+        assert_eq!(
+            term.run(": no-a"),
+            "refused \": no-a\"\na after \": no-a\" 1\n"
+        );
         assert_eq!(term.run(":"), "a before \":\" true\na after \":\" 0\n");
     });
 }
 
 #[test]
 fn each_library_sees_each_command_of_a_paste() {
-    let setup = r#"FEATURES=(guard); enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#;
-    knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
-        after(term, "\x1b[200~touch no-b\ntouch no-a\ntouch fine\x1b[201~\r");
-        assert_eq!(term.run("ls"), "fine\n");
-    });
+    let setup =
+        r#"FEATURES=(guard); enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#;
+    knowing(&["plugin_a", "plugin_b"])
+        .setup(setup)
+        .terminal(|term| {
+            after(
+                term,
+                "\x1b[200~touch no-b\ntouch no-a\ntouch fine\x1b[201~\r",
+            );
+            assert_eq!(term.run("ls"), "fine\n");
+        });
 }

@@ -17,7 +17,10 @@ fn ordered() -> Bash {
 fn pipe_of(term: &mut Terminal) -> File {
     let home = term.run("pwd");
     after(term, "\x0c");
-    File::options().write(true).open(format!("{}/pipe", home.trim())).unwrap()
+    File::options()
+        .write(true)
+        .open(format!("{}/pipe", home.trim()))
+        .unwrap()
 }
 
 #[test]
@@ -32,7 +35,10 @@ fn output_stands_above_the_prompt_and_the_line_is_kept() {
         }
         term.wait_for_prompt();
         let (head, tail) = long.split_at(70);
-        assert_eq!(term.screen(), format!("a one\ntwo\ntop 0 2\n> echo $? {head}\n{tail}"));
+        assert_eq!(
+            term.screen(),
+            format!("a one\ntwo\ntop 0 2\n> echo $? {head}\n{tail}")
+        );
         assert_eq!(term.cursor(), (3, 3));
         assert_eq!(term.run(""), format!("0 {long}\n"));
     });
@@ -46,7 +52,10 @@ fn a_refresh_changes_the_prompt_in_place_without_prompt_command() {
         after(term, "\x0cab\x02");
         writeln!(pipe, "show news").unwrap();
         term.expect_line("news> ab");
-        assert_eq!((&*term.screen(), term.cursor()), ("top 3 3\nnews> ab", (1, 7)));
+        assert_eq!(
+            (&*term.screen(), term.cursor()),
+            ("top 3 3\nnews> ab", (1, 7))
+        );
         writeln!(pipe, "run NEWS=more\nredraw").unwrap();
         term.expect_line("more> ab");
         assert_eq!(term.screen(), "top 3 3\nmore> ab");
@@ -56,11 +65,13 @@ fn a_refresh_changes_the_prompt_in_place_without_prompt_command() {
 
 #[test]
 fn a_refresh_runs_the_prompt_command_that_builds_ps1() {
-    ordered().setup(r#"PROMPT_COMMAND+=$'\nPS1="[$SHOWN] "'"#).terminal(|term| {
-        writeln!(pipe_of(term), "show news").unwrap();
-        term.expect_line("[news]");
-        assert_eq!(term.screen(), "[news]");
-    });
+    ordered()
+        .setup(r#"PROMPT_COMMAND+=$'\nPS1="[$SHOWN] "'"#)
+        .terminal(|term| {
+            writeln!(pipe_of(term), "show news").unwrap();
+            term.expect_line("[news]");
+            assert_eq!(term.screen(), "[news]");
+        });
 }
 
 #[test]
@@ -108,13 +119,22 @@ fn a_watch_ends_at_the_end_of_input_at_an_error_and_at_a_panic() {
     for (input, message) in [
         ("echo print last", "a last\na end\n"),
         ("echo fail; echo print more", "descriptor 5: as ordered\n"),
-        ("echo panic; echo print more", "descriptor 5: switched off after a panic\n"),
+        (
+            "echo panic; echo print more",
+            "descriptor 5: switched off after a panic\n",
+        ),
     ] {
         plugin("").terminal(|term| {
             term.send(format!("exec 5< <({input}); plugin_a 'watch 5'\r"));
-            message.lines().for_each(|line| term.expect(format!("{line}\n")));
+            message
+                .lines()
+                .for_each(|line| term.expect(format!("{line}\n")));
             term.wait_for_prompt();
-            assert!(term.screen().ends_with(&format!("{message}$")), "{}", term.screen());
+            assert!(
+                term.screen().ends_with(&format!("{message}$")),
+                "{}",
+                term.screen()
+            );
             assert_eq!(term.run("declare -p __bash_builtins_at_prompt 2>&-"), "");
         });
     }
@@ -124,44 +144,57 @@ fn a_watch_ends_at_the_end_of_input_at_an_error_and_at_a_panic() {
 
 #[test]
 fn timers_run_once_or_again_and_again() {
-    plugin("").setup(r"PS1='$((TICKS_a >= 3))> '").terminal(|term| {
-        term.send("plugin_a 'in 0'; plugin_a 'in 9999999999999999999'; plugin_a 'every 10'\r");
-        term.expect_line("1>");
-        assert!(term.screen().ends_with("10'\na timer\n1>"), "{}", term.screen());
-    });
+    plugin("")
+        .setup(r"PS1='$((TICKS_a >= 3))> '")
+        .terminal(|term| {
+            term.send("plugin_a 'in 0'; plugin_a 'in 9999999999999999999'; plugin_a 'every 10'\r");
+            term.expect_line("1>");
+            assert!(
+                term.screen().ends_with("10'\na timer\n1>"),
+                "{}",
+                term.screen()
+            );
+        });
 }
 
 #[test]
 fn a_thread_wakes_the_shell() {
     let mut has_threads = needs_threads("a waker on a thread").into_iter();
-    plugin("").setup("mkfifo pipe; exec 5<>pipe").terminal(|term| {
-        if has_threads.next().unwrap() {
-            term.run("plugin_a 'waker pipe'");
-            let mut pipe = pipe_of(term);
-            after(term, "typed");
-            writeln!(pipe, "one").unwrap();
-            term.expect("a woken one\n");
-            term.wait_for_prompt();
-            assert_eq!(term.screen(), "a woken one\n$ typed");
-            term.run("\x15enable -d plugin_a");
-            writeln!(pipe, "two").unwrap();
-            assert_eq!(term.run("echo alive"), "alive\n");
-        }
-    });
+    plugin("")
+        .setup("mkfifo pipe; exec 5<>pipe")
+        .terminal(|term| {
+            if has_threads.next().unwrap() {
+                term.run("plugin_a 'waker pipe'");
+                let mut pipe = pipe_of(term);
+                after(term, "typed");
+                writeln!(pipe, "one").unwrap();
+                term.expect("a woken one\n");
+                term.wait_for_prompt();
+                assert_eq!(term.screen(), "a woken one\n$ typed");
+                term.run("\x15enable -d plugin_a");
+                writeln!(pipe, "two").unwrap();
+                assert_eq!(term.run("echo alive"), "alive\n");
+            }
+        });
 }
 
 #[test]
 fn with_nothing_due_the_shell_does_not_wake() {
-    ordered().setup("plugin_a decorate; plugin_a 'in 3600000'; HINT_a=hint").terminal(|term| {
-        let status = format!("/proc/{}/status", term.run("echo $$").trim());
-        let switches = || {
-            let text = fs::read_to_string(&status).unwrap();
-            text.lines().find(|line| line.starts_with("voluntary_ctxt")).unwrap().to_owned()
-        };
-        let before = switches();
-        std::thread::sleep(Duration::from_millis(600));
-        assert_eq!(switches(), before);
-    });
+    ordered()
+        .setup("plugin_a decorate; plugin_a 'in 3600000'; HINT_a=hint")
+        .terminal(|term| {
+            let status = format!("/proc/{}/status", term.run("echo $$").trim());
+            let switches = || {
+                let text = fs::read_to_string(&status).unwrap();
+                text.lines()
+                    .find(|line| line.starts_with("voluntary_ctxt"))
+                    .unwrap()
+                    .to_owned()
+            };
+            let before = switches();
+            std::thread::sleep(Duration::from_millis(600));
+            assert_eq!(switches(), before);
+        });
 }
 
 #[test]
@@ -196,21 +229,28 @@ fn libraries_share_the_wait_and_leave_in_any_order() {
         enable -f "$PLUGIN_A" plugin_a; plugin_a 'watch 5'; enable -f "$PLUGIN_B" plugin_b; plugin_b 'watch 6'"#;
     for (first, second, fd, hint) in [("a", "b", 6, "B"), ("b", "a", 5, "A")] {
         for from_handler in [false, true] {
-            knowing(&["plugin_a", "plugin_b"]).setup(setup).terminal(|term| {
-                assert_eq!(term.screen(), format!("$ B{:>76}", "ra"));
-                match from_handler {
-                    true => term.send(format!("echo run 'enable -d plugin_{first}; echo GO''NE' >&{fd}\r")),
-                    false => term.send(format!("enable -d plugin_{first}; echo GO''NE\r")),
-                }
-                term.expect("GONE\n");
-                term.send(format!("echo print still >&{fd}\r"));
-                term.expect(format!("{second} still\n"));
-                assert!(after(term, "\x0c").starts_with(&format!("$ {hint}")));
-                term.run(format!("enable -d plugin_{second}"));
-                assert_eq!(after(term, "\x0c"), "$");
-                let library = format!("$PLUGIN_{}", second.to_uppercase());
-                assert_eq!(term.run(format!("compgen -v __bash; mapped {library}")), "unmapped\n");
-            });
+            knowing(&["plugin_a", "plugin_b"])
+                .setup(setup)
+                .terminal(|term| {
+                    assert_eq!(term.screen(), format!("$ B{:>76}", "ra"));
+                    match from_handler {
+                        true => term.send(format!(
+                            "echo run 'enable -d plugin_{first}; echo GO''NE' >&{fd}\r"
+                        )),
+                        false => term.send(format!("enable -d plugin_{first}; echo GO''NE\r")),
+                    }
+                    term.expect("GONE\n");
+                    term.send(format!("echo print still >&{fd}\r"));
+                    term.expect(format!("{second} still\n"));
+                    assert!(after(term, "\x0c").starts_with(&format!("$ {hint}")));
+                    term.run(format!("enable -d plugin_{second}"));
+                    assert_eq!(after(term, "\x0c"), "$");
+                    let library = format!("$PLUGIN_{}", second.to_uppercase());
+                    assert_eq!(
+                        term.run(format!("compgen -v __bash; mapped {library}")),
+                        "unmapped\n"
+                    );
+                });
         }
     }
 }
@@ -218,6 +258,7 @@ fn libraries_share_the_wait_and_leave_in_any_order() {
 #[test]
 fn in_a_script_nothing_runs() {
     let features = "'in 0' 'every 1' 'watch 0' decorate guard 'pass C-t'";
-    let runs = plugin(features).run("set -eu; sleep 0.05; echo no-a ${TICKS_a-}; enable -d plugin_a");
+    let runs =
+        plugin(features).run("set -eu; sleep 0.05; echo no-a ${TICKS_a-}; enable -d plugin_a");
     runs.stdout("no-a\n").stderr("");
 }

@@ -7,9 +7,8 @@ use bash_builtins::io::Ready;
 use bash_builtins::keys::Line;
 use bash_builtins::prompt::{Color, Decorations, Prompt, Style};
 use bash_builtins::{Error, Result, Shell};
-use std::io::{BufRead, Write};
+use std::io::BufRead;
 use std::ops::ControlFlow;
-use std::os::fd::AsRawFd;
 use std::time::Duration;
 
 fn text_of(sh: &Shell, name: &str) -> Result<Option<String>> {
@@ -127,16 +126,15 @@ fn decorate(sh: &Shell, line: &mut Decorations) -> Result<()> {
 
 /// Leaves the terminal in a mess, if the answer says so.
 fn ask(sh: &Shell) -> Result<String> {
-    sh.lend_terminal(|mut terminal| {
-        let fd = terminal.as_raw_fd();
-        let read = || sh.reader(fd).lines().next().unwrap_or(Ok(String::new()));
-        write!(terminal, "which? ")?;
+    sh.lend_terminal(|| {
+        let read = || sh.stdin().lines().next().unwrap_or(Ok(String::new()));
+        print!("which? ");
         let answer: String = read()?;
         if answer == "mess" {
-            sh.eval("stty -echo -icanon -opost </dev/tty")?;
-            write!(terminal, "\x1b[?1049h\x1b[?25l\x1b[31mpicker")?;
+            sh.eval("stty -echo -icanon -opost")?;
+            print!("\x1b[?1049h\x1b[?25l\x1b[31mpicker");
             assert_ne!(read()?, "panic", "in the picker");
         }
-        Ok(answer)
+        obey(sh, "AT_ANSWER").map(|()| answer)
     })
 }

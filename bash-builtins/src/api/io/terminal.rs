@@ -2,14 +2,18 @@
 
 use crate::error::{Result, io_error_about};
 use crate::unsafe_core::call::panic_message;
+use crate::unsafe_core::call::redirect::{Streams, redirected};
 use crate::unsafe_core::frame;
+use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::stdio::first_output::{self, Output};
 use crate::unsafe_core::interpose::stdio::{Traps, output};
+use crate::unsafe_core::loader::cleanup;
 use crate::unsafe_core::process::terminal::Lent;
-use crate::unsafe_core::shell::Shell;
+use crate::unsafe_core::shell::{Shell, ShellLocal};
+use std::cell::RefCell;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd};
+use std::os::fd::{AsFd, AsRawFd, RawFd};
 
 /// Undoes what a picker may have switched on, and changes nothing otherwise.
 const RESET: &str = concat!(
@@ -27,25 +31,25 @@ impl Shell {
     /// its modes, its main screen and its cursor come back, also after an error, a panic
     /// or Ctrl-C. It fails if the shell has no terminal.
     ///
-    /// The argument is `/dev/tty`, so a picker that draws there works in `$(...)` too. In
-    /// the handler of a key, the prompt is drawn again below what has been left on the
-    /// screen.
+    /// Meanwhile standard input and output are the terminal, as under
+    /// `</dev/tty >/dev/tty`. So a picker works in `$(...)` and in a pipeline too, if it
+    /// reads its items before and prints its result afterwards. In the handler of a key,
+    /// the prompt is drawn again below what has been left on the screen.
     ///
     /// ```
     /// use bash_builtins::{Result, Shell};
-    /// use std::io::{BufRead, Write};
-    /// use std::os::fd::AsRawFd;
+    /// use std::io::BufRead;
     ///
     /// fn confirm(sh: &Shell, question: &str) -> Result<bool> {
-    ///     sh.lend_terminal(|mut terminal| {
-    ///         write!(terminal, "{question} [y/N] ")?;
+    ///     sh.lend_terminal(|| {
+    ///         print!("{question} [y/N] ");
     ///         let mut answer = String::new();
-    ///         sh.reader(terminal.as_raw_fd()).read_line(&mut answer)?;
+    ///         sh.stdin().read_line(&mut answer)?;
     ///         Ok(answer.trim() == "y")
     ///     })
     /// }
     /// ```
-    pub fn lend_terminal<T>(&self, borrower: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    pub fn lend_terminal<T>(&self, borrower: impl FnOnce() -> Result<T>) -> Result<T> {
         frame::ensure_code_may_run(self)?;
         let explain = |error: io::Error| io_error_about(format_args!("/dev/tty"), error);
         let terminal: File = File::options()
@@ -68,9 +72,27 @@ impl Shell {
                     .get::<Vec<u8>>()?
                     .is_none_or(|name| name == b"dumb"),
             };
-            borrower(&terminal)
+            let lasting: RawFd = lasting_descriptor(self, &terminal).map_err(explain)?;
+            match redirected(self, Streams::InputAndOutput, lasting, borrower)? {
+                (result, 0) => result,
+                (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
+            }
         })
     }
+}
+
+/// The same open file at each call. Crossterm registers its input with `epoll` only once,
+/// and the kernel forgets that when the file is closed.
+fn lasting_descriptor(sh: &Shell, terminal: &File) -> io::Result<RawFd> {
+    static KEPT: ShellLocal<RefCell<Option<PrivateFd>>> = ShellLocal::new(RefCell::new(None));
+    if let Some(Ok(fd)) = KEPT.on(sh).borrow().as_ref().map(PrivateFd::get) {
+        return Ok(fd);
+    }
+    let copy: PrivateFd = PrivateFd::new(terminal.try_clone()?)?;
+    let fd: RawFd = copy.get_unchecked();
+    KEPT.on(sh).replace(Some(copy));
+    cleanup::at_last_unload(sh, |sh| drop(KEPT.on(sh).take()));
+    Ok(fd)
 }
 
 /// Gives readline its modes back when it is dropped.

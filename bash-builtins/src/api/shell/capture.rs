@@ -6,7 +6,7 @@ use crate::error::{Result, io_error_about};
 use crate::status::Status;
 use crate::unsafe_core::bash::command::Command;
 use crate::unsafe_core::bash::execute::{self, Lookup};
-use crate::unsafe_core::call::redirect;
+use crate::unsafe_core::call::redirect::{Streams, redirected};
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::signals::{self, suppressed::files_are_limited};
@@ -91,10 +91,12 @@ impl Shell {
         &self,
         body: impl FnOnce() -> Result<T>,
     ) -> Result<Captured> {
-        self.collect(|stdout| match redirect::with_stdout(self, stdout, body)? {
-            (result, 0) => result.map(T::into),
-            (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
-        })
+        self.collect(
+            |stdout| match redirected(self, Streams::Output, stdout, body)? {
+                (result, 0) => result.map(T::into),
+                (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
+            },
+        )
     }
 
     fn collect(&self, run: impl FnOnce(RawFd) -> Result<Status>) -> Result<Captured> {

@@ -1,4 +1,4 @@
-//! Runs Rust code with standard output sent elsewhere.
+//! Runs Rust code with standard output sent elsewhere, and perhaps standard input too.
 //!
 //! The code runs inside a guard, as if bash had called it. So a jump finds the same
 //! descriptors as under captured shell code, and `bash-sys/c/guard.c` restores them.
@@ -16,10 +16,18 @@ use std::os::fd::RawFd;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
-/// Gives the result of `body`, and the `errno` of its first failed write or 0.
-pub(crate) fn with_stdout<T>(
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Streams {
+    Output,
+    InputAndOutput,
+}
+
+/// Makes `streams` copies of `fd` while `body` runs. Gives its result, and the `errno` of its
+/// first failed write or 0.
+pub(crate) fn redirected<T>(
     sh: &Shell,
-    stdout: RawFd,
+    streams: Streams,
+    fd: RawFd,
     body: impl FnOnce() -> T,
 ) -> Fallible<(T, c_int)> {
     output::flush_all(sh, Traps::Run);
@@ -42,7 +50,10 @@ pub(crate) fn with_stdout<T>(
     // SAFETY: the closure catches the panics of `body`, and owns nothing. A jump that was
     // caught inside `body` is resumed once, when the frames of `body` are gone.
     let guarded: Fallible<()> = unsafe {
-        guard::call_after_flush(sh, Some(stdout), || {
+        guard::call_after_flush(sh, Some(fd), || {
+            if streams == Streams::InputAndOutput {
+                bash_sys::guard::replace_stdin();
+            }
             frame::nest(sh, outer.role, entry, run);
             if let Some(jump) = PENDING_JUMP.on(sh).take() {
                 bash_sys::guard::resume(jump)

@@ -121,7 +121,7 @@ fn exit_shell(sh: &Shell, status: c_int) {
     // What the EXIT trap prints must not go to a capture, which nobody will read.
     output::flush_all(sh, Traps::Defer);
     // SAFETY: this is the shell's thread.
-    unsafe { bash_sys::guard::restore_stdout() };
+    unsafe { bash_sys::guard::restore_streams() };
     // SAFETY: the closure cannot panic, and owns nothing.
     let _ = unsafe { guard::call(sh, || bash_sys::bash_logout()) };
     PENDING_JUMP.on(sh).set(None);

@@ -10,7 +10,7 @@ use crate::unsafe_core::spin_lock::Locked;
 use std::ffi::{c_int, c_uint};
 
 const GRACE_SECONDS: c_uint = 1;
-/// How long bash then has to save its history and to run the EXIT trap.
+/// How long bash then has to save its history and to run its traps.
 const EXIT_SECONDS: c_uint = 10;
 
 /// The shell's action for SIGALRM and the seconds left on its alarm, while ours is set.
@@ -57,8 +57,9 @@ pub(super) fn cancel_grace_period() {
 
 extern "C" fn on_alarm(_: c_int) {
     // SAFETY: this reads variables of bash. Bash itself calls `termsig_handler` from a
-    // signal handler when a fatal signal comes twice. It does not return, and if it hangs
-    // on a lock that the interrupted code holds, the alarm ends the process.
+    // signal handler when a fatal signal comes twice, and that runs the EXIT trap. It does
+    // not return, and if a trap hangs on a lock that the interrupted code holds, the alarm
+    // ends the process.
     unsafe {
         let is_fatal: bool = bash_sys::terminating_signal().read_volatile() == libc::SIGHUP;
         // With a trap, `kill -HUP` is a signal like any other as long as the terminal is open.
@@ -66,6 +67,10 @@ extern "C" fn on_alarm(_: c_int) {
         if is_fatal || (terminal >= 0 && libc::tcgetpgrp(terminal) < 0) {
             Action::default().install(libc::SIGALRM);
             libc::alarm(EXIT_SECONDS);
+            if !is_fatal {
+                // The trap's `exit` is dropped, since the shell ends here in any case.
+                let _ = bash_sys::guard::catch(None, || bash_sys::run_pending_traps());
+            }
             bash_sys::termsig_handler(libc::SIGHUP);
         }
     }
