@@ -13,6 +13,7 @@ mod scaling;
 mod script;
 mod service;
 mod table;
+mod typing;
 
 use libraries::Libraries;
 use std::env;
@@ -22,10 +23,11 @@ use table::Table;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn(&Libraries) -> Result<Table>;
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("calls", calls::measure),
     ("scaling", scaling::measure),
     ("prompt", prompt::measure),
+    ("typing", typing::measure),
     ("service", service::measure),
     ("size", footprint::size),
     ("build", footprint::build_time),
@@ -33,7 +35,7 @@ const SECTIONS: [(&str, Section); 7] = [
 ];
 
 fn run(wanted: &[String]) -> Result<()> {
-    let names: [&str; 7] = SECTIONS.map(|(name, _)| name);
+    let names: [&str; 8] = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         return Err(format!("{unknown}: the sections are {}", names.join(", ")).into());
     }

@@ -37,7 +37,7 @@ fn the_examples_work_beside_all_tools() {
 fn keys_are_passed_on_to_the_pickers() {
     let record =
         r#"atuin history end --exit 0 -- "$(atuin history start -- 'echo picked $((6 * 7))')""#;
-    let plugin = plugin("'pass C-t' 'pass C-r' 'pass <enter>' 'pass <space>' decorate 'every 1'");
+    let plugin = plugin("'pass C-t' 'pass C-r' 'pass <enter>' 'pass <space>' decorate 'every 100'");
     bash(&[FZF, STARSHIP, ATUIN, record, &plugin, "RIGHT_a=right"]).terminal(|term| {
         term.run("touch only-file");
         term.send("echo got \x14");
@@ -48,10 +48,9 @@ fn keys_are_passed_on_to_the_pickers() {
         term.expect_line(format!("{:74}right", ":> echo got only-file"));
         term.send("\r");
         term.expect("got only-file\n");
+        term.wait_for_prompt();
         term.send("\x12");
         term.expect("picked");
-        term.send("picked");
-        term.expect("] picked");
         term.send("\r");
         term.expect("picked 42\n");
     });

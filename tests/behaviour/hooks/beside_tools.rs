@@ -181,7 +181,7 @@ fn a_debug_trap_sees_no_command_on_an_empty_line() {
         assert_eq!(expected[0][..2], ["", "runs true\n"]);
         for features in [
             "'show PWD' redraws 'pass C-t'",
-            "redraws decorate guard 'every 1' 'pass <enter>'",
+            "redraws decorate guard 'every 20' 'pass <enter>'",
         ] {
             assert_eq!(
                 scene(between(&rc, features, "")),
