@@ -19,8 +19,16 @@ const PROMPT_TARGET: Target = Target::Below(10.0);
 /// What is typed, and the line that must then be on the screen with a suggestion. No line
 /// has the start of the last, whose first word is no command either.
 const TYPED: [(&str, &str, &str); 3] = [
-    ("the newest line matches", "echo line 9999", "echo line 99999 of many"),
-    ("the oldest line matches", "printf the old", "printf the oldest"),
+    (
+        "the newest line matches",
+        "echo line 9999",
+        "echo line 99999 of many",
+    ),
+    (
+        "the oldest line matches",
+        "printf the old",
+        "printf the oldest",
+    ),
     ("nothing matches", "ecko line 9999", "ecko line 9999"),
 ];
 
@@ -43,7 +51,10 @@ fn with_history() -> Bash {
     let lines = (1..HISTORY_LINES).map(|number| format!("echo line {number} of many\n"));
     Bash::bare()
         .timeout(Duration::from_secs(600))
-        .file("history", "printf the oldest\n".to_owned() + &lines.collect::<String>())
+        .file(
+            "history",
+            "printf the oldest\n".to_owned() + &lines.collect::<String>(),
+        )
         .env("USER", "tester")
         .setup("HISTSIZE=-1 HISTFILESIZE=-1 HISTFILE=$HOME/history")
 }
@@ -89,16 +100,18 @@ fn type_slowly(bash: Bash, suggests: bool, rounds: usize, quiet: Duration) -> Re
         Ok(best)
     };
     let mut outcome: Result<[f64; 3]> = Err("no bash has run".into());
-    (bash.env("PID_FILE", &pid_file).setup("echo $$ >\"$PID_FILE\""))
-        .terminal(|term| outcome = scene(term));
+    (bash
+        .env("PID_FILE", &pid_file)
+        .setup("echo $$ >\"$PID_FILE\""))
+    .terminal(|term| outcome = scene(term));
     outcome
 }
 
 /// The median of the seconds from Enter to the next prompt. `answer` is the prompt that
 /// must come in the end.
 fn time_to_prompt(bash: Bash, count: usize, answer: &str) -> f64 {
-    let slow_git: &str = r#"mkdir bin; PATH=$HOME/bin:$PATH
-        printf '#!/bin/sh\nsleep 1; echo "# branch.head main"\n' >bin/git; chmod +x bin/git"#;
+    let slow_git: &str = r##"mkdir bin; PATH=$HOME/bin:$PATH
+        printf '#!/bin/sh\nsleep 1; echo "# branch.head main"\n' >bin/git; chmod +x bin/git"##;
     let mut times: Vec<Duration> = Vec::new();
     bash.setup(slow_git).terminal(|term| {
         term.expect("$ ");
@@ -117,27 +130,58 @@ fn time_to_prompt(bash: Bash, count: usize, answer: &str) -> f64 {
 }
 
 pub fn measure(_: &Libraries) -> Result<Table> {
-    let mut table: Table = Table::new(&["Work", "With", "Time", "Bare bash", "Ratio", "Target, ms", "Result"]);
+    let mut table: Table = Table::new(&[
+        "Work",
+        "With",
+        "Time",
+        "Bare bash",
+        "Ratio",
+        "Target, ms",
+        "Result",
+    ]);
     let mut row = |work: &str, with: &str, time: f64, bare: f64, target: Target, judged: f64| {
         let verdict: &str = target.verdict(judged * 1e3);
-        table.row(&[&work, &with, &duration(time), &duration(bare), &Ratio(time / bare), &target, &verdict]);
+        table.row(&[
+            &work,
+            &with,
+            &duration(time),
+            &duration(bare),
+            &Ratio(time / bare),
+            &target,
+            &verdict,
+        ]);
     };
 
     let short: Duration = Duration::from_millis(10);
     let bare: [f64; 3] = type_slowly(with_history(), false, ROUNDS, short)?;
     let suggest: Bash = with_history().load(&example("suggest")?);
-    let mut others = vec![("`suggest`", type_slowly(suggest, true, ROUNDS, short)?, KEY_TARGET)];
+    let mut others = vec![(
+        "`suggest`",
+        type_slowly(suggest, true, ROUNDS, short)?,
+        KEY_TARGET,
+    )];
     match find_ble() {
         Some(file) => {
             let ble: Bash = with_history().env("BLE", file).setup(". \"$BLE\" --norc");
-            others.push(("ble.sh", type_slowly(ble, true, 2, Duration::from_millis(400))?, Target::None));
+            others.push((
+                "ble.sh",
+                type_slowly(ble, true, 2, Duration::from_millis(400))?,
+                Target::None,
+            ));
         }
         None => println!("ble.sh is not measured, since it was not found.\n"),
     }
     for (index, (case, ..)) in TYPED.into_iter().enumerate() {
         for &(name, times, target) in &others {
             let (time, bare): (f64, f64) = (times[index], bare[index]);
-            row(&format!("A key, if {case}"), name, time, bare, target, time - bare);
+            row(
+                &format!("A key, if {case}"),
+                name,
+                time,
+                bare,
+                target,
+                time - bare,
+            );
         }
     }
 
@@ -148,6 +192,13 @@ pub fn measure(_: &Libraries) -> Result<Table> {
     let waiting: f64 = time_to_prompt(waiting, 3, "main$");
     let work: &str = "A prompt, if `git` takes a second";
     row(work, "`gitprompt`", late, bare, PROMPT_TARGET, late);
-    row(work, "`$(git ...)` in `PS1`", waiting, bare, Target::None, waiting);
+    row(
+        work,
+        "`$(git ...)` in `PS1`",
+        waiting,
+        bare,
+        Target::None,
+        waiting,
+    );
     Ok(table)
 }

@@ -55,7 +55,7 @@ fn both_work_and_either_may_go_first() {
 
 #[test]
 fn a_key_is_passed_on_and_the_prompt_is_live() {
-    let old = r#"FEATURES=('key C-t' 'key C-o' prompt); enable -f "$RELEASED" plugin_b"#;
+    let old = r#"FEATURES=('key C-t' after); enable -f "$RELEASED" plugin_b"#;
     let new = plugin("'pass C-t' 'pass <space>' decorate") + "; ADD_a=+ RIGHT_a=right";
     for (rc, shown) in [([old, &new], "$ +<b1é>"), ([&new, old], "$ <b0é>")] {
         bash(&rc)
@@ -64,11 +64,12 @@ fn a_key_is_passed_on_and_the_prompt_is_live() {
                 term.send("\x14");
                 term.expect_line(format!("{shown:74}right"));
                 term.send("\x15ADD_a=\r");
-                term.expect("b prompt\n");
+                term.expect("b after");
                 term.send("plugin_a 'in 0'\r");
-                term.expect("b prompt\n");
+                term.expect("b after");
                 term.expect("a timer\n");
                 assert_eq!(term.run("enable -d plugin_b"), "");
+                assert_eq!(term.run("echo ab\x14"), "ba\n");
                 assert_eq!(term.run("echo 'open\rab\x14 c'"), "open\nba c\n");
             });
     }
