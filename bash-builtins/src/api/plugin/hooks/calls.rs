@@ -84,10 +84,27 @@ impl Call {
         }
     }
 
+    /// The name of the [`QUIET`] trigger of the same library.
+    pub(super) fn quiet_trigger(&self) -> String {
+        let prefix: Option<&str> = self.trigger.strip_suffix(self.place.suffix());
+        format!("{}{QUIET}", prefix.unwrap_or_default())
+    }
+
+    /// The same call without [`QUIET`], as earlier releases write and recognise it.
+    pub(super) fn in_earlier_form(&self) -> Call {
+        let expansion: String = format!("${{{}:=}}", self.quiet_trigger());
+        Call {
+            text: self.text.replace(&expansion, ""),
+            ..self.clone()
+        }
+    }
+
+    /// Whether it is there in either form.
     pub(super) fn is_in(&self, elements: &Elements) -> bool {
-        elements
-            .iter()
-            .any(|(_, text)| names::find(text, self.text.as_bytes()).is_some())
+        let has = |call: &Call| {
+            (elements.iter()).any(|(_, text)| names::find(text, call.text.as_bytes()).is_some())
+        };
+        has(self) || has(&self.in_earlier_form())
     }
 
     /// Parses the call whose trigger's name starts at position `at`, and returns it

@@ -302,11 +302,21 @@ fn updated_calls(sh: &Shell, mut calls: Vec<Call>, wanted: &[Place], generation:
         true => wanted.contains(&call.place),
         false => sh.is_trigger(&call.trigger),
     });
+    let is_of_earlier_release =
+        |call: &Call| call.place == Place::First && !sh.is_trigger(&call.quiet_trigger());
+    let has_earlier_release: bool = calls.iter().any(is_of_earlier_release);
+    if has_earlier_release {
+        // It has put its call before those that it found and did not recognise.
+        calls.sort_by_key(|call| *call == call.in_earlier_form());
+    }
     for own in wanted.iter().map(|&place| Call::own(place, generation)) {
         match calls.iter_mut().find(|call| call.trigger == own.trigger) {
             Some(call) => *call = own,
             None => calls.push(own),
         }
     }
-    calls
+    match has_earlier_release {
+        true => calls.iter().map(Call::in_earlier_form).collect(),
+        false => calls,
+    }
 }
