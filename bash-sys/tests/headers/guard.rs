@@ -64,6 +64,7 @@ fn uses_of(opening: &'static str) -> impl Iterator<Item = Vec<&'static str>> {
 fn spell(c_type: &str) -> String {
     match c_type {
         "int" => "i32".into(),
+        "unsigned long" => format!("u{}", std::ffi::c_ulong::BITS),
         "char" | "void" => c_type.into(),
         "void (*)(void *)" => "fn(*void) -> void".into(),
         _ => match c_type.strip_suffix('*') {

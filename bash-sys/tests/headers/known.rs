@@ -39,6 +39,28 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
         "pcomp_curtxt", "rl_completion_word_break_hook", "rl_dispatching", "rl_push_macro_input",
         "rl_set_prompt", "rl_variable_value",
     ]),
+    // What keys and the waiting prompt need of readline.
+    (NEVER, &[
+        "_rl_echoing_p", "_rl_last_c_pos", "_rl_last_v_pos", "_rl_signal_handler", "_rl_top_level",
+        "_rl_vis_botlin", "rl_arg_sign", "rl_begin_undo_group", "rl_bind_keyseq_in_map",
+        "rl_catch_sigwinch", "rl_check_signals", "rl_clear_signals", "rl_clear_visible_line",
+        "rl_delete_text", "rl_deprep_term_function", "rl_display_fixed", "rl_display_prompt",
+        "rl_done", "rl_echo_signal_char", "rl_end", "rl_end_undo_group", "rl_explicit_arg",
+        "rl_forced_update_display", "rl_get_keymap_by_name", "rl_get_screen_size", "rl_get_termcap",
+        "rl_getc_function", "rl_insert_text", "rl_instream", "rl_last_func", "rl_mark",
+        "rl_mark_active_p", "rl_named_function", "rl_numeric_arg", "rl_outstream",
+        "rl_pending_input", "rl_pending_signal", "rl_point", "rl_prep_term_function", "rl_prompt",
+        "rl_readline_version", "rl_redraw_prompt_last_line", "rl_set_signals",
+        "rl_signal_event_hook", "rl_stuff_char", "rl_undo_list",
+    ]),
+    // The same of the history, bashline.h, parser.h and parse.y.
+    (NEVER, &[
+        "bashline_set_event_hook", "current_prompt_string", "dstack", "execute_variable_command",
+        "history_expand", "history_expansion", "history_set_pos", "need_here_doc", "parser_state",
+        "ps1_prompt", "restore_token_state", "where_history",
+    ]),
+    // Does not exist before.
+    ((5, 0, 0), &["reset_readahead_token"]),
     // parse.y and print_cmd.c
     (NEVER, &["promptvars", "the_printed_command"]),
     // Does not exist before.
@@ -64,6 +86,9 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
 /// The symbols that only these releases export.
 pub const EXPORTED_ONLY_IN: &[(&str, Range<Release>)] = &[
     ("alrmbuf", FIRST..(5, 2, 0)),
+    ("rl_check_signals", (5, 0, 0)..NEVER),
+    ("rl_mark_active_p", (5, 1, 0)..NEVER),
+    ("reset_readahead_token", (5, 0, 0)..NEVER),
     ("read_timeout", (5, 2, 0)..NEVER),
     ("retrieve_proc_status", (5, 3, 0)..NEVER),
 ];
@@ -82,6 +107,11 @@ pub const DIFFERENCES: &[(&str, Range<Release>, &str)] = &[
     // Only `compat_interactive` looks inside.
     ("jobs", FIRST..NEVER, "**job"),
     ("js", FIRST..NEVER, "jobstats"),
+    // Bash allocates these, and we never look inside.
+    ("save_parser_state", FIRST..NEVER, "fn(*_sh_parser_state_t) -> *_sh_parser_state_t"),
+    ("restore_parser_state", FIRST..NEVER, "fn(*_sh_parser_state_t) -> void"),
+    ("save_input_line_state", FIRST..NEVER, "fn(*_sh_input_line_state_t) -> *_sh_input_line_state_t"),
+    ("restore_input_line_state", FIRST..NEVER, "fn(*_sh_input_line_state_t) -> void"),
     // Declared without a prototype.
     ("add_unwind_protect", FIRST..(5, 3, 0), "fn() -> void"),
     // The same to the machine.

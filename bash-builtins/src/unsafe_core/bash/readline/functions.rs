@@ -43,9 +43,12 @@ static FUNCTIONS: [[ReadlineFunction; 16]; 16] = functions!(0 1 2 3 4 5 6 7 8 9 
 /// Gets the sequence that was pressed.
 type OnKey = fn(&Shell, &[u8]);
 
+/// A key sequence, and what acts on it.
+type Sequence = (Vec<u8>, OnKey);
+
 struct Keys {
     /// The sequence for which each of [`FUNCTIONS`] stands.
-    sequences: RefCell<Vec<Option<(Vec<u8>, OnKey)>>>,
+    sequences: RefCell<Vec<Option<Sequence>>>,
     /// Which function is taken from its sequence next, when all are in use.
     next_to_reuse: Cell<u8>,
     /// The function behind `bind -x`, which bash does not export.
@@ -224,7 +227,7 @@ unsafe fn dispatch(index: usize) -> c_int {
                 *last = keys.last_function.get();
             }
         }
-        let used: Option<(Vec<u8>, OnKey)> = keys.sequences.borrow().get(index).cloned().flatten();
+        let used: Option<Sequence> = keys.sequences.borrow().get(index).cloned().flatten();
         if let Some((sequence, on_key)) = used {
             on_key(sh, &sequence);
         }

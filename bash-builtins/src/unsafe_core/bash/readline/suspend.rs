@@ -110,7 +110,9 @@ impl Shell {
         // SAFETY: the closure owns nothing.
         self.if_started(|| unsafe {
             guard::call(self, || {
-                (*bash_sys::rl_prep_term_function()).map(|f| f(passes_eighth_bit));
+                if let Some(prepare) = *bash_sys::rl_prep_term_function() {
+                    prepare(passes_eighth_bit);
+                }
             })
         })
     }
