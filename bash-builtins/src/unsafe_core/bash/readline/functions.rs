@@ -52,7 +52,7 @@ struct Keys {
     /// Which function is taken from its sequence next, when all are in use.
     next_to_reuse: Cell<u8>,
     /// The function behind `bind -x`, which bash does not export.
-    function_of_bash: Cell<*mut c_void>,
+    bind_x_function: Cell<*mut c_void>,
     /// What `rl_last_func` was at the end of our function, before readline overwrote it.
     last_function: Cell<Option<ReadlineFunction>>,
 }
@@ -60,7 +60,7 @@ struct Keys {
 static KEYS: ShellLocal<Keys> = ShellLocal::new(Keys {
     sequences: RefCell::new(Vec::new()),
     next_to_reuse: Cell::new(0),
-    function_of_bash: Cell::new(ptr::null_mut()),
+    bind_x_function: Cell::new(ptr::null_mut()),
     last_function: Cell::new(None),
 });
 
@@ -106,7 +106,7 @@ fn give_back(sh: &Shell, index: usize) {
         // SAFETY: nothing has been unbound since the entry was found.
         let target: &mut *mut c_void = unsafe { &mut (*entry).target };
         if *target == function_at(index) as *mut c_void {
-            *target = KEYS.on(sh).function_of_bash.get();
+            *target = KEYS.on(sh).bind_x_function.get();
         }
     }
 }
@@ -155,8 +155,8 @@ impl Shell {
             let keymap: *mut c_void = bash_sys::rl_get_keymap_by_name(keymap.as_ptr());
             bash_sys::rl_bind_keyseq_in_map(escaped.as_ptr(), function_at(index), keymap);
             let replaced = before.iter().find(|&&(entry, old)| (*entry).target != old);
-            if let Some(&(_, old)) = replaced.filter(|_| keys.function_of_bash.get().is_null()) {
-                keys.function_of_bash.set(old);
+            if let Some(&(_, old)) = replaced.filter(|_| keys.bind_x_function.get().is_null()) {
+                keys.bind_x_function.set(old);
             }
         }
     }
