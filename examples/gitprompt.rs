@@ -16,7 +16,6 @@ use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::time::Duration;
 
 #[global_allocator]
 static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
@@ -25,15 +24,16 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 struct Git {
     /// The folder of the answer, and of the question that is open.
     folder: Option<PathBuf>,
+    /// In the same folder, it stays until the next one comes.
     answer: String,
-    /// The timer that starts git, or the wait for its output.
+    /// The wait for git's output.
     waiting: Option<Registration>,
     running: Option<Child>,
 }
 
 fn setup(sh: &Shell) -> Result<()> {
     sh.insert_state(Git::default())?;
-    sh.add_hook(before_prompt)?;
+    sh.add_hook(ask)?;
     sh.add_prompt_segment("GIT_PROMPT", answer)
 }
 
@@ -44,23 +44,17 @@ fn answer(sh: &Shell, git: State<Git>) -> String {
     }
 }
 
-fn before_prompt(sh: &Shell, mut git: StateMut<Git>, event: &BeforePrompt) -> Result<()> {
-    // The redraw may be the one that shows the answer.
-    if event.is_redraw() && git.folder == sh.current_dir().ok() {
+fn ask(sh: &Shell, mut git: StateMut<Git>, event: &BeforePrompt) -> Result<()> {
+    let folder: Option<PathBuf> = sh.current_dir().ok();
+    if git.folder != folder {
+        (git.folder, git.answer) = (folder, String::new());
+    } else if event.is_redraw() {
+        // This may be the redraw that shows the answer.
         return Ok(());
     }
     git.waiting.take().inspect(|waiting| waiting.cancel());
     git.running.take().map(|mut old| old.kill()).transpose()?;
-    git.waiting = Some(sh.after(Duration::ZERO, ask)?);
-    Ok(())
-}
 
-fn ask(sh: &Shell, mut git: StateMut<Git>, _: &mut Prompt) -> Result<()> {
-    // In the same folder, the last answer stays until the next one comes.
-    let folder: Option<PathBuf> = sh.current_dir().ok();
-    if git.folder != folder {
-        (git.folder, git.answer) = (folder, String::new());
-    }
     let mut command: Command = Command::new("git");
     command.args([
         "--no-optional-locks",
@@ -75,6 +69,7 @@ fn ask(sh: &Shell, mut git: StateMut<Git>, _: &mut Prompt) -> Result<()> {
     // In a process group of its own, it does not get the Ctrl-C that is meant for a line.
     // Without git there is nothing to show, and a message at each prompt would not help.
     let Ok(mut child) = sh.spawn(command.process_group(0)) else {
+        git.answer.clear();
         return Ok(());
     };
     let mut pipe = child.stdout.take().expect("it is piped");
@@ -115,7 +110,7 @@ fn summary(status: &str) -> String {
 /// Print what the prompt knows about git in this folder.
 ///
 /// GIT_PROMPT holds the same, for PS1: the branch, and then a space and a star if
-/// files have changed. Git runs after each prompt has been drawn.
+/// files have changed. Git starts at each prompt, which does not wait for it.
 #[builtin(on_load = setup)]
 fn gitprompt(sh: &Shell, git: State<Git>) -> Option<String> {
     Some(answer(sh, git)).filter(|answer| !answer.is_empty())

@@ -65,23 +65,34 @@ fn decorate(sh: &Shell, line: &mut Decorations) -> Result<()> {
 fn colors(sh: &Shell, text: &[u8]) -> Result<Vec<(Range<usize>, Color)>> {
     let mut colors: Vec<(Range<usize>, Color)> = Vec::new();
     let (mut at, mut expects_command, mut expects_file) = (0, true, false);
+    let mut is_in_condition: bool = false;
     while let Some(&byte) = text.get(at) {
         let start: usize = at;
         at += 1;
         match byte {
             b' ' | b'\t' => {}
+            b'<' | b'>' | b'&' | b'|' | b'(' | b')' if is_in_condition => {}
             b'<' | b'>' => expects_file = true,
             b'&' | b'|' if expects_file => {}
-            b';' | b'&' | b'|' | b'\n' => expects_command = true,
-            // `((` starts arithmetic, and `=(` an array.
-            b'(' => expects_command = !matches!(text[..start].last(), Some(b'(' | b'=')),
+            // After `;;` comes a pattern of `case`.
+            b';' | b'&' | b'|' | b'\n' => expects_command = !text[..at].ends_with(b";;"),
+            b'(' if text.get(at) == Some(&b'(') => {
+                (at, expects_command) = (position_of(b"))", text, at), false);
+            }
+            // `=(` starts an array.
+            b'(' => expects_command = !text[..start].ends_with(b"="),
             b')' => expects_command = false,
-            b'#' => at += text[at..].iter().take_while(|&&byte| byte != b'\n').count(),
+            b'#' => at = position_of(b"\n", text, at),
             _ => {
                 at = end_of_word(text, start, |quoted| colors.push((quoted, Color::Yellow)));
                 let word: &[u8] = &text[start..at];
-                let is_assignment: bool = word.contains(&b'=');
-                if std::mem::take(&mut expects_file) || !expects_command || is_assignment {
+                is_in_condition = word == b"[[" || (is_in_condition && word != b"]]");
+                // As in `x=1 ls`, `time -p ls` and `2>log ls`.
+                let is_prefix: bool = word.contains(&b'=')
+                    || word.starts_with(b"-")
+                    || (word.iter().all(u8::is_ascii_digit)
+                        && matches!(text.get(at), Some(b'<' | b'>')));
+                if std::mem::take(&mut expects_file) || !expects_command || is_prefix {
                     continue;
                 }
                 expects_command = false;
@@ -97,6 +108,13 @@ fn colors(sh: &Shell, text: &[u8]) -> Result<Vec<(Range<usize>, Color)>> {
         }
     }
     Ok(colors)
+}
+
+/// Where `wanted` comes next, or else the end of the text.
+fn position_of(wanted: &[u8], text: &[u8], from: usize) -> usize {
+    (from..text.len())
+        .find(|&at| text[at..].starts_with(wanted))
+        .unwrap_or(text.len())
 }
 
 /// Finds the end of the word that starts at `at`, and reports each quoted part of it.

@@ -72,6 +72,7 @@ fn the_shell_ends_when_the_terminal_closes() {
         ("", "EXIT\n"),
         ("trap 'echo HUP >$ENDED; exit' HUP", "HUP\nEXIT\n"),
         ("trap : HUP", "EXIT\n"),
+        ("trap '' HUP", "EXIT\n"),
     ] {
         // A shell with a trap waits for its subshell, which meanwhile gets no signal.
         let in_subshell = trap.is_empty().then_some("x=$(pick one)\r");
@@ -81,6 +82,9 @@ fn the_shell_ends_when_the_terminal_closes() {
             let ended = folder.path().join("ended");
             bash().env("ENDED", &ended).setup(setup).terminal(|term| {
                 term.send(start);
+                term.expect("> one");
+                // Once it has read a key, crossterm no longer notices the hangup.
+                term.send("x");
                 term.expect("> one");
                 term.hang_up();
                 term.wait_for_exit();

@@ -46,6 +46,7 @@ bash_interface! {
         fn rl_get_screen_size(rows: *mut c_int, columns: *mut c_int);
         fn rl_get_termcap(name: *const c_char) -> *mut c_char;
         fn rl_clear_visible_line() -> c_int;
+        fn rl_redisplay();
         fn rl_redraw_prompt_last_line();
         fn rl_forced_update_display() -> c_int;
 
@@ -66,6 +67,7 @@ bash_interface! {
         static rl_deprep_term_function: Option<unsafe extern "C" fn()>;
         static rl_signal_event_hook: Option<unsafe extern "C" fn() -> c_int>;
         static rl_catch_sigwinch: c_int;
+        static _rl_caught_signal: c_int;
         static _rl_top_level: procenv_t;
 
         static rl_last_func: Option<ReadlineFunction>;
@@ -85,6 +87,7 @@ bash_interface! {
         static rl_prompt: *mut c_char;
         static rl_display_prompt: *mut c_char;
         static rl_display_fixed: c_int;
+        static _rl_term_autowrap: c_int;
         static _rl_echoing_p: c_int;
         static _rl_last_v_pos: c_int;
         static _rl_last_c_pos: c_int;

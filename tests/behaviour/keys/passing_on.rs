@@ -24,6 +24,21 @@ fn a_key_goes_from_the_newest_handler_to_what_it_did_before() {
 }
 
 #[test]
+fn a_handler_that_prints_nothing_leaves_the_screen_alone() {
+    for terminal in ["xterm", "dumb"] {
+        plugin("'pass +'").terminal(|term| {
+            term.run(format!(
+                "TERM={terminal}; bind 'set enable-bracketed-paste on'"
+            ));
+            term.send("printf 'Names: '; ADD_a=, read -e -p '>' names\r");
+            term.expect_line("Names: >");
+            term.send("a+b+c");
+            term.expect_line("Names: >a,+b,+c");
+        });
+    }
+}
+
+#[test]
 fn a_function_that_is_repeated_knows_it() {
     let setup = r#"FEATURES=('pass <tab>'); enable -f "$PLUGIN_A" plugin_a; enable -f "$PLUGIN_B" plugin_b"#;
     let bash = knowing(&["plugin_a", "plugin_b"]).setup(setup);

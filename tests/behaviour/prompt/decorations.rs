@@ -62,6 +62,18 @@ fn styles_follow_the_text() {
 }
 
 #[test]
+fn a_line_whose_width_is_uncertain_is_left_alone() {
+    decorated("MARK_a=ab").terminal(|term| {
+        for emoji in ["👩\u{200d}💻", "❤\u{fe0f}", "👍🏽"] {
+            after(term, &format!("\x15\x0c{emoji} ab"));
+            assert_eq!(colors(term, 0), "", "{emoji}");
+        }
+        after(term, "\x15\x0c👍 ab");
+        assert_eq!(colors(term, 0), ".....44");
+    });
+}
+
+#[test]
 fn an_accepted_line_has_its_final_styles() {
     decorated("MARK_a=ab").terminal(|term| {
         after(term, ": ab");

@@ -46,6 +46,9 @@ fn suggest_colours_commands_and_quotes() {
                     "..22.22...........2222.1111..22",
                 ),
                 ("$cmd ls # nope", ""),
+                ("2>no time -p ls $((a|b))", ".......2222....22"),
+                ("[[ a && 'b' ]] || ls", "..22......333.......22"),
+                ("case a in a) ;; b) ;; esac", "..2222"),
             ] {
                 after(term, &format!("\x15{line}"));
                 assert_eq!(colors(term, 0), expected, "{line}");
@@ -67,6 +70,7 @@ fn with_slow_git() -> Bash {
 fn gitprompt_appears_when_git_is_done() {
     with_slow_git().terminal(|term| {
         let go = format!("{}/go", term.run("pwd").trim());
+        let threads = term.run("ls /proc/$$/task");
         let answer = || std::fs::write(&go, "\n").unwrap();
         term.run("cd one");
         assert_eq!(after(term, "\x0ctyped\x02"), "one\n[] typed");
@@ -82,7 +86,7 @@ fn gitprompt_appears_when_git_is_done() {
         assert_eq!(after(term, "\x0c"), "two\n[]");
         answer();
         term.expect_line("[two$(id) *]");
-        assert_eq!(term.run("cd; ls /proc/$$/task | wc -l; jobs"), "1\n");
+        assert_eq!(term.run("cd; ls /proc/$$/task; jobs"), threads);
         term.expect_line("[]");
         assert_eq!(
             term.run("PATH= gitprompt; enable -d gitprompt; echo ${GIT_PROMPT-gone}"),

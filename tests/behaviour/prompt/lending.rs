@@ -1,5 +1,6 @@
 //! `Shell::lend_terminal`.
 
+use super::after;
 use crate::session::Session;
 use crate::support::plugin;
 use bash_builtins_test::CellStyle;
@@ -15,6 +16,24 @@ fn a_key_asks_a_question() {
             term.expect_line("> echo this");
             assert_eq!(term.screen(), "which? this\ntop\n> echo this");
             assert_eq!(term.run("\x02-"), "thi-s\n");
+        });
+}
+
+#[test]
+fn after_a_resize_the_prompt_is_drawn_once() {
+    plugin("'lend C-t'")
+        .setup(r"PS1='top\n> '")
+        .terminal(|term| {
+            term.send("x\x14");
+            term.expect_line("which?");
+            term.resize(24, 20);
+            term.send(format!("{}\r", "y".repeat(5)));
+            term.expect_line("> xyyyyy");
+            assert_eq!(term.screen(), "which? yyyyy\ntop\n> xyyyyy");
+            assert_eq!(
+                after(term, &format!("{}\x01-", "z".repeat(15))),
+                "which? yyyyy\ntop\n> -xyyyyyzzzzzzzzzzz\nzzzz"
+            );
         });
 }
 

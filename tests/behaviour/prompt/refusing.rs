@@ -1,6 +1,7 @@
 //! `CommandEntered`.
 
 use super::after;
+use crate::session::Session;
 use crate::support::{knowing, plugin};
 
 #[test]
@@ -42,6 +43,23 @@ fn a_refused_command_has_failed_and_never_started() {
         );
         assert_eq!(term.run(":"), "a before \":\" true\na after \":\" 0\n");
     });
+}
+
+#[test]
+fn ctrl_c_at_the_hooks_question_refuses_the_command() {
+    for trap in ["", "trap : INT"] {
+        plugin("confirm").setup(trap).terminal(|term| {
+            let session = Session::of(term);
+            for (file, answer) in [("one", "\x03"), ("two", "no\r"), ("three", "yes\r")] {
+                term.send(format!("touch {file}\r"));
+                term.expect("which?");
+                session.wait_until_blocked();
+                term.send(answer);
+                term.wait_for_prompt();
+            }
+            assert_eq!(term.run("ls"), "three\n", "{trap}");
+        });
+    }
 }
 
 #[test]

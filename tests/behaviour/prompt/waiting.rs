@@ -45,6 +45,24 @@ fn output_stands_above_the_prompt_and_the_line_is_kept() {
 }
 
 #[test]
+fn output_without_a_final_newline_is_kept() {
+    for ps1 in [r"${SHOWN}> ", r"${SHOWN}top\n${SHOWN}> "] {
+        ordered().setup(format!("PS1='{ps1}'")).terminal(|term| {
+            let mut pipe = pipe_of(term);
+            for length in [0, 1, 2, 78, 79, 80] {
+                let text = "x".repeat(length);
+                term.run(format!(r"NEWS=; printf '\e[H\e[2Jabove\n{text}'"));
+                writeln!(pipe, "show news\nrun printf own\nshow more").unwrap();
+                term.expect_line("more>");
+                let prompt = ps1.replace("${SHOWN}", "more").replace(r"\n", "\n");
+                let expected = format!("above\n{text}\nown\n{prompt}").replace("\n\n", "\n");
+                assert_eq!(term.screen(), expected.trim_end());
+            }
+        });
+    }
+}
+
+#[test]
 fn a_refresh_changes_the_prompt_in_place_without_prompt_command() {
     ordered().terminal(|term| {
         let mut pipe = pipe_of(term);

@@ -54,6 +54,12 @@ pub fn register(sh: &Shell, feature: &str, rest: &str) -> Result<()> {
                 command.refuse();
             }
         }),
+        "confirm" => sh.add_hook(|sh: &Shell, command: &CommandEntered| -> Result<()> {
+            if command.text().to_string_lossy().starts_with("touch") && ask(sh)? != "yes" {
+                command.refuse();
+            }
+            Ok(())
+        }),
         "lend" => sh.bind_key(rest, |sh: &Shell, line: &mut Line| -> Result<()> {
             line.insert(ask(sh)?);
             Ok(())

@@ -5,11 +5,13 @@
 use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::signals::handlers;
+use crate::unsafe_core::interpose::signals::hangup::LENT_TERMINAL;
 use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::shell::Shell;
 use std::ffi::c_int;
 use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
+use std::sync::atomic::Ordering::SeqCst;
 use std::{fmt, mem};
 
 /// The modes from just before a program started.
@@ -88,6 +90,8 @@ impl fmt::Debug for Modes {
 pub(crate) struct Lent<'a> {
     terminal: BorrowedFd<'a>,
     saved: libc::termios,
+    /// The descriptor of an enclosing loan, or -1.
+    outer: RawFd,
 }
 
 impl<'a> Lent<'a> {
@@ -97,7 +101,11 @@ impl<'a> Lent<'a> {
         unsafe {
             let mut saved: libc::termios = mem::zeroed();
             match libc::tcgetattr(terminal.as_raw_fd(), &mut saved) {
-                0 => Ok(Lent { terminal, saved }),
+                0 => Ok(Lent {
+                    terminal,
+                    saved,
+                    outer: LENT_TERMINAL.swap(terminal.as_raw_fd(), SeqCst),
+                }),
                 _ => Err(io::Error::last_os_error()),
             }
         }
@@ -112,6 +120,7 @@ impl<'a> Lent<'a> {
 
 impl Drop for Lent<'_> {
     fn drop(&mut self) {
+        LENT_TERMINAL.store(self.outer, SeqCst);
         if self.is_in_foreground() {
             let _not_interrupted: AllBlocked = AllBlocked::new();
             // SAFETY: `tcsetattr` only reads the modes.

@@ -3,10 +3,12 @@
 use super::messages::{self, Message, Reply};
 use super::paint::{self, Canvas};
 use super::prompt_kind::PromptKind;
+use super::screen;
 use crate::api::plugin::registry::ok_or_report;
 use crate::api::plugin::{ble, names};
 use crate::error::Result;
-use crate::unsafe_core::bash::readline::hooks::{EditorHooks, Woken};
+use crate::unsafe_core::bash::readline::hooks::EditorHooks;
+use crate::unsafe_core::bash::readline::wait::Woken;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::time::Duration;
@@ -44,6 +46,7 @@ pub(in crate::api::plugin) fn leave(sh: &Shell) -> Result<()> {
 fn take_over_if_first(sh: &Shell) -> Result<()> {
     if messages::libraries(sh)?.first() == Some(&names::own_prefix()) {
         sh.intercept_editor(EditorHooks {
+            before_line: |sh| _ = stands_aside(sh) || ok_or_report(sh, start_line(sh)).is_some(),
             // After an error, readline reads the key as it would without us.
             before_read: |sh| stands_aside(sh) || ok_or_report(sh, wait(sh)).unwrap_or(true),
             after_line: |sh| _ = stands_aside(sh) || ok_or_report(sh, finish_line(sh)).is_some(),
@@ -57,6 +60,15 @@ fn stands_aside(sh: &Shell) -> bool {
     PromptKind::current(sh) == PromptKind::Read || ble::is_attached(sh)
 }
 
+/// Whatever may redraw or decorate the prompt must have its rows to itself. Otherwise it
+/// would erase output that lacks a final newline.
+fn start_line(sh: &Shell) -> Result<()> {
+    if Message::Wait.has_listener(sh)? || Message::Decorate.has_listener(sh)? {
+        screen::end_partial_row(sh);
+    }
+    Ok(())
+}
+
 /// Decorates the line and runs handlers until there is a key. It returns `false` if a
 /// signal ends the input instead.
 fn wait(sh: &Shell) -> Result<bool> {
@@ -64,12 +76,15 @@ fn wait(sh: &Shell) -> Result<bool> {
         paint::remove_styles_from_search(sh)?;
         return Ok(true);
     }
+    // A trap or the notice of a job may have moved the cursor away from the styled text.
+    let mut keeps_styles: bool = false;
     while sh.intercepts_editor() {
         let decorations: Vec<Reply> = Message::Decorate.send(sh)?;
         let (descriptors, limit) = what_to_wait_for(sh)?;
         let canvas: Option<Canvas<'_>> = Canvas::of_edited_line(sh, &decorations);
-        let has_extras: bool = canvas.as_ref().is_some_and(Canvas::paint);
+        let has_extras: bool = canvas.as_ref().is_some_and(|it| it.paint(keeps_styles));
         let woken: Woken = sh.wait_for_key(&descriptors, limit)?;
+        keeps_styles = woken == Woken::OtherSignal;
 
         // Readline knows nothing of what stands after the text, so it goes before it draws.
         match (&canvas, woken) {

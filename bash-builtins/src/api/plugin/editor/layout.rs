@@ -53,10 +53,10 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `None` if readline scrolls the line sideways, or if the text has a byte whose look
-    /// depends on the terminal.
+    /// `None` if readline scrolls the line sideways, or if the text's width depends on
+    /// the terminal.
     pub(super) fn of(sh: &Shell, text: &[u8], cursor: usize, columns: usize) -> Option<Layout> {
-        if sh.is_readline_setting_on(c"horizontal-scroll-mode") {
+        if sh.is_readline_setting_on(c"horizontal-scroll-mode") || !has_certain_width(sh, text) {
             return None;
         }
         let mut next: Point = end_of(sh, &last_line_of_prompt(sh), columns);
@@ -80,8 +80,7 @@ impl Layout {
                     (next.column % TAB_STOP..TAB_STOP).for_each(|_| _ = next.advance(1, columns));
                 }
                 // As `^A`.
-                (..0x80, _) => (0..2).for_each(|_| _ = next.advance(1, columns)),
-                _ => return None,
+                _ => (0..2).for_each(|_| _ = next.advance(1, columns)),
             }
             at_cursor = at_cursor.or((first >= cursor).then_some(at));
         }
@@ -91,6 +90,25 @@ impl Layout {
             end: next,
         })
     }
+}
+
+/// Terminals disagree about bytes that are no characters, and about emoji that are joined,
+/// or that have a variation selector or a skin tone.
+pub(super) fn has_certain_width(sh: &Shell, text: &[u8]) -> bool {
+    const MODIFIERS: [&str; 7] = [
+        "\u{200d}",
+        "\u{fe0f}",
+        "\u{1f3fb}",
+        "\u{1f3fc}",
+        "\u{1f3fd}",
+        "\u{1f3fe}",
+        "\u{1f3ff}",
+    ];
+    characters(sh, text).all(|Character { bytes, width }| {
+        let character: &[u8] = &text[bytes];
+        let is_modifier = || MODIFIERS.iter().any(|it| it.as_bytes() == character);
+        character.is_ascii() || (width.is_some() && !is_modifier())
+    })
 }
 
 /// With the marks that readline's settings put before it.

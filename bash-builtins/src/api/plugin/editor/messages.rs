@@ -44,6 +44,11 @@ impl Message {
         sh.bind_trigger(&names::own(self.suffix()), receive)
     }
 
+    pub(super) fn has_listener(self, sh: &Shell) -> Result<bool> {
+        let listens = |library: String| sh.is_trigger(&(library + self.suffix()));
+        Ok(libraries(sh)?.into_iter().any(listens))
+    }
+
     /// Sends it to each library, the oldest first, and returns their replies.
     pub(super) fn send(self, sh: &Shell) -> Result<Vec<Reply>> {
         for library in libraries(sh)? {

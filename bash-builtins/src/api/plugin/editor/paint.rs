@@ -67,9 +67,13 @@ impl<'a> Canvas<'a> {
     }
 
     /// Paints all but the short prompt, and tells whether there are extras.
-    pub(super) fn paint(&self) -> bool {
+    pub(super) fn paint(&self, keeps_styles: bool) -> bool {
+        let styled: Vec<u8> = match keeps_styles {
+            true => Vec::new(),
+            false => self.styled_cells(),
+        };
         let extras: Vec<u8> = self.extras();
-        self.write_in_place(&[self.styled_cells(), extras.clone()].concat());
+        self.write_in_place(&[&styled[..], &extras].concat());
         !extras.is_empty()
     }
 
@@ -81,7 +85,11 @@ impl<'a> Canvas<'a> {
     pub(super) fn finish(&self) {
         match self.with_short_prompt(self.layout.cursor.row) {
             Some(line) => self.sh.write_to_screen(&[&line[..], b"\r\n"].concat()),
-            None => self.write_in_place(&self.styled_cells()),
+            // From the row below, the text is only found by the width of the prompt.
+            None if layout::has_certain_width(self.sh, &self.sh.readline_prompt()) => {
+                self.write_in_place(&self.styled_cells());
+            }
+            None => {}
         }
         HAS_STYLES.on(self.sh).set(false);
     }

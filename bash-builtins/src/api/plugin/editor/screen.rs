@@ -29,14 +29,20 @@ pub(in crate::api::plugin) fn run_handler<T>(
 ) -> Result<T> {
     let suspended = sh.suspend_editing()?;
     let outer: Erased = ERASED.on(sh).replace(Erased::Nothing);
-    let watch = erase_at.map(|output| (output, erase_prompt as fn(&Shell)));
+    // A terminal that cannot erase gets a new row instead, which a mere chance is not worth.
+    let least: Output = sh.screen().map_or(Output::Certain, |_| Output::Possible);
+    let watch = erase_at.map(|output| (output.max(least), erase_prompt as fn(&Shell)));
     let result: T = first_output::watching(sh, watch, || {
         let result: T = sh.keeping_status(body);
         output::flush_all(sh, Traps::Defer);
         result
     });
     drop(suspended);
-    match ERASED.on(sh).replace(outer) {
+    let erased: Erased = ERASED.on(sh).replace(outer);
+    if erased != Erased::Nothing {
+        end_partial_row(sh);
+    }
+    match erased {
         Erased::Nothing => {}
         Erased::Line => sh.draw_edited_line()?,
         Erased::Prompt => sh.draw_prompt()?,
@@ -77,4 +83,16 @@ pub(in crate::api::plugin) fn draw_whole_prompt_later(sh: &Shell) {
 /// do: at the top of the screen, tmux first copies what it erases to its history.
 pub(super) fn erase_rows_above(count: usize) -> Vec<u8> {
     b"\x1b[A\x1b[2K".repeat(count)
+}
+
+/// Moves the cursor to a new row, unless it is at the start of one. From there, what this
+/// writes just fills the row. From any other column it wraps.
+pub(super) fn end_partial_row(sh: &Shell) {
+    if sh.screen().is_some()
+        && sh.has_delayed_wrap()
+        && let Some(columns @ 4..) = sh.window_width()
+    {
+        let steps: usize = columns - 3;
+        sh.write_to_screen(format!(" \x1b[{steps}C  \r\x1b[K").as_bytes());
+    }
 }

@@ -8,6 +8,7 @@ use crate::api::plugin::registry::ok_or_report;
 use crate::api::plugin::{ble, editor};
 use crate::error::Result;
 use crate::unsafe_core::bash::history;
+use crate::unsafe_core::frame;
 use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::{Cell, RefCell};
@@ -19,7 +20,8 @@ use std::os::unix::ffi::OsStringExt;
 /// `promptvars`.
 ///
 /// It guards against slips, and is no sandbox: it sees the text, and not what an alias,
-/// a function or `eval` makes of it.
+/// a function or `eval` makes of it. If the hook fails or panics, the command runs. If
+/// Ctrl-C cuts the hook short, it does not.
 ///
 /// ```
 /// # fn example(sh: &bash_builtins::Shell) -> bash_builtins::Result<()> {
@@ -120,6 +122,10 @@ pub(super) fn is_refused(sh: &Shell, text: Vec<u8>) -> bool {
         is_refused: Cell::new(false),
     };
     send(sh, &command);
+    // With a trap on SIGINT, the command would run although the hook has been cut short.
+    if frame::current(sh).interrupted && !ble::is_attached(sh) {
+        return true;
+    }
     if command.is_refused.get() && ble::is_attached(sh) {
         message::warning(b"a command cannot be refused under ble.sh");
         return false;

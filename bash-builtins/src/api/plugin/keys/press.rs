@@ -90,16 +90,16 @@ impl Press<'_> {
         }
     }
 
-    /// Runs `body` as `bind -x` runs a command: with the line in `READLINE_LINE`, and off
-    /// the screen.
+    /// Runs `body` as `bind -x` runs a command: with the line in `READLINE_LINE`.
     fn with_line<T>(&self, erase_at: Option<Output>, body: impl FnOnce() -> T) -> Result<T> {
         if self.is_under_ble {
             return Ok(self.sh.keeping_status(body));
         }
-        screen::run_handler(self.sh, erase_at, || {
-            screen::erase_line(self.sh);
-            variables::lending_line(self.sh, body)
-        })?
+        let result: T =
+            screen::run_handler(self.sh, erase_at, || variables::lending_line(self.sh, body))??;
+        // A function that accepts the line, or lists completions, leaves it as it is shown.
+        self.sh.draw_changes()?;
+        Ok(result)
     }
 
     /// Runs one handler. `None` means that it has panicked.
@@ -161,6 +161,9 @@ impl Press<'_> {
         sh.forget_last_function();
         // Such commands expect the upper lines of the prompt to be on the screen.
         self.with_line(None, || {
+            if !self.is_under_ble {
+                screen::erase_line(sh);
+            }
             if ok_or_report(sh, sh.eval(command)) == Some(REDRAW) && !self.is_under_ble {
                 screen::draw_whole_prompt_later(sh);
             }

@@ -38,6 +38,21 @@ impl Shell {
         })
     }
 
+    /// Whether the cursor stays on a row that has just been filled, until more is written.
+    pub(crate) fn has_delayed_wrap(&self) -> bool {
+        value_of(self, bash_sys::_rl_term_autowrap) > 0
+    }
+
+    /// The width that the terminal has now. Readline may not yet have acted on a resize.
+    pub(crate) fn window_width(&self) -> Option<usize> {
+        let terminal: RawFd = self.editor_output()?;
+        // SAFETY: zeros are a valid size, which the kernel overwrites.
+        unsafe {
+            let mut size: libc::winsize = std::mem::zeroed();
+            (libc::ioctl(terminal, libc::TIOCGWINSZ, &mut size) == 0).then_some(size.ws_col.into())
+        }
+    }
+
     /// The descriptor to which readline writes, after a flush of what it has buffered.
     fn editor_output(&self) -> Option<RawFd> {
         // SAFETY: once readline has started, the variable holds an open stream.
@@ -99,6 +114,12 @@ impl Shell {
     pub(crate) fn draw_edited_line(&self) -> Fallible<()> {
         // SAFETY: the closure owns nothing. Drawing can act on a signal, and so jump.
         self.if_started(|| unsafe { guard::call(self, || bash_sys::rl_redraw_prompt_last_line()) })
+    }
+
+    /// Draws what has changed in the text, as readline does after each key.
+    pub(crate) fn draw_changes(&self) -> Fallible<()> {
+        // SAFETY: as above.
+        self.if_started(|| unsafe { guard::call(self, || bash_sys::rl_redisplay()) })
     }
 
     /// Draws the whole prompt and the text, from the cursor on.

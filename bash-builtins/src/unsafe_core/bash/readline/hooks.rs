@@ -1,72 +1,100 @@
-//! Replaces two functions of readline: the one that reads a key, and the one that gives the
-//! terminal back when a line is done. As in `intercept`, one library does so for all.
+//! Replaces three functions of readline: the one that reads a key, and those that take the
+//! terminal and give it back. As in `intercept`, one library does so for all.
 
-use super::state::{READING_COMMAND_KEY, TERMINAL_PREPARED, has_state};
-use crate::fault::Fallible;
+use super::state::{TERMINAL_PREPARED, has_state};
 use crate::unsafe_core::call::entry::enter;
 use crate::unsafe_core::call::events::{Event, Listener};
-use crate::unsafe_core::call::guard;
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::interpose::descriptors::syscalls;
-use crate::unsafe_core::interpose::signals::mask::AllBlocked;
 use crate::unsafe_core::loader;
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::os::fd::RawFd;
 use std::ptr;
-use std::time::Duration;
 
 type Getc = unsafe extern "C" fn(*mut c_void) -> c_int;
+type Prep = unsafe extern "C" fn(c_int);
 type Deprep = unsafe extern "C" fn();
+
+#[derive(Clone, Copy)]
+struct Functions {
+    getc: Getc,
+    prep: Prep,
+    deprep: Deprep,
+}
+
+const OURS: Functions = Functions {
+    getc: on_getc,
+    prep: on_prep,
+    deprep: on_deprep,
+};
+
+impl Functions {
+    /// Those that readline calls now. `None` in a minimal bash.
+    fn current(_: &Shell) -> Option<Functions> {
+        // SAFETY: plain variables of readline, if they exist.
+        unsafe {
+            Some(Functions {
+                getc: (*bash_sys::rl_getc_function().as_ref()?)?,
+                prep: (*bash_sys::rl_prep_term_function().as_ref()?)?,
+                deprep: (*bash_sys::rl_deprep_term_function().as_ref()?)?,
+            })
+        }
+    }
+
+    fn are_ours(self) -> bool {
+        ptr::fn_addr_eq(self.getc, OURS.getc)
+            && ptr::fn_addr_eq(self.prep, OURS.prep)
+            && ptr::fn_addr_eq(self.deprep, OURS.deprep)
+    }
+
+    /// # Safety
+    ///
+    /// [`current`](Self::current) has found the variables.
+    unsafe fn install(self, _: &Shell) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            *bash_sys::rl_getc_function() = Some(self.getc);
+            *bash_sys::rl_prep_term_function() = Some(self.prep);
+            *bash_sys::rl_deprep_term_function() = Some(self.deprep);
+        }
+    }
+}
 
 /// Makes readline give up the line, and then act on the signal.
 const READERR: c_int = -2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct EditorHooks {
+    /// Runs before readline draws the prompt of a command, if the last line was done. After
+    /// Ctrl-C it was not, and then bash has just started a new row.
+    pub(crate) before_line: fn(&Shell),
     /// Runs when readline wants a key, and none has been typed. It may wait for one.
-    /// `false` means that the wait has ended in [`Woken::Ending`].
+    /// `false` means that the wait has ended in [`Woken::Ending`](super::wait::Woken::Ending).
     pub(crate) before_read: fn(&Shell) -> bool,
     /// Runs when a line is done, before readline returns it.
     pub(crate) after_line: fn(&Shell),
 }
 
-/// Why [`Shell::wait_for_key`] has returned.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Woken {
-    /// There is a key, or an error for readline to find.
-    Key,
-    /// Another descriptor is ready, or the time is up.
-    Due,
-    /// Ctrl-C, on which the shell will give up the line.
-    Interrupt,
-    Resize,
-    /// SIGHUP or SIGTERM.
-    Ending,
-    OtherSignal,
-}
-
 static HOOKS: ShellLocal<Cell<Option<EditorHooks>>> = ShellLocal::new(Cell::new(None));
 /// The functions that ours have replaced, for as long as anything may call ours.
-static REPLACED: ShellLocal<Cell<Option<(Getc, Deprep)>>> = ShellLocal::new(Cell::new(None));
+static REPLACED: ShellLocal<Cell<Option<Functions>>> = ShellLocal::new(Cell::new(None));
+/// Readline also takes the terminal in the middle of a line, after a signal.
+static IS_BETWEEN_LINES: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 static RESTORE: Listener = Listener::new(Event::Unmap, Shell::release_editor);
 
 impl Shell {
     pub(crate) fn intercept_editor(&self, hooks: EditorHooks) {
-        // SAFETY: plain variables of readline, which a minimal bash lacks.
-        let (Some(Some(getc)), Some(Some(deprep))) = (unsafe {
-            (
-                bash_sys::rl_getc_function().as_mut(),
-                bash_sys::rl_deprep_term_function().as_mut(),
-            )
-        }) else {
+        let Some(current) = Functions::current(self) else {
             return;
         };
         HOOKS.on(self).set(Some(hooks));
         if REPLACED.on(self).get().is_none() {
-            REPLACED.on(self).set(Some((*getc, *deprep)));
-            (*getc, *deprep) = (on_getc, on_deprep);
+            REPLACED.on(self).set(Some(current));
+            (IS_BETWEEN_LINES.on(self)).set(!self.has_started_readline() || self.is_line_done());
+            // SAFETY: they have just been found. `RESTORE` takes ours out before they are unmapped.
+            unsafe { OURS.install(self) };
             loader::listen(self, &RESTORE);
         }
     }
@@ -80,70 +108,14 @@ impl Shell {
         let (Some(_), Some(replaced)) = (HOOKS.on(self).take(), REPLACED.on(self).get()) else {
             return;
         };
-        // SAFETY: plain variables of readline, which `intercept_editor` has found.
-        let (getc, deprep) = unsafe {
-            (
-                &mut *bash_sys::rl_getc_function(),
-                &mut *bash_sys::rl_deprep_term_function(),
-            )
-        };
-        if getc.is_some_and(|getc| ptr::fn_addr_eq(getc, on_getc as Getc))
-            && deprep.is_some_and(|deprep| ptr::fn_addr_eq(deprep, on_deprep as Deprep))
-        {
-            (*getc, *deprep) = (Some(replaced.0), Some(replaced.1));
+        if Functions::current(self).is_some_and(Functions::are_ours) {
+            // SAFETY: they have just been found.
+            unsafe { replaced.install(self) };
             REPLACED.on(self).set(None);
         } else {
             // Some other loadable has replaced our functions, and may call them.
             loader::never_unmap();
         }
-    }
-
-    /// Whether the key that readline wants starts a command, rather than continues a
-    /// sequence, a search or a number.
-    pub(crate) fn wants_first_key(&self) -> bool {
-        has_state(self, READING_COMMAND_KEY)
-    }
-
-    /// Waits, with signals and descriptors as bash has them, for a key, a signal, one of
-    /// `others` or the end of `limit`.
-    pub(crate) fn wait_for_key(
-        &self,
-        others: &[libc::pollfd],
-        limit: Option<Duration>,
-    ) -> Fallible<Woken> {
-        if !self.has_started_readline() {
-            return Ok(Woken::Key);
-        }
-        let mut requests: Vec<libc::pollfd> = vec![libc::pollfd {
-            // SAFETY: once readline has started, the variable holds an open stream.
-            fd: unsafe { libc::fileno((*bash_sys::rl_instream()).cast()) },
-            events: libc::POLLIN,
-            revents: 0,
-        }];
-        requests.extend_from_slice(others);
-        let slice: *mut [libc::pollfd] = requests.as_mut_slice();
-        // SAFETY: the slice outlives the call. A handler of bash that jumps can only run
-        // inside the wait, and skips nothing but the restoring of the mask, which bash does.
-        let (outcome, signal): (Result<c_int, c_int>, c_int) = unsafe {
-            guard::call(self, || {
-                // A signal between the question and the wait would not end the wait.
-                let outcome = AllBlocked::around(|mask| match bash_sys::rl_pending_signal() {
-                    0 => syscalls::poll_with_mask(&mut *slice, limit, mask),
-                    _ => Err(libc::EINTR),
-                });
-                (outcome, bash_sys::rl_pending_signal())
-            })?
-        };
-        // SAFETY: the function only reads a table of bash.
-        let is_trapped = |signal: c_int| unsafe { bash_sys::signal_is_trapped(signal) != 0 };
-        Ok(match (outcome, signal) {
-            (_, libc::SIGHUP | libc::SIGTERM) => Woken::Ending,
-            (_, libc::SIGINT) if !is_trapped(libc::SIGINT) => Woken::Interrupt,
-            (_, libc::SIGWINCH) => Woken::Resize,
-            (Err(libc::EINTR), _) | (_, 1..) => Woken::OtherSignal,
-            (Ok(_), _) if requests[0].revents == 0 => Woken::Due,
-            _ => Woken::Key,
-        })
     }
 }
 
@@ -173,11 +145,31 @@ unsafe extern "C" fn on_getc(stream: *mut c_void) -> c_int {
             return READERR;
         }
         // If the hook has been released meanwhile, another library may have taken over.
-        let replaced: Option<Getc> = REPLACED.on(sh).get().map(|(getc, _)| getc);
+        let replaced: Option<Getc> = REPLACED.on(sh).get().map(|replaced| replaced.getc);
         let Some(getc) = replaced.or(*bash_sys::rl_getc_function()) else {
             return READERR;
         };
         frame::staying_mapped(sh, || getc(stream))
+    }
+}
+
+/// # Safety
+///
+/// Readline or bash is the caller.
+unsafe extern "C" fn on_prep(passes_eighth_bit: c_int) {
+    let Some(sh) = Shell::current() else { return };
+    let mut body = |sh: &Shell| -> c_int {
+        HOOKS.on(sh).get().inspect(|hooks| (hooks.before_line)(sh));
+        0
+    };
+    // SAFETY: the caller's promise, and `body` owns nothing.
+    unsafe {
+        if let Some(replaced) = REPLACED.on(sh).get() {
+            (replaced.prep)(passes_eighth_bit);
+        }
+        if !sh.is_running_code() && IS_BETWEEN_LINES.on(sh).take() {
+            enter(Role::Callback, ptr::null_mut(), &mut body);
+        }
     }
 }
 
@@ -192,10 +184,11 @@ unsafe extern "C" fn on_deprep() {
     };
     // SAFETY: the caller's promise, and `body` owns nothing.
     unsafe {
-        let replaced: Option<(Getc, Deprep)> = REPLACED.on(sh).get();
+        let replaced: Option<Functions> = REPLACED.on(sh).get();
         if sh.is_line_done() && has_state(sh, TERMINAL_PREPARED) {
+            IS_BETWEEN_LINES.on(sh).set(true);
             enter(Role::Callback, ptr::null_mut(), &mut body);
         }
-        replaced.inspect(|(_, deprep)| deprep());
+        replaced.inspect(|replaced| (replaced.deprep)());
     }
 }

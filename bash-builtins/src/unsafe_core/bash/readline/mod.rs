@@ -5,7 +5,8 @@
 //! | [`buffer`] | The text, the cursor and the numeric argument |
 //! | [`display`] | Erases and draws the prompt, and knows where readline has drawn |
 //! | `functions` | Our functions in the keymaps, and calls of readline's |
-//! | [`hooks`] | Waits for a key in readline's place, and learns when a line is done |
+//! | [`hooks`] | Learns when a line starts, when it needs a key, and when it is done |
+//! | [`wait`] | Waits for that key in readline's place |
 //! | [`suspend`] | Lets a handler run in the middle of a line, and then acts on signals |
 //! | `state` | What readline is doing, and its settings |
 
@@ -15,3 +16,4 @@ mod functions;
 pub(crate) mod hooks;
 mod state;
 pub(crate) mod suspend;
+pub(crate) mod wait;

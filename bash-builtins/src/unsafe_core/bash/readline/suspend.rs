@@ -99,9 +99,33 @@ impl Shell {
         let is_prepared: bool = has_state(self, TERMINAL_PREPARED);
         if is_prepared {
             // SAFETY: the closure owns nothing.
-            unsafe { guard::call(self, || (*bash_sys::rl_deprep_term_function()).map(|f| f()))? };
+            unsafe {
+                self.holding_resize(|| _ = (*bash_sys::rl_deprep_term_function()).map(|f| f()))?
+            };
         }
         Ok(is_prepared)
+    }
+
+    /// Calls readline, which would otherwise act on a resize by drawing the erased line.
+    ///
+    /// # Safety
+    ///
+    /// Readline has started, and the rules of [`guard::call`] apply.
+    unsafe fn holding_resize(&self, body: impl FnOnce() + Copy) -> Fallible<()> {
+        let caught: *mut c_int = bash_sys::_rl_caught_signal();
+        // SAFETY: the caller's promise. Readline's handler writes the variable whole.
+        unsafe {
+            guard::call(self, || {
+                let is_resized: bool = caught.read_volatile() == libc::SIGWINCH;
+                if is_resized {
+                    caught.write_volatile(0);
+                }
+                body();
+                if is_resized {
+                    caught.write_volatile(libc::SIGWINCH);
+                }
+            })
+        }
     }
 
     /// Gives the terminal readline's modes, unless it has them.
@@ -109,7 +133,7 @@ impl Shell {
         let passes_eighth_bit: c_int = self.is_readline_setting_on(c"input-meta").into();
         // SAFETY: the closure owns nothing.
         self.if_started(|| unsafe {
-            guard::call(self, || {
+            self.holding_resize(|| {
                 if let Some(prepare) = *bash_sys::rl_prep_term_function() {
                     prepare(passes_eighth_bit);
                 }

@@ -80,9 +80,13 @@ impl Entry {
     /// What the kernel is to have while library code runs.
     fn combined(&self, signal: c_int, shells: Action) -> Action {
         let Some(own) = self.own else {
-            return match self.watches_hangup(signal) && shells.is_function() {
-                true => shells.with_info_handler(dispatch, shells.flags()),
-                false => shells,
+            return match shells.handler() {
+                _ if !self.watches_hangup(signal) => shells,
+                libc::SIG_DFL => shells,
+                // Only a picker is certain to be lost. Other work may be meant to go on.
+                libc::SIG_IGN if hangup::LENT_TERMINAL.load(SeqCst) < 0 => shells,
+                libc::SIG_IGN => shells.with_info_handler(dispatch, libc::SA_RESTART),
+                _ => shells.with_info_handler(dispatch, shells.flags()),
             };
         };
         let is_shared: bool = is_harmless_handler(&shells);

@@ -8,6 +8,7 @@
 use super::action::Action;
 use crate::unsafe_core::spin_lock::Locked;
 use std::ffi::{c_int, c_uint};
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
 const GRACE_SECONDS: c_uint = 1;
 /// How long bash then has to save its history and to run its traps.
@@ -16,6 +17,9 @@ const EXIT_SECONDS: c_uint = 10;
 /// The shell's action for SIGALRM and the seconds left on its alarm, while ours is set.
 /// It is only reached with all signals blocked.
 static REPLACED: Locked<Option<(Action, c_uint)>> = Locked::new(None);
+
+/// The terminal's descriptor while it is lent, and otherwise -1.
+pub(crate) static LENT_TERMINAL: AtomicI32 = AtomicI32::new(-1);
 
 /// Whether bash has noted a SIGHUP, and has not yet died of it or run its trap.
 pub(super) fn is_pending() -> bool {
@@ -63,8 +67,11 @@ extern "C" fn on_alarm(_: c_int) {
     unsafe {
         let is_fatal: bool = bash_sys::terminating_signal().read_volatile() == libc::SIGHUP;
         // With a trap, `kill -HUP` is a signal like any other as long as the terminal is open.
-        let terminal: c_int = *bash_sys::shell_tty();
-        if is_fatal || (terminal >= 0 && libc::tcgetpgrp(terminal) < 0) {
+        let is_closed = |terminal: c_int| terminal >= 0 && libc::tcgetpgrp(terminal) < 0;
+        if is_fatal
+            || is_closed(LENT_TERMINAL.load(SeqCst))
+            || (is_pending() && is_closed(*bash_sys::shell_tty()))
+        {
             Action::default().install(libc::SIGALRM);
             libc::alarm(EXIT_SECONDS);
             if !is_fatal {

@@ -11,7 +11,7 @@
 //! | [`blocking_calls`] | A `read`, `write` and `open` that cannot miss Ctrl-C |
 //! | [`suppressed`] | Keeps SIGPIPE, SIGXFSZ and SIGCHLD that library code causes away from bash |
 //! | [`fatal`] | Lets the shell die of a signal once the builtin has returned |
-//! | `hangup` | Ends the shell if a picker does not return when its terminal has closed |
+//! | [`hangup`] | Ends the shell if a picker does not return when its terminal has closed |
 //! | [`mask`] | Blocks signals, and restores the mask that library code has changed |
 //! | [`for_program`] | The signals that a program from `Shell::spawn` starts with |
 //! | `for_service` | Those of a service and of its supervisor |
@@ -28,7 +28,7 @@ pub(in crate::unsafe_core) mod for_program;
 pub(in crate::unsafe_core) mod for_service;
 mod handler_context;
 pub(in crate::unsafe_core) mod handlers;
-mod hangup;
+pub(crate) mod hangup;
 pub(in crate::unsafe_core) mod mask;
 mod pending;
 pub(crate) mod sigint;
