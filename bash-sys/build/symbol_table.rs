@@ -22,7 +22,7 @@ macro_rules! bash_interface {
 }
 
 macro_rules! join_topics {
-    ($($topic:ident)*) => {
+    ($($(#[$attribute:meta])* $topic:ident)*) => {
         const REQUIRED: &[&[&str]] = &[$($topic::REQUIRED),*];
         const OPTIONAL: &[&[&str]] = &[$($topic::OPTIONAL),*];
     };

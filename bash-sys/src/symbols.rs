@@ -94,15 +94,15 @@ macro_rules! bash_interface {
 }
 
 macro_rules! join_topics {
-    ($($topic:ident)*) => {
-        $(pub use $topic::items::*;)*
+    ($($(#[$attribute:meta])* $topic:ident)*) => {
+        $($(#[$attribute])* pub use $topic::items::*;)*
 
         /// Whether the process has a function.
         ///
         /// A supported bash has all of [`REQUIRED_SYMBOLS`]; a test binary has
         /// only those that it defines itself.
         pub mod present {
-            $(pub use super::$topic::presence::*;)*
+            $($(#[$attribute])* pub use super::$topic::presence::*;)*
         }
     };
 }

@@ -153,4 +153,6 @@ pub struct procenv_t {
 }
 
 /// `rl_command_func_t`: what a key is bound to. It gets the numeric argument and the key.
+// For `bash-builtins` alone. It changes without notice.
+#[doc(hidden)]
 pub type ReadlineFunction = unsafe extern "C" fn(c_int, c_int) -> c_int;

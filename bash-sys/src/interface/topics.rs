@@ -31,4 +31,6 @@ mod variables {
     include!("variables.rs");
 }
 
-join_topics!(boundary execution interactive line_editor signals variables);
+// Many of the line editor's symbols are private to readline and the parser, so they are
+// for `bash-builtins` alone, and change without notice.
+join_topics!(boundary execution interactive #[doc(hidden)] line_editor signals variables);
