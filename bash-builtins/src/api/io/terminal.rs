@@ -73,16 +73,14 @@ impl Shell {
                     .is_none_or(|name| name == b"dumb"),
             };
             let lasting: RawFd = lasting_descriptor(self, &terminal).map_err(explain)?;
-            match redirected(self, Streams::InputAndOutput, lasting, borrower)? {
-                (result, 0) => result,
-                (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
-            }
+            redirected(self, Streams::InputAndOutput, lasting, borrower)?.map_err(explain)?
         })
     }
 }
 
-/// The same open file at each call. Crossterm registers its input with `epoll` only once,
-/// and the kernel forgets that when the file is closed.
+/// A descriptor of the terminal that stays open until the library is unloaded. Crossterm
+/// registers its input with `epoll` only once, and the kernel forgets that when the file is
+/// closed.
 fn lasting_descriptor(sh: &Shell, terminal: &File) -> io::Result<RawFd> {
     static KEPT: ShellLocal<RefCell<Option<PrivateFd>>> = ShellLocal::new(RefCell::new(None));
     if let Some(Ok(fd)) = KEPT.on(sh).borrow().as_ref().map(PrivateFd::get) {

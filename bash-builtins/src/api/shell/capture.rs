@@ -91,12 +91,11 @@ impl Shell {
         &self,
         body: impl FnOnce() -> Result<T>,
     ) -> Result<Captured> {
-        self.collect(
-            |stdout| match redirected(self, Streams::Output, stdout, body)? {
-                (result, 0) => result.map(T::into),
-                (_, errno) => Err(explain(io::Error::from_raw_os_error(errno)).into()),
-            },
-        )
+        self.collect(|stdout| {
+            let returned: Result<T> =
+                redirected(self, Streams::Output, stdout, body)?.map_err(explain)?;
+            returned.map(T::into)
+        })
     }
 
     fn collect(&self, run: impl FnOnce(RawFd) -> Result<Status>) -> Result<Captured> {

@@ -62,13 +62,12 @@ impl Shell {
     /// Leaves the command that is about to run, as after an error in an expansion, with
     /// status 1. The jump is resumed when the current call ends.
     pub(crate) fn discard_command(&self) {
-        const DISCARD: c_int = 2;
         // SAFETY: a plain variable of bash, and a jump that the guard catches.
         let _jump: Fallible<()> = unsafe {
             guard::call(self, || {
                 *bash_sys::last_command_exit_value() = 1;
                 bash_sys::set_pipestatus_from_exit(1);
-                bash_sys::jump_to_top_level(DISCARD);
+                bash_sys::jump_to_top_level(bash_sys::DISCARD);
             })
         };
     }

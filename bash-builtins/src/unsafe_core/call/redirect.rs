@@ -11,7 +11,7 @@ use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::shell::Shell;
 use bash_sys::builtin;
 use std::cell::Cell;
-use std::ffi::c_int;
+use std::io;
 use std::os::fd::RawFd;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
@@ -22,14 +22,14 @@ pub(crate) enum Streams {
     InputAndOutput,
 }
 
-/// Makes `streams` copies of `fd` while `body` runs. Gives its result, and the `errno` of its
-/// first failed write or 0.
+/// Makes `streams` copies of `fd` while `body` runs. Gives its result, or the error of its
+/// first failed write.
 pub(crate) fn redirected<T>(
     sh: &Shell,
     streams: Streams,
     fd: RawFd,
     body: impl FnOnce() -> T,
-) -> Fallible<(T, c_int)> {
+) -> Fallible<io::Result<T>> {
     output::flush_all(sh, Traps::Run);
     let (outer, entry): (Frame, *mut builtin) = (frame::current(sh), frame::builtin());
 
@@ -71,5 +71,8 @@ pub(crate) fn redirected<T>(
         (outcome.take().transpose()).unwrap_or_else(|payload| panic::resume_unwind(payload));
     guarded?;
     let returned: T = returned.expect("the guard has run the closure");
-    Ok((returned, inner.write_error))
+    Ok(match inner.write_error {
+        0 => Ok(returned),
+        errno => Err(io::Error::from_raw_os_error(errno)),
+    })
 }

@@ -46,18 +46,22 @@ pub(in crate::api::plugin) fn leave(sh: &Shell) -> Result<()> {
 fn take_over_if_first(sh: &Shell) -> Result<()> {
     if messages::libraries(sh)?.first() == Some(&names::own_prefix()) {
         sh.intercept_editor(EditorHooks {
-            before_line: |sh| _ = stands_aside(sh) || ok_or_report(sh, start_line(sh)).is_some(),
+            before_line: |sh| _ = run_at_prompt(sh, start_line),
             // After an error, readline reads the key as it would without us.
-            before_read: |sh| stands_aside(sh) || ok_or_report(sh, wait(sh)).unwrap_or(true),
-            after_line: |sh| _ = stands_aside(sh) || ok_or_report(sh, finish_line(sh)).is_some(),
+            before_read: |sh| run_at_prompt(sh, wait).unwrap_or(true),
+            after_line: |sh| _ = run_at_prompt(sh, finish_line),
         });
     }
     Ok(())
 }
 
-/// `read -e` has its own time limit, and its line is no command.
-fn stands_aside(sh: &Shell) -> bool {
-    PromptKind::current(sh) == PromptKind::Read || ble::is_attached(sh)
+/// Runs `step`, and reports its error. It does nothing under ble.sh, and nothing in
+/// `read -e`, which has its own time limit and reads no command.
+fn run_at_prompt<T>(sh: &Shell, step: fn(&Shell) -> Result<T>) -> Option<T> {
+    if PromptKind::current(sh) == PromptKind::Read || ble::is_attached(sh) {
+        return None;
+    }
+    ok_or_report(sh, step(sh))
 }
 
 /// Whatever may redraw or decorate the prompt must have its rows to itself. Otherwise it
@@ -76,7 +80,8 @@ fn wait(sh: &Shell) -> Result<bool> {
         paint::remove_styles_from_search(sh)?;
         return Ok(true);
     }
-    // A trap or the notice of a job may have moved the cursor away from the styled text.
+    // After a signal the styles are not painted again, because a trap or the notice of a
+    // job may have moved the cursor away from the text.
     let mut keeps_styles: bool = false;
     while sh.intercepts_editor() {
         let decorations: Vec<Reply> = Message::Decorate.send(sh)?;
@@ -86,10 +91,11 @@ fn wait(sh: &Shell) -> Result<bool> {
         let woken: Woken = sh.wait_for_key(&descriptors, limit)?;
         keeps_styles = woken == Woken::OtherSignal;
 
-        // Readline knows nothing of what stands after the text, so it goes before it draws.
+        // Readline does not know of the suggestion and the right prompt, so they are erased
+        // before it draws.
         match (&canvas, woken) {
             (Some(canvas), Woken::Interrupt) if canvas.abandon() => {}
-            // The terminal may have wrapped it onto further rows.
+            // The terminal may have wrapped them onto further rows.
             (_, Woken::Resize) if has_extras => sh.write_to_screen(b"\x1b[J"),
             (Some(canvas), _) if has_extras => canvas.erase_extras(),
             _ => {}

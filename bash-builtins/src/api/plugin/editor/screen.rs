@@ -29,7 +29,8 @@ pub(in crate::api::plugin) fn run_handler<T>(
 ) -> Result<T> {
     let suspended = sh.suspend_editing()?;
     let outer: Erased = ERASED.on(sh).replace(Erased::Nothing);
-    // A terminal that cannot erase gets a new row instead, which a mere chance is not worth.
+    // On a terminal that cannot erase, the prompt is repeated on a new row. So there it only
+    // makes way for output that is certain.
     let least: Output = sh.screen().map_or(Output::Certain, |_| Output::Possible);
     let watch = erase_at.map(|output| (output.max(least), erase_prompt as fn(&Shell)));
     let result: T = first_output::watching(sh, watch, || {

@@ -104,7 +104,8 @@ impl Shell {
         if self.screen().is_some() {
             // SAFETY: readline has started. The function writes, and looks at no signal.
             unsafe { bash_sys::rl_clear_visible_line() };
-            self.write_to_screen(b"");
+            // This flushes what readline has just written.
+            self.editor_output();
         } else if value_of(self, bash_sys::_rl_echoing_p) != 0 {
             self.write_to_screen(b"\n");
         }

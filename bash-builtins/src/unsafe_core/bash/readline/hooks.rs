@@ -80,7 +80,8 @@ pub(crate) struct EditorHooks {
 static HOOKS: ShellLocal<Cell<Option<EditorHooks>>> = ShellLocal::new(Cell::new(None));
 /// The functions that ours have replaced, for as long as anything may call ours.
 static REPLACED: ShellLocal<Cell<Option<Functions>>> = ShellLocal::new(Cell::new(None));
-/// Readline also takes the terminal in the middle of a line, after a signal.
+/// Whether the next call of `on_prep` starts a line. Readline also calls that in the middle
+/// of a line, after a signal.
 static IS_BETWEEN_LINES: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 static RESTORE: Listener = Listener::new(Event::Unmap, Shell::release_editor);
 

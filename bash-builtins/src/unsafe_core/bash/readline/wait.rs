@@ -53,7 +53,8 @@ impl Shell {
         // inside the wait, and skips nothing but the restoring of the mask, which bash does.
         let (outcome, signal): (Result<c_int, c_int>, c_int) = unsafe {
             guard::call(self, || {
-                // A signal between the question and the wait would not end the wait.
+                // Signals are blocked, since one that came between `rl_pending_signal` and
+                // the poll would not end the poll.
                 let outcome = AllBlocked::around(|mask| match bash_sys::rl_pending_signal() {
                     0 => syscalls::poll_with_mask(&mut *slice, limit, mask),
                     _ => Err(libc::EINTR),

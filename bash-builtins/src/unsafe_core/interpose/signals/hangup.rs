@@ -6,6 +6,7 @@
 //! [`GRACE_SECONDS`] to return, so that code which does notice runs its destructors.
 
 use super::action::Action;
+use super::pending::is_trap_pending;
 use crate::unsafe_core::spin_lock::Locked;
 use std::ffi::{c_int, c_uint};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
@@ -23,13 +24,13 @@ pub(crate) static LENT_TERMINAL: AtomicI32 = AtomicI32::new(-1);
 
 /// Whether bash has noted a SIGHUP, and has not yet died of it or run its trap.
 pub(super) fn is_pending() -> bool {
-    let trapped: *mut c_int = bash_sys::pending_traps().cast();
-    // SAFETY: flags of bash, which its handlers write whole. `pending_traps` has an element
-    // for each signal.
-    unsafe {
-        bash_sys::terminating_signal().read_volatile() == libc::SIGHUP
-            || trapped.add(libc::SIGHUP as usize).read_volatile() != 0
-    }
+    is_fatal() || is_trap_pending(libc::SIGHUP)
+}
+
+/// Whether bash has noted a SIGHUP that it is going to die of.
+fn is_fatal() -> bool {
+    // SAFETY: a flag of bash, which its handlers write whole.
+    unsafe { bash_sys::terminating_signal().read_volatile() == libc::SIGHUP }
 }
 
 /// Starts the grace period, unless it is running. All signals must be blocked.
@@ -65,7 +66,7 @@ extern "C" fn on_alarm(_: c_int) {
     // not return, and if a trap hangs on a lock that the interrupted code holds, the alarm
     // ends the process.
     unsafe {
-        let is_fatal: bool = bash_sys::terminating_signal().read_volatile() == libc::SIGHUP;
+        let is_fatal: bool = is_fatal();
         // With a trap, `kill -HUP` is a signal like any other as long as the terminal is open.
         let is_closed = |terminal: c_int| terminal >= 0 && libc::tcgetpgrp(terminal) < 0;
         if is_fatal

@@ -29,13 +29,19 @@ pub(crate) fn is_interrupt_pending(_: &Shell) -> bool {
 #[inline]
 pub(crate) fn is_interrupt_pending_on_any_thread() -> bool {
     // SAFETY: these are aligned flags of bash, which its handlers write whole.
-    // `pending_traps` has an element for each signal.
     let is_set = |flag: *mut c_int| unsafe { flag.read_volatile() != 0 };
-    let trapped: *mut c_int = bash_sys::pending_traps().cast();
     SIGINT_DEFERRED.load(Relaxed)
         || is_set(bash_sys::terminating_signal())
         || is_set(bash_sys::interrupt_state())
-        || is_set(trapped.wrapping_add(libc::SIGINT as usize))
+        || is_trap_pending(libc::SIGINT)
+}
+
+/// Whether bash has noted the signal, and has not yet run its trap.
+#[inline]
+pub(super) fn is_trap_pending(signal: c_int) -> bool {
+    let flags: *mut c_int = bash_sys::pending_traps().cast();
+    // SAFETY: bash has a flag for each signal, which its handlers write whole.
+    unsafe { flags.add(signal as usize).read_volatile() != 0 }
 }
 
 pub(crate) fn is_trap_due(_: &Shell) -> bool {
