@@ -9,6 +9,7 @@ use object::read::elf::{ElfFile, FileHeader};
 use object::{Architecture, BinaryFormat, ExportFlags, File, ImportFlags, Object, elf};
 
 use crate::glibc::Glibc;
+use crate::thread_locals::ThreadLocals;
 
 pub struct Binary {
     pub path: PathBuf,
@@ -19,6 +20,7 @@ pub struct Binary {
     /// The versions of each exported symbol.
     exports: HashMap<String, Vec<Option<String>>>,
     pub links: Links,
+    pub thread_locals: ThreadLocals,
 }
 
 pub struct Import {
@@ -33,8 +35,6 @@ pub struct Links {
     soname: Option<String>,
     pub needed: Vec<String>,
     run_path: Vec<String>,
-    /// Whether it has thread-local storage of the `initial-exec` model.
-    pub has_static_tls: bool,
     /// Pairs of a needed library and a version that it must define.
     pub needed_versions: Vec<(String, String)>,
     pub defined_versions: BTreeSet<String>,
@@ -83,6 +83,11 @@ impl Binary {
             }
         }
 
+        let (links, thread_locals): (Links, ThreadLocals) = match &file {
+            File::Elf32(file) => (Links::parse(file)?, ThreadLocals::parse(file)?),
+            File::Elf64(file) => (Links::parse(file)?, ThreadLocals::parse(file)?),
+            _ => Default::default(),
+        };
         Ok(Self {
             path: path.to_owned(),
             format: file.format(),
@@ -90,12 +95,13 @@ impl Binary {
             is_little_endian: file.is_little_endian(),
             imports,
             exports,
-            links: match &file {
-                File::Elf32(file) => Links::parse(file)?,
-                File::Elf64(file) => Links::parse(file)?,
-                _ => Links::default(),
-            },
+            links,
+            thread_locals,
         })
+    }
+
+    pub fn exports(&self, name: &str) -> bool {
+        self.exports.contains_key(name)
     }
 
     pub fn provides(&self, import: &Import) -> bool {
@@ -152,7 +158,6 @@ impl Links {
             match entry.tag {
                 elf::DT_SONAME => links.soname = Some(value()?),
                 elf::DT_NEEDED => links.needed.push(value()?),
-                elf::DT_FLAGS => links.has_static_tls = entry.val & elf::DF_STATIC_TLS.0 != 0,
                 elf::DT_RPATH | elf::DT_RUNPATH => {
                     links
                         .run_path

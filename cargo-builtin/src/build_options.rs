@@ -85,6 +85,10 @@ pub struct BuildOptions {
 impl BuildOptions {
     /// Builds with `default_profile`, unless the options name another.
     pub fn build(&self, default_profile: &str, target: Option<&Target>) -> Result<Library> {
+        Ok(self.to_build(default_profile, target)?.build()?)
+    }
+
+    pub fn to_build(&self, default_profile: &str, target: Option<&Target>) -> Result<Build> {
         let profile = match &self.profile {
             Some(profile) => profile,
             None if self.release => "release",
@@ -108,10 +112,10 @@ impl BuildOptions {
                 build = build.cargo_arg(flag);
             }
         }
-        if let Some(target) = target {
-            build = target.apply(build)?;
+        match target {
+            Some(target) => target.apply(build),
+            None => Ok(build),
         }
-        Ok(build.build()?)
     }
 }
 

@@ -22,8 +22,21 @@ pub fn file_name(name: &str) -> String {
 
 pub fn text(name: &str, builtins: &[String], choices: &[Choice]) -> String {
     let pattern = |choice: &Choice| choice.platform.map_or("?*".to_owned(), |p| p.to_string());
-    let arm =
-        |choice: &Choice| format!("{}) __bb_file={} ;;", pattern(choice), quote(&choice.file));
+    let is_served = |platform: &Platform| choices.iter().any(|it| it.platform == Some(*platform));
+    let arm = |choice: &Choice| {
+        let successors = choice.platform.into_iter().flat_map(Platform::successors);
+        let mut patterns: Vec<String> = vec![pattern(choice)];
+        patterns.extend(
+            successors
+                .filter(|it| !is_served(it))
+                .map(|it| it.to_string()),
+        );
+        format!(
+            "{}) __bb_file={} ;;",
+            patterns.join(" | "),
+            quote(&choice.file)
+        )
+    };
     let arms: Vec<String> = choices.iter().map(arm).collect();
     let platforms: Vec<String> = choices.iter().map(pattern).collect();
     let values = [

@@ -10,6 +10,7 @@ mod files;
 mod glibc;
 mod install;
 mod loader;
+mod manifest;
 mod new;
 mod output;
 mod package;
@@ -18,6 +19,7 @@ mod process;
 mod run;
 mod target;
 mod template;
+mod thread_locals;
 
 use std::process::ExitCode;
 

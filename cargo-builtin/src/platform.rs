@@ -12,16 +12,17 @@ pub struct Processor {
     /// What the loader calls it.
     name: &'static str,
     /// How a Rust target starts.
-    rust: &'static [&'static str],
+    rust: &'static str,
     architecture: Architecture,
     pub debian: &'static str,
 }
 
-const PROCESSORS: [Processor; 8] = {
+/// A processor also runs the libraries of an earlier one of the same architecture.
+const PROCESSORS: [Processor; 10] = {
     use Architecture::{Aarch64, Arm, I386, LoongArch64, PowerPc64, Riscv64, S390x, X86_64};
     const fn processor(
         name: &'static str,
-        rust: &'static [&'static str],
+        rust: &'static str,
         architecture: Architecture,
         debian: &'static str,
     ) -> Processor {
@@ -33,14 +34,16 @@ const PROCESSORS: [Processor; 8] = {
         }
     }
     [
-        processor("x86_64", &["x86_64"], X86_64, "amd64"),
-        processor("i686", &["i586", "i686"], I386, "i386"),
-        processor("aarch64", &["aarch64"], Aarch64, "arm64"),
-        processor("arm", &["arm", "armv7"], Arm, "armhf"),
-        processor("loongarch64", &["loongarch64"], LoongArch64, "loong64"),
-        processor("powerpc64le", &["powerpc64le"], PowerPc64, "ppc64el"),
-        processor("riscv64", &["riscv64gc"], Riscv64, "riscv64"),
-        processor("s390x", &["s390x"], S390x, "s390x"),
+        processor("x86_64", "x86_64", X86_64, "amd64"),
+        processor("i586", "i586", I386, "i386"),
+        processor("i686", "i686", I386, "i386"),
+        processor("aarch64", "aarch64", Aarch64, "arm64"),
+        processor("armv6", "arm", Arm, "armhf"),
+        processor("armv7", "armv7", Arm, "armhf"),
+        processor("loongarch64", "loongarch64", LoongArch64, "loong64"),
+        processor("powerpc64le", "powerpc64le", PowerPc64, "ppc64el"),
+        processor("riscv64", "riscv64gc", Riscv64, "riscv64"),
+        processor("s390x", "s390x", S390x, "s390x"),
     ]
 };
 
@@ -91,7 +94,7 @@ impl Platform {
     pub fn of_triple(triple: &str) -> Result<Self> {
         let find = || -> Option<Self> {
             let (start, rest) = triple.split_once('-')?;
-            let processor = PROCESSORS.iter().find(|p| p.rust.contains(&start))?;
+            let processor = PROCESSORS.iter().find(|p| p.rust == start)?;
             let system: System = match (rest, processor.architecture == Architecture::Arm) {
                 ("unknown-linux-gnu", false) | ("unknown-linux-gnueabihf", true) => System::Glibc,
                 ("unknown-linux-musl", false) | ("unknown-linux-musleabihf", true) => System::Musl,
@@ -109,10 +112,22 @@ impl Platform {
         })
     }
 
-    pub fn of_binary(binary: &Binary) -> Option<Self> {
-        let processor = PROCESSORS.iter().find(|p| p.runs(binary))?;
+    /// The file shows only the architecture. Among its processors `triple` decides, or
+    /// else the earliest is taken.
+    pub fn of_binary(binary: &Binary, triple: &str) -> Option<Self> {
+        let start: Option<&str> = triple.split('-').next();
+        let fitting = PROCESSORS.iter().filter(|p| p.runs(binary));
+        let processor = fitting.min_by_key(|p| Some(p.rust) != start)?;
         let system: System = System::of_binary(binary)?;
         Some(Self { processor, system })
+    }
+
+    /// The other platforms that run this one's libraries, as ARMv7 runs those of ARMv6.
+    pub fn successors(self) -> impl Iterator<Item = Self> {
+        (PROCESSORS.iter().skip_while(move |&p| p != self.processor))
+            .skip(1)
+            .filter(move |p| p.architecture == self.processor.architecture)
+            .map(move |processor| Self { processor, ..self })
     }
 }
 

@@ -4,7 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use bash_builtins_test::Build;
 use cargo_config2::{Config, Flags};
 use clap::Args;
@@ -34,6 +34,15 @@ impl TargetOptions {
     }
 }
 
+/// The target that cargo builds for when it is given none.
+pub fn host_triple() -> Result<String> {
+    Ok(cargo_config()?.host_triple()?.to_owned())
+}
+
+fn cargo_config() -> Result<Config> {
+    Config::load().context("cannot read cargo's configuration")
+}
+
 pub struct Target {
     pub triple: String,
     pub platform: Platform,
@@ -48,7 +57,7 @@ pub struct Target {
 impl Target {
     /// One target for each triple, or this machine's. All that they need is installed.
     pub fn resolve(triples: &[String], glibc: Option<&Glibc>) -> Result<Vec<Self>> {
-        let config: Config = Config::load().context("cannot read cargo's configuration")?;
+        let config: Config = cargo_config()?;
         let host: &str = config.host_triple()?;
         let mut triples: Vec<&str> = triples.iter().map(String::as_str).collect();
         if triples.is_empty() {
@@ -60,12 +69,6 @@ impl Target {
         let mut targets: Vec<Self> = Vec::new();
         for triple in triples {
             let platform: Platform = Platform::of_triple(triple)?;
-            if let Some(twin) = targets.iter().find(|other| other.platform == platform) {
-                bail!(
-                    "a bash cannot tell {} from {triple}; choose one",
-                    twin.triple
-                );
-            }
             let mut flags: Flags = config.rustflags(triple)?.unwrap_or_default();
             if platform.system == System::Musl {
                 // Rust links musl statically by default, and then makes no shared library.
@@ -103,6 +106,10 @@ impl Target {
             self.flags
                 .push(format!("--remap-path-prefix={}={shown}", folder.display()));
         }
+    }
+
+    pub fn strip_symbols(&mut self) {
+        self.flags.push("-Cstrip=symbols");
     }
 
     pub fn apply(&self, build: Build) -> Result<Build> {

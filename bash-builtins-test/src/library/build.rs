@@ -5,7 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use cargo_metadata::{Message, Metadata, MetadataCommand, Package};
+use cargo_metadata::{Artifact, Message, Metadata, MetadataCommand, Package};
 
 use super::Library;
 use super::selection::{Selection, select};
@@ -159,6 +159,12 @@ impl Build {
     /// assert!(build.build().unwrap_err().to_string().contains("no example `missing`"));
     /// ```
     pub fn build(&self) -> std::result::Result<Library, Error> {
+        Ok(self.__build_with_artifacts()?.0)
+    }
+
+    /// For `cargo-builtin`: the library, and all that cargo has compiled for it.
+    #[doc(hidden)]
+    pub fn __build_with_artifacts(&self) -> Result<(Library, Vec<Artifact>)> {
         let manifest = self.manifest()?;
         let workspace = self.metadata(&manifest)?;
         let selection = self.select(&workspace, &manifest)?;
@@ -167,11 +173,13 @@ impl Build {
             None => workspace.target_directory.clone().into(),
         };
         let store = Store::lock(&target_dir).context(target_dir.display())?;
-        let artifact = self.compile(selection, &target_dir)?;
+        let artifacts: Vec<Artifact> = self.compile(selection, &target_dir)?;
+        let file: &Path = library_among(&artifacts, selection)?;
         let (copy, claim) = store
-            .snapshot(&artifact)
-            .context(format_args!("cannot copy {}", artifact.display()))?;
-        Library::read(copy, selection.1.src_path.as_str(), Some(claim))
+            .snapshot(file)
+            .context(format_args!("cannot copy {}", file.display()))?;
+        let library = Library::read(copy, selection.1.src_path.as_str(), Some(claim))?;
+        Ok((library, artifacts))
     }
 
     /// For `cargo-builtin`, which pins this crate's version: runs `cargo zigbuild`.
@@ -226,7 +234,7 @@ impl Build {
         MetadataCommand::parse(String::from_utf8_lossy(&json)).context("cannot read cargo metadata")
     }
 
-    fn compile(&self, (package, target): Selection, target_dir: &Path) -> Result<PathBuf> {
+    fn compile(&self, (package, target): Selection, target_dir: &Path) -> Result<Vec<Artifact>> {
         let subcommand = if self.through_zig {
             "zigbuild"
         } else {
@@ -251,20 +259,25 @@ impl Build {
         }
 
         let messages = output_of(&mut cargo)?;
-        let library = Message::parse_stream(messages.as_slice())
-            .filter_map(|message| match message {
-                Ok(Message::CompilerArtifact(artifact)) => Some(artifact),
-                _ => None,
-            })
-            .filter(|artifact| artifact.package_id == package.id)
-            .filter(|artifact| artifact.target.name == target.name)
-            .filter(|artifact| artifact.target.kind == target.kind)
-            .flat_map(|artifact| artifact.filenames)
-            .find(|file| matches!(file.extension(), Some("so" | "dylib")));
-        match library {
-            Some(file) => Ok(file.into()),
-            None => bail!("cargo built no shared library for `{}`", target.name),
-        }
+        let artifacts = Message::parse_stream(messages.as_slice());
+        let artifacts = artifacts.filter_map(|message| match message {
+            Ok(Message::CompilerArtifact(artifact)) => Some(artifact),
+            _ => None,
+        });
+        Ok(artifacts.collect())
+    }
+}
+
+fn library_among<'a>(artifacts: &'a [Artifact], (package, target): Selection) -> Result<&'a Path> {
+    let library = (artifacts.iter())
+        .filter(|artifact| artifact.package_id == package.id)
+        .filter(|artifact| artifact.target.name == target.name)
+        .filter(|artifact| artifact.target.kind == target.kind)
+        .flat_map(|artifact| &artifact.filenames)
+        .find(|file| matches!(file.extension(), Some("so" | "dylib")));
+    match library {
+        Some(file) => Ok(file.as_ref()),
+        None => bail!("cargo built no shared library for `{}`", target.name),
     }
 }
 

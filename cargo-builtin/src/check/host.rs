@@ -9,6 +9,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail};
 use bash_builtins_test::__private::parse_version;
+use object::BinaryFormat;
 
 use crate::binary::Binary;
 
@@ -25,6 +26,8 @@ fi"#;
 pub struct Host {
     pub version: (u32, u32),
     pub files: Vec<Binary>,
+    /// How many of `files` bash has when it starts. The others come with the library.
+    count_at_start: usize,
     /// Libraries that are needed, and that this bash's loader does not find.
     pub missing_libraries: BTreeSet<String>,
 }
@@ -41,6 +44,7 @@ impl Host {
         let mut host = Self {
             version,
             files: Vec::new(),
+            count_at_start: 0,
             missing_libraries: BTreeSet::new(),
         };
         if mapped.is_empty() {
@@ -52,7 +56,37 @@ impl Host {
         for path in mapped {
             host.add(&path)?;
         }
+        host.count_at_start = host.files.len();
+        if let Some(obstacle) = host.obstacle() {
+            bail!("{} {obstacle}; give another with --bash", bash.display());
+        }
         Ok(host)
+    }
+
+    pub fn loaded_with_library(&self) -> &[Binary] {
+        &self.files[self.count_at_start..]
+    }
+
+    /// Why this bash can load no builtin at all, as the rest of a sentence about it.
+    fn obstacle(&self) -> Option<&'static str> {
+        let programs: Vec<&Binary> = (self.files.iter())
+            .filter(|file| file.format == BinaryFormat::Elf && !file.is_shared_library())
+            .collect();
+        let calls_dlopen = |file: &&Binary| file.imports.iter().any(|it| it.name == "dlopen");
+        // A builtin can use only the symbols that bash exports, and every bash has this one.
+        let exports_symbols = |file: &&Binary| file.exports("dist_version");
+        match (
+            programs.iter().any(calls_dlopen),
+            programs.iter().any(exports_symbols),
+        ) {
+            _ if programs.is_empty() => None,
+            (true, true) => None,
+            (true, false) => Some("was built without loadables: it exports none of its symbols"),
+            (false, _) if programs.iter().any(|file| file.links.needed.is_empty()) => {
+                Some("is statically linked, so it can load no builtin")
+            }
+            (false, _) => Some("was built without loadables: it never calls dlopen"),
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<&Binary> {

@@ -2,6 +2,7 @@
 
 mod host;
 mod portable;
+mod static_tls;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -136,6 +137,8 @@ fn problems(library: &Binary, host: &Host) -> Vec<String> {
     for name in &host.missing_libraries {
         problems.push(format!("missing library: {name}"));
     }
+    let needed: &[Binary] = host.loaded_with_library();
+    problems.extend(theirs.and_then(|system| static_tls::problem(system, library, needed)));
 
     let mut missing_versions = BTreeSet::new();
     for (file, version) in &library.links.needed_versions {

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::host::Host;
+use super::static_tls;
 use crate::binary::Binary;
 use crate::platform::System;
 use crate::target::Target;
@@ -65,13 +66,7 @@ pub fn problems(library: &Binary, target: &Target, bash: &Path) -> Result<Vec<St
             "missing version: the library needs glibc {needed}, not {allowed}"
         ));
     }
-    if platform.system == System::Musl && library.links.has_static_tls {
-        problems.push(
-            "wrong thread-local storage: musl loads none that is `initial-exec`; for mimalloc, \
-             turn on its feature `local_dynamic_tls`"
-                .to_owned(),
-        );
-    }
+    problems.extend(static_tls::problem(platform.system, library, &[]));
     for name in &library.links.needed {
         if let Some(path) = library.find_needed(name).filter(|path| is_private(path)) {
             let path = path.display();

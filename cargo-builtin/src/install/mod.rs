@@ -15,7 +15,7 @@ use crate::loader::{self, Choice};
 use crate::output::{note, print, status};
 use crate::platform::Platform;
 use crate::process::finish_before_interrupt;
-use crate::target::{Target, TargetOptions};
+use crate::target::{Target, TargetOptions, host_triple};
 use folder::{Folder, Occupant, library_file, loader_file, shared_files};
 
 #[derive(Args)]
@@ -61,8 +61,9 @@ impl Install {
         let library = self.options.build("release", target.as_ref())?;
         let builtins = library.builtins();
         let content = fs::read(library.path()).context("cannot read the library")?;
+        let triple: String = target.map_or_else(host_triple, |target| Ok(target.triple))?;
         let choice = Choice {
-            platform: Platform::of_binary(&Binary::read(library.path())?),
+            platform: Platform::of_binary(&Binary::read(library.path())?, &triple),
             file: library_file(&label),
         };
         let loader: String = loader::text(name_in(&label), builtins, &[choice]);

@@ -2,9 +2,10 @@
 
 mod name;
 mod sdk;
+mod workspace;
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use anyhow::{Context, Result, ensure};
 use bash_builtins_test::__private::quote;
@@ -12,16 +13,23 @@ use clap::Args;
 use tempfile::TempDir;
 
 use crate::output::{note, status};
+use crate::process::finish_before_interrupt;
 use crate::template::fill;
 use name::Name;
 use sdk::Sdk;
+use workspace::Workspace;
 
-const TEMPLATE: [(&str, &str); 8] = [
+/// The files that have an effect only at the root of a repository. A member of a
+/// workspace does not get them.
+const ROOT_FILES: [(&str, &str); 2] = [
     (
         ".github/workflows/ci.yml",
         include_str!("../../template/workflow.yml.in"),
     ),
     (".gitignore", "/target\n"),
+];
+
+const FILES: [(&str, &str); 6] = [
     ("Cargo.toml", include_str!("../../template/Cargo.toml.in")),
     ("README.md", include_str!("../../template/README.md.in")),
     ("build.rs", include_str!("../../template/build.rs.in")),
@@ -33,7 +41,26 @@ const TEMPLATE: [(&str, &str); 8] = [
     ),
 ];
 
+const PROFILE: &str = r#"
+# Keeps the library small. `panic = "abort"` would let a panic end the shell.
+[profile.release]
+codegen-units = 1
+lto = true
+strip = true
+"#;
+
+const LINTS: &str = "\n[lints]\nworkspace = true\n";
+
+/// The two ends of the README.
+const RELEASE_BY_WORKFLOW: &str = "commit it with `Cargo.lock`, and push a tag such as `v0.1.0`. \
+    The workflow in `.github/workflows` then tests on several bashes and attaches the packages \
+    to the release. It needs `bash-builtins` to come from a git URL, or from a path inside this \
+    repository.";
+const RELEASE_BY_HAND: &str = "and run `cargo builtin package --deb`.";
+
 /// Create a crate with one builtin, one test, a README and a GitHub Actions workflow
+///
+/// Inside a workspace, the crate becomes a member of it and gets no workflow.
 #[derive(Args)]
 pub struct New {
     /// The folder to create. Its last part names the crate and the builtin
@@ -63,24 +90,8 @@ impl New {
             Some(location) => Sdk::at(location)?,
             None => Sdk::of_this_tool()?,
         };
-        let folder = std::path::absolute(&self.folder)?;
-
-        // Within another workspace, cargo would refuse the crate or ignore its profile.
-        let is_nested = folder
-            .ancestors()
-            .any(|above| above.join("Cargo.toml").exists());
-        let values = [
-            ("name", name.builtin.clone()),
-            ("identifier", name.identifier.clone()),
-            ("attribute", name.attribute()),
-            (
-                "workspace",
-                if is_nested { "\n[workspace]\n" } else { "" }.to_owned(),
-            ),
-            ("sdk", sdk.dependency("bash-builtins")?),
-            ("harness", sdk.dependency("bash-builtins-test")?),
-        ];
-        create(&folder, &values).with_context(|| format!("cannot create {shown}"))?;
+        finish_before_interrupt(|| create(&std::path::absolute(&self.folder)?, &name, &sdk))
+            .with_context(|| format!("cannot create {shown}"))?;
 
         status(
             "Created",
@@ -94,16 +105,69 @@ impl New {
     }
 }
 
-/// The crate appears whole or not at all.
-fn create(folder: &Path, values: &[(&str, String)]) -> io::Result<()> {
-    let parent = folder.parent().unwrap_or(folder);
+/// After a failure, the folders that were made to hold the crate are gone again, since
+/// a pattern in a workspace's `members` could take an empty one for a crate.
+fn create(folder: &Path, name: &Name, sdk: &Sdk) -> Result<()> {
+    let parent: &Path = folder.parent().unwrap_or(folder);
+    let made: Vec<&Path> = (parent.ancestors().take_while(|above| !above.exists())).collect();
     fs::create_dir_all(parent)?;
-    let staging = TempDir::with_prefix_in(".cargo-builtin-", parent)?;
-    let draft = staging.path().join("crate");
-    for (file, template) in TEMPLATE {
-        let path = draft.join(file);
-        fs::create_dir_all(path.parent().unwrap_or(&draft))?;
-        fs::write(path, fill(template, values))?;
+    let result: Result<()> = create_in(&parent.canonicalize()?, name, sdk);
+    if result.is_err() {
+        made.iter().for_each(|empty| drop(fs::remove_dir(empty)));
     }
-    fs::rename(draft, folder)
+    result
+}
+
+/// The crate appears whole or not at all.
+fn create_in(parent: &Path, name: &Name, sdk: &Sdk) -> Result<()> {
+    let folder: PathBuf = parent.join(&name.builtin);
+    let workspace: Option<Workspace> = Workspace::around(&folder)?;
+    let (root_files, release, tables): (&[(&str, &str)], &str, &str) = match &workspace {
+        None => (&ROOT_FILES, RELEASE_BY_WORKFLOW, PROFILE),
+        Some(workspace) if workspace.has_lints() => (&[], RELEASE_BY_HAND, LINTS),
+        Some(_) => (&[], RELEASE_BY_HAND, ""),
+    };
+    let inherited: Vec<&str> = workspace.iter().flat_map(Workspace::package_keys).collect();
+    let values: [(&str, String); 8] = [
+        ("name", name.builtin.clone()),
+        ("identifier", name.identifier.clone()),
+        ("attribute", name.attribute()),
+        ("package", package_lines(&inherited)),
+        ("tables", tables.to_owned()),
+        ("release", release.to_owned()),
+        ("sdk", sdk.dependency("bash-builtins")?),
+        ("harness", sdk.dependency("bash-builtins-test")?),
+    ];
+
+    let staging = TempDir::with_prefix_in(".cargo-builtin-", parent)?;
+    let draft: PathBuf = staging.path().join("crate");
+    for (file, template) in FILES.iter().chain(root_files) {
+        let path: PathBuf = draft.join(file);
+        fs::create_dir_all(path.parent().unwrap_or(&draft))?;
+        fs::write(path, fill(template, &values))?;
+    }
+    fs::rename(draft, &folder)?;
+    staging.close()?;
+
+    if let Some(workspace) = workspace {
+        (workspace.join(&folder)).inspect_err(|_| drop(fs::remove_dir_all(&folder)))?;
+        workspace.warn_about_abort(&folder);
+    }
+    Ok(())
+}
+
+/// The lines of `[package]` that follow the name. `publish` is never inherited, since
+/// no registry takes a crate whose SDK comes from git or from a path.
+fn package_lines(inherited: &[&str]) -> String {
+    let defaults: [(&str, &str); 3] = [
+        ("version", r#"version = "0.1.0""#),
+        ("edition", r#"edition = "2024""#),
+        ("authors", r#"# authors = ["NAME <EMAIL>"]"#),
+    ];
+    let own = defaults.iter().filter(|(key, _)| !inherited.contains(key));
+    let shared = inherited.iter().filter(|&&key| key != "publish");
+    let lines: Vec<String> = (own.map(|(_, line)| line.to_string()))
+        .chain(shared.map(|key| format!("{key}.workspace = true")))
+        .collect();
+    lines.join("\n")
 }

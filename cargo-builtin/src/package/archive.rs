@@ -49,6 +49,14 @@ impl Tree {
         Ok(())
     }
 
+    /// The path and the content of each regular file.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &[u8])> {
+        self.0.iter().filter_map(|(path, node)| match node {
+            Node::File(content) => Some((path.as_path(), content.as_slice())),
+            Node::Folder | Node::Link(_) => None,
+        })
+    }
+
     /// The space that it takes when unpacked, counted as dpkg does.
     pub fn kibibytes(&self) -> usize {
         let size = |node: &Node| match node {

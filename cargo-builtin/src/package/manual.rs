@@ -1,8 +1,5 @@
 //! Turns a builtin's help, in the style of bash or of clap, into a manual page.
 
-use std::time::{Duration, UNIX_EPOCH};
-
-use humantime::format_rfc3339;
 use roff::{Roff, bold, roman};
 
 use super::contents::Contents;
@@ -19,14 +16,13 @@ pub fn page(contents: &Contents, help: &Help, section: &str, loader: &str) -> St
     let mut roff = Roff::new();
     let source: String = format!("{} {}", contents.name, contents.package.version);
     let title: String = help.builtin.to_uppercase();
-    let time: String = format_rfc3339(UNIX_EPOCH + Duration::from_secs(contents.time)).to_string();
-    let date: &str = time.split('T').next().unwrap_or_default();
+    let date: String = contents.date("%F");
     roff.control(
         "TH",
         [
             title.as_str(),
             section,
-            date,
+            &date,
             &source,
             "Bash loadable builtins",
         ],

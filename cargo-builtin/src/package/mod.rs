@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use bash_builtins_test::__private::find_program;
-use bash_builtins_test::Library;
+use bash_builtins_test::{Build, Library};
 use clap::Args;
 use tempfile::TempDir;
 
@@ -28,10 +28,11 @@ use crate::process::finish_before_interrupt;
 use crate::target::Target;
 use archive::{Tree, timestamp};
 use contents::{Built, Contents};
+use licences::Notice;
 
 /// Build for release, and write an archive for people who have no cargo
 ///
-/// It holds a library for each target, a loader that picks one, the licence and
+/// It holds a library for each target, a loader that picks one, the licences and
 /// the manual pages. The paths of the results are printed on standard output.
 #[derive(Args)]
 pub struct Package {
@@ -59,7 +60,8 @@ impl Package {
         let bash: PathBuf = find_program(&self.bash)?;
         let time: u64 = timestamp()?;
         let (workspace, package) = self.options.selection.describe()?;
-        let licences = licences::find(&workspace, &package)?;
+        let name: String = name_in(&self.options.selection.label()?).to_owned();
+        let licence: Notice = Notice::of_package(&workspace, &package)?;
         let mut targets: Vec<Target> = Target::resolve(&self.target, self.glibc.as_ref())?;
         ensure!(
             !self.deb
@@ -68,12 +70,18 @@ impl Package {
                     .any(|target| target.platform.system == System::Glibc),
             "--deb needs a target that uses glibc, such as x86_64-unknown-linux-gnu"
         );
+        let identity: Option<deb::Identity> =
+            (self.deb.then(|| deb::Identity::new(&name, &package))).transpose()?;
         let target_dir: PathBuf = match &self.options.target_dir {
             Some(folder) => std::path::absolute(folder)?,
             None => workspace.target_directory.clone().into(),
         };
         for target in &mut targets {
             target.hide_paths(workspace.workspace_root.as_ref(), &target_dir);
+            // Debian's policy requires it, whatever the profile says.
+            if self.deb && target.platform.system == System::Glibc {
+                target.strip_symbols();
+            }
         }
         let built = targets.into_iter().map(|target| self.build(target, &bash));
         let built: Vec<Built> = built.collect::<Result<_>>()?;
@@ -98,21 +106,25 @@ impl Package {
             );
         }
         let contents = Contents {
-            name: name_in(&self.options.selection.label()?).to_owned(),
+            name,
             builtins: native.builtins().to_vec(),
             help: help::read(&bash, &native)?,
+            dependencies: licences::of_dependencies(&workspace, &package, &built)?,
             package,
-            licences,
+            licence,
             time,
         };
 
         let mut files: Vec<(String, Vec<u8>)> = vec![tarball(&contents, &built)?];
-        for built in &built {
-            if self.deb && built.target.platform.system == System::Glibc {
-                files.push(deb::build(&contents, built)?);
+        if let Some(identity) = &identity {
+            for built in deb::libraries(&built) {
+                files.push(deb::build(&contents, identity, built)?);
             }
         }
-        if contents.licences.is_empty() {
+        for (name, _) in &mut files {
+            *name = name_in_release(name);
+        }
+        if contents.licence.files.is_empty() {
             note("warning: the package has no licence; add a file LICENSE beside Cargo.toml");
         }
         let out: PathBuf = self.out.unwrap_or(target_dir.join("dist"));
@@ -124,7 +136,8 @@ impl Package {
     }
 
     fn build(&self, target: Target, bash: &Path) -> Result<Built> {
-        let library: Library = self.options.build("release", Some(&target))?;
+        let build: Build = self.options.to_build("release", Some(&target))?;
+        let (library, artifacts) = build.__build_with_artifacts()?;
         let binary: Binary = Binary::read(library.path())?;
         ensure_shippable(&binary, &target, bash)?;
 
@@ -140,6 +153,7 @@ impl Package {
             target,
             library,
             binary,
+            artifacts,
         })
     }
 }
@@ -162,14 +176,27 @@ fn tarball(contents: &Contents, built: &[Built]) -> Result<(String, Vec<u8>)> {
     }
     let loader: String = loader::text(name, &contents.builtins, &choices);
     tree.add_file(format!("{root}/{}", loader::file_name(name)), loader.into())?;
-    for (file, text) in &contents.licences {
+    for (file, text) in &contents.licence.files {
         tree.add_file(format!("{root}/{file}"), text.clone())?;
+    }
+    if !contents.dependencies.is_empty() {
+        let report: String = licences::report(&contents.dependencies, |_| None);
+        tree.add_file(format!("{root}/DEPENDENCY-LICENSES.txt"), report.into())?;
     }
     for help in &contents.help {
         let page: String = manual::page(contents, help, "1", &loader::file_name(name));
         tree.add_file(format!("{root}/man/man1/{}.1", help.builtin), page.into())?;
     }
     Ok((format!("{root}.tar.gz"), tree.to_tar_gz(contents.time)?))
+}
+
+/// GitHub renames a file of a release that has other characters, such as the `~` of a
+/// Debian pre-release. The name in its checksum file would then be wrong.
+fn name_in_release(name: &str) -> String {
+    name.replace(
+        |c: char| !c.is_ascii_alphanumeric() && !"+-._".contains(c),
+        ".",
+    )
 }
 
 /// Each file appears whole, and never beside the checksum of an earlier one.

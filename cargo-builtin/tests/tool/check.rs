@@ -124,3 +124,81 @@ fn another_libc_is_named() {
         .tool(&["check", "musl.so"])
         .fails_with("wrong libc: the library is for linux-musl, and this bash for linux-gnu\n");
 }
+
+/// Builds `main.so`, with these declarations of `used` and `unused`, and `libhelper.so`.
+fn with_thread_locals(project: &Project, main: &str, helper: &str) {
+    let start = "#define INITIAL_EXEC __attribute__((tls_model(\"initial-exec\"))) __thread\n";
+    project.write("helper.c", format!("{start}{helper}"));
+    project.write(
+        "main.c",
+        format!(
+            "{start}{main}\nstatic int call(void *words) {{ return used[0]; }}\n\
+             struct {{ char *name; int (*call)(void *); int flags; void *rest[3]; }}\n\
+             bump_struct = {{ \"bump\", call, 1 }};"
+        ),
+    );
+    let build = "cc -shared -fPIC helper.c -o libhelper.so
+        cc -shared -fPIC main.c -L. -Wl,--no-as-needed -lhelper '-Wl,-rpath,$ORIGIN' -o main.so";
+    project.shell(build).succeeds();
+}
+
+#[test]
+fn initial_exec_thread_locals_must_fit_in_the_room_that_glibc_keeps() {
+    let project = Project::empty();
+    let helper = "INITIAL_EXEC char own[1000]; int helper(void) { return own[0]; }";
+    for (main, helper, fits) in [
+        ("INITIAL_EXEC char used[1664];", "", true),
+        ("INITIAL_EXEC char used[1800];", "", false),
+        ("static INITIAL_EXEC char used[65536];", "", false),
+        ("__thread char used[65536];", "", true),
+        // One such variable takes all the others of its file with it.
+        (
+            "INITIAL_EXEC char used[8]; __thread char unused[4096];",
+            "",
+            false,
+        ),
+        ("_Alignas(4096) INITIAL_EXEC char used[8];", "", false),
+        // What counts is the file that defines the variable.
+        (
+            "extern INITIAL_EXEC char used[];",
+            "__thread char used[4096];",
+            false,
+        ),
+        (
+            "extern INITIAL_EXEC char used[]; __thread char unused[4096];",
+            "__thread char used[8];",
+            true,
+        ),
+        ("char used[1];", helper, true),
+        ("INITIAL_EXEC char used[1000];", helper, false),
+    ] {
+        with_thread_locals(&project, main, helper);
+        for bash in &bashes() {
+            let verdict = project.tool(&["check", "--bash", bash, "main.so"]);
+            let loading = load(&project, bash, "main.so");
+            if fits {
+                verdict.succeeds();
+                loading.succeeds();
+            } else {
+                (verdict.fails_with("wrong thread-local storage: "))
+                    .says("`disable_initial_exec_tls`");
+                loading.fails_with("static TLS");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_bash_that_exports_nothing_takes_one_line() {
+    let project = Project::tally();
+    let bash = Outcome::of(project.command("bash").args(["-c", "printf %s $BASH"])).stdout;
+    let closed = patched(bash.as_ref(), "\0dist_version\0", "\0dist_VERSION\0");
+    project.write("closed", closed);
+    project.write(".cargo/config.toml", "build.rustflags = ['-Awarnings']");
+    for command in ["check", "package"] {
+        let outcome = project.tool(&[command, "--quiet", "--bash", "./closed"]);
+        let outcome = outcome.fails_with("was built without loadables");
+        assert_eq!(outcome.stderr.lines().count(), 1, "{outcome:?}");
+        assert!(!outcome.stdout.contains("missing"), "{outcome:?}");
+    }
+}

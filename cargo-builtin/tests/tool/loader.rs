@@ -94,3 +94,31 @@ fn what_does_not_fit_takes_one_line_and_status_1() {
         &format!("tally: no library for {ours}, only for s390x-freebsd\n"),
     );
 }
+
+/// `.ci/platforms` runs it on real processors of these kinds, under qemu.
+#[test]
+fn the_name_that_bash_has_for_its_machine_rules_out_libraries() {
+    let (project, bash) = unpacked();
+    let loader = project.read("un packed:*/tally.bash");
+    for (machine, platform) in [
+        ("armv6l-unknown-linux-gnueabihf", "armv6-linux-gnu"),
+        ("armv6-alpine-linux-musleabihf", "armv6-linux-musl"),
+        ("armv5tel-unknown-linux-gnueabi", "armv5-linux-gnueabi"),
+        ("arm-unknown-linux-gnueabi", "armv7-linux-gnueabi"),
+        ("arm-unknown-linux-gnueabihf", "armv7-linux-gnu"),
+        ("armv7hl-redhat-linux-gnueabi", "armv7-linux-gnu"),
+        ("armv8l-unknown-linux-gnueabihf", "armv7-linux-gnu"),
+        ("armeb-unknown-linux-gnueabihf", "armeb-linux-gnu"),
+    ] {
+        // Bash lets nobody change the real array.
+        project.write(
+            "un packed:*/tally.bash",
+            loader.replace("BASH_VERSINFO", "NAMES"),
+        );
+        let script = format!(
+            r#"NAMES[5]={machine}; source "$DIR/tally.bash" || compgen -A function __bash || :"#
+        );
+        (bash.run(script).stdout(""))
+            .stderr_contains(format!("tally: no library for {platform}, only for "));
+    }
+}

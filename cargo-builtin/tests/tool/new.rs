@@ -116,20 +116,6 @@ fn the_sdk_can_be_chosen() {
 }
 
 #[test]
-fn a_crate_inside_a_workspace_stands_alone() {
-    let project = Project::empty();
-    project.write("Cargo.toml", "[workspace]\n");
-    project.tool(&["new", "plugins/inner"]).succeeds();
-    let mut cargo = project.command(env!("CARGO"));
-    cargo
-        .args(["locate-project", "--workspace"])
-        .current_dir(project.path("plugins/inner"));
-    Outcome::of(&mut cargo)
-        .succeeds()
-        .says("plugins/inner/Cargo.toml");
-}
-
-#[test]
 fn bad_names_and_existing_folders_are_refused() {
     let project = Project::empty();
     project.write("taken/file", "precious");

@@ -58,6 +58,7 @@ fn the_same_input_gives_the_same_bytes_in_another_folder() {
     let package = |project: &Project, time: &str| {
         let mut tool = project.command(TOOL);
         tool.args(["package", "--deb", "--out", "out"])
+            .env("DEBEMAIL", "A <a@example.org>")
             .env("SOURCE_DATE_EPOCH", time);
         Outcome::of(&mut tool).succeeds();
         project.shell("cat out/*.sha256").succeeds().stdout
@@ -127,13 +128,6 @@ fn what_is_missing_comes_with_its_remedy() {
             .tool(&[command, "--target", "wasm32-wasip1"])
             .fails_with("is not supported");
     }
-    project
-        .tool(&[
-            "package",
-            "--target=i586-unknown-linux-gnu",
-            "--target=i686-unknown-linux-gnu",
-        ])
-        .fails_with("a bash cannot tell i586-unknown-linux-gnu from i686");
     project
         .tool(&[
             "package",

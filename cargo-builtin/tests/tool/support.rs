@@ -100,6 +100,8 @@ impl Project {
         command
             .env("HOME", self.path(""))
             .env_remove("XDG_CACHE_HOME")
+            .env_remove("DEBEMAIL")
+            .env_remove("DEBFULLNAME")
             .env_remove("SOURCE_DATE_EPOCH")
             .env("CARGO_TARGET_DIR", self.path("built"));
         command

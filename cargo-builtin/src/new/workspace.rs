@@ -1,0 +1,148 @@
+//! The workspace that a new crate joins, as one from `cargo new` does.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use cargo_config2::Walk;
+use tempfile::NamedTempFile;
+use toml_edit::{Array, DocumentMut, Item, RawString, Value};
+
+use crate::manifest::Manifest;
+use crate::output::{note, status};
+use crate::process::{cargo, output_of};
+
+pub struct Workspace(Manifest);
+
+impl Workspace {
+    pub fn around(folder: &Path) -> Result<Option<Self>> {
+        Ok(Manifest::of_workspace(folder)?.map(Self))
+    }
+
+    /// The keys of `[workspace.package]`.
+    pub fn package_keys(&self) -> Vec<&str> {
+        let tables = (self.0.get(&["workspace", "package"])).and_then(Item::as_table_like);
+        let entries = tables.into_iter().flat_map(|table| table.iter());
+        entries.map(|(key, _)| key).collect()
+    }
+
+    pub fn has_lints(&self) -> bool {
+        self.0.get(&["workspace", "lints"]).is_some()
+    }
+
+    /// Makes the crate in `folder` a member. If cargo then refuses the workspace, its
+    /// manifest is as it was.
+    pub fn join(&self, folder: &Path) -> Result<()> {
+        // A pattern in `members` may cover the crate already.
+        if load(folder).is_err() {
+            let member = folder.strip_prefix(&self.0.folder)?.to_str();
+            self.write(&self.with_member(member.context("the folder's path is not UTF-8")?)?)?;
+            if let Err(error) = load(folder) {
+                self.write(&self.0.text)?;
+                return Err(error);
+            }
+        }
+        status(
+            "Joined",
+            format_args!("the workspace in {}", self.0.folder.display()),
+        );
+        Ok(())
+    }
+
+    fn with_member(&self, member: &str) -> Result<String> {
+        let mut manifest: DocumentMut = self.0.document.clone();
+        let members: &mut Array = (manifest["workspace"].as_table_like_mut())
+            .map(|table| table.entry("members").or_insert(Array::new().into()))
+            .and_then(Item::as_array_mut)
+            .context("`workspace.members` is no array")?;
+        insert(members, member);
+        let text: String = manifest.to_string();
+        // toml_edit drops carriage returns.
+        Ok(match self.0.text.contains("\r\n") {
+            true => text.lines().flat_map(|line| [line, "\r\n"]).collect(),
+            false => text,
+        })
+    }
+
+    /// Replaces the root's manifest in one step.
+    fn write(&self, text: &str) -> Result<()> {
+        let path: PathBuf = self.0.folder.join("Cargo.toml").canonicalize()?;
+        let replace = || -> Result<()> {
+            let mut draft = NamedTempFile::new_in(path.parent().unwrap_or(&self.0.folder))?;
+            draft.write_all(text.as_bytes())?;
+            (draft.as_file()).set_permissions(path.metadata()?.permissions())?;
+            draft.persist(&path)?;
+            Ok(())
+        };
+        replace().with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    /// A member has no profiles of its own, so it cannot turn this off for itself.
+    pub fn warn_about_abort(&self, folder: &Path) {
+        for path in Walk::new(folder).chain([self.0.folder.join("Cargo.toml")]) {
+            for profile in aborting_profiles(&path).unwrap_or_default() {
+                note(format_args!(
+                    "warning: [profile.{profile}] in {} has `panic = \"abort\"`. A panic would \
+                     then end the shell, so the builtin does not compile with that profile. \
+                     Remove the setting, or give --profile one that has `panic = \"unwind\"`",
+                    path.display()
+                ));
+            }
+        }
+    }
+}
+
+/// Has cargo read the crate in `folder` and its workspace. Nothing is downloaded.
+fn load(folder: &Path) -> Result<String> {
+    let arguments: [&str; 3] = ["metadata", "--no-deps", "--format-version=1"];
+    output_of(cargo().args(arguments).current_dir(folder)).context("it cannot join the workspace")
+}
+
+/// The profiles that have `panic = "abort"` in a manifest or in cargo's configuration.
+fn aborting_profiles(path: &Path) -> Option<Vec<String>> {
+    let document: DocumentMut = fs::read_to_string(path).ok()?.parse().ok()?;
+    let profiles = document.get("profile")?.as_table_like()?.iter();
+    let aborting = profiles
+        .filter(|(_, profile)| profile.get("panic").and_then(Item::as_str) == Some("abort"));
+    Some(aborting.map(|(name, _)| name.to_owned()).collect())
+}
+
+/// Adds `member` at its place in a sorted list, or else at the end. If the others have
+/// a line each, so does the new one.
+fn insert(members: &mut Array, member: &str) {
+    let names: Vec<Option<&str>> = members.iter().map(Value::as_str).collect();
+    let index: usize = match names.is_sorted() {
+        true => names.partition_point(|&name| name < Some(member)),
+        false => names.len(),
+    };
+    let text = |raw: Option<&RawString>| raw.and_then(RawString::as_str).unwrap_or("").to_owned();
+    let before_last: String = text(members.iter().last().and_then(|last| last.decor().prefix()));
+    let Some((_, indent)) = before_last.rsplit_once('\n') else {
+        members.insert(index, member);
+        return members.fmt();
+    };
+
+    // The gap that the member goes into may start with a comment on the line before.
+    let gap: String = match members.get_mut(index) {
+        Some(next) => text(next.decor().prefix()),
+        None => {
+            text(
+                members
+                    .get(index - 1)
+                    .and_then(|last| last.decor().suffix()),
+            ) + &text(Some(members.trailing()))
+        }
+    };
+    let (comment, rest) = gap.split_at(gap.find('\n').unwrap_or(0));
+    match members.get_mut(index) {
+        Some(next) => next.decor_mut().set_prefix(rest),
+        None => {
+            (members.iter_mut().last().into_iter())
+                .for_each(|last| last.decor_mut().set_suffix(""));
+            members.set_trailing(rest);
+        }
+    }
+    let value: Value = Value::from(member).decorated(format!("{comment}\n{indent}"), "");
+    members.insert_formatted(index, value);
+}
