@@ -4,7 +4,7 @@ mod beside_tools;
 mod candidates;
 
 use crate::support::{knowing, plugin};
-use bash_builtins_test::Terminal;
+use bash_builtins_test::{Bash, Terminal};
 
 /// Types `start` and Tab; `|` then shows where the cursor is.
 #[track_caller]
@@ -124,6 +124,73 @@ fn a_signature_and_a_clap_definition_complete_themselves() {
                 "1\n"
             );
         });
+}
+
+fn painting() -> Bash {
+    knowing(&["functions"]).setup("enable -f \"$FUNCTIONS\" paint; touch notes; shopt -s extglob")
+}
+
+#[test]
+fn the_values_of_options_are_counted_as_clap_does() {
+    painting().terminal(|term| {
+        for (typed, added) in [
+            ("--colours red,g", "reen "),
+            ("--colours=red,green,r", "ed "),
+            ("-cred,g", "reen "),
+            ("-c=red,g", "reen "),
+            ("--colours 'red,g", "reen' "),
+            ("--path /:no", "tes "),
+            ("--pair red g", "reen "),
+            ("--pair red green title r", "ed "),
+            ("--ed", "ge="),
+            ("--edge=g", "reen "),
+            ("--sec", ""),
+            ("--secret word g", ""),
+            ("--secret word title g", "reen "),
+        ] {
+            completes(
+                term,
+                &format!("paint {typed}"),
+                &format!("paint {typed}{added}|"),
+            );
+        }
+        term.send("paint -c red,\t\t");
+        term.expect("green  red");
+    });
+}
+
+#[test]
+fn words_are_counted_as_the_shell_does() {
+    painting().terminal(|term| {
+        for earlier in [
+            r"a\ b",
+            "$(touch ran a)",
+            r#""$(echo "a b"; :)""#,
+            "$((1 + 2))",
+            "${a:-b c}",
+            "<(echo a b)",
+            "$'a \\' b'",
+            "$\"a b\"",
+            "''",
+            "title >| out 2> err <<< 'a b'",
+            "'--secret' \"a b\" title",
+        ] {
+            let (typed, whole) = (
+                format!("paint {earlier} g"),
+                format!("paint {earlier} green |"),
+            );
+            completes(term, &typed, &whole);
+        }
+        assert_eq!(term.run("ls"), "notes\n");
+        // An older bash takes the brace for the start of another command.
+        let end = if term.version() >= (5, 1) {
+            "reen |"
+        } else {
+            "|"
+        };
+        let typed = "paint --pair {red,green} title g";
+        completes(term, typed, &format!("{typed}{end}"));
+    });
 }
 
 #[test]

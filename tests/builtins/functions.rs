@@ -181,3 +181,24 @@ enum Colour {
 fn tool(_sh: &Shell, cli: Cli) {
     println!("{cli:?}, built {}", COMMANDS_BUILT.load(Ordering::Relaxed));
 }
+
+#[derive(clap::Parser, Debug)]
+struct Paint {
+    #[arg(short, long, value_delimiter = ',')]
+    colours: Vec<Colour>,
+    #[arg(long, num_args = 2)]
+    pair: Vec<Colour>,
+    #[arg(long, value_delimiter = ':')]
+    path: Vec<PathBuf>,
+    #[arg(long, require_equals = true)]
+    edge: Option<Colour>,
+    #[arg(long, hide = true)]
+    secret: Option<String>,
+    title: String,
+    background: Colour,
+}
+
+#[builtin(complete)]
+fn paint(cli: Paint) {
+    println!("{cli:?}");
+}

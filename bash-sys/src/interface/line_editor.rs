@@ -81,6 +81,7 @@ bash_interface! {
         static rl_mark: c_int;
         static rl_done: c_int;
         static rl_undo_list: *mut c_void;
+        static rl_completion_suppress_quote: c_int;
 
         static rl_instream: *mut c_void;
         static rl_outstream: *mut c_void;

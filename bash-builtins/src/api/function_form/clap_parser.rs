@@ -2,7 +2,7 @@
 
 use super::command_line::{CommandLine, Operand};
 use super::help;
-use super::signature::{BuildDelegate, Delegate, Parameter, Prepared, Signature};
+use super::signature::{BuildDelegate, Delegate, OUTPUT_ID, Parameter, Prepared, Signature};
 use crate::error::{Error, ErrorKind, Result};
 use crate::unsafe_core::interpose::stdio::message;
 use crate::unsafe_core::shell::Shell;
@@ -12,9 +12,6 @@ use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::iter;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-
-/// Clap's id for the option `-v`, which no field of a struct can have.
-pub(crate) const OUTPUT_ID: &str = "bash-builtins output";
 
 pub enum WholeLine {}
 

@@ -81,6 +81,10 @@ pub enum Arity {
     ByHand,
 }
 
+/// Clap's id for the option `-v`, which no field of a struct can have.
+#[cfg(any(feature = "clap", test))]
+pub(crate) const OUTPUT_ID: &str = "bash-builtins output";
+
 /// It gets the option `-v` too, if there is one. An error refuses the load.
 pub type BuildDelegate = fn(&Signature, Option<&Parameter>) -> Result<Delegate>;
 

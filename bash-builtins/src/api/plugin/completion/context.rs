@@ -4,8 +4,9 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
 
-/// The command up to the cursor, in words without their quotes. Nothing in them
-/// is expanded, and redirections are left out.
+/// The command up to the cursor, in words without their quotes. Redirections are
+/// left out, and braces are expanded in all words but the last. Nothing else is expanded,
+/// so `$(a b)` is one word, as it is written.
 ///
 /// ```
 /// use bash_builtins::completion::{Context, Predicate};

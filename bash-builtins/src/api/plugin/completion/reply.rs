@@ -111,6 +111,10 @@ pub(super) fn reply(
     keeps_order |= extra.is_some();
     replies.extend(extra);
 
+    // Readline knows no `$'\''`, and would take a quote for open after one.
+    if quote.is_none() {
+        sh.suppress_closing_quote();
+    }
     if keeps_order {
         sh.configure("compopt", &[b"-o", b"nosort"])?;
     }

@@ -1,7 +1,15 @@
 //! Splits a command line into words, and quotes text for it, by the shell's rules.
-//! Nothing is ever expanded.
+//! Nothing is ever run, and only braces are expanded.
+
+mod braces;
+mod parts;
 
 use super::ansi_c;
+
+/// The operators of redirections. One that starts with another comes before it.
+const REDIRECTIONS: [&[u8]; 12] = [
+    b"<<<", b"<<-", b"&>>", b"<<", b"<>", b"<&", b">>", b">|", b">&", b"&>", b"<", b">",
+];
 
 /// A line up to some point, split into words without their quotes.
 pub(super) struct Split {
@@ -16,67 +24,110 @@ pub(super) struct Split {
 }
 
 /// Splits `line` into words and removes their quotes. Redirections are left out, but an
-/// unfinished target of one is the last word.
+/// unfinished target of one is the last word. A substitution stays as it is written, and
+/// so do braces in the last word.
 pub(super) fn split(line: &[u8]) -> Split {
-    let mut split = Split {
-        words: Vec::new(),
-        quote: None,
-        is_redirection: false,
-        expands: false,
-    };
-    let mut word: Option<Vec<u8>> = None;
-    // Whether any part of the word is quoted or escaped.
-    let mut is_quoted: bool = false;
+    let mut words: Vec<Vec<u8>> = Vec::new();
+    let mut is_redirection: bool = false;
+    // The word that is being read, with its quotes.
+    let mut word: Vec<u8> = Vec::new();
     let mut rest: &[u8] = line;
-    while let Some(&byte) = rest.split_off_first() {
-        if (split.quote, byte) == (None, b'$')
-            && let Some((text, after)) = ansi_c::decode(rest)
-        {
-            word.get_or_insert_default().extend(text);
-            (rest, is_quoted) = (after, true);
+    while !rest.is_empty() {
+        let part: &[u8] = &rest[..parts::first_len(rest)];
+        let operator: Option<&[u8]> = (REDIRECTIONS.into_iter())
+            .find(|operator| part.len() == 1 && rest.starts_with(operator));
+        rest = &rest[operator.unwrap_or(part).len()..];
+        if operator.is_none() && !matches!(part, b" " | b"\t" | b"\n") {
+            // A backslash and a newline vanish, and do not start a word.
+            if part != b"\\\n" {
+                word.extend(part);
+            }
             continue;
         }
-        let literal: Option<u8> = match (split.quote, byte) {
-            (Some(open), _) if byte == open => split.quote.take().and(None),
-            (None, b'\'' | b'"') => split.quote.replace(byte),
-            // A backslash and a newline vanish, and do not start a word.
-            (None | Some(b'"'), b'\\') if rest.starts_with(b"\n") => {
-                rest = &rest[1..];
-                continue;
-            }
-            (None, b'\\') => rest.split_off_first().copied(),
-            (Some(b'"'), b'\\') if matches!(rest, [b'$' | b'`' | b'"' | b'\\', ..]) => {
-                rest.split_off_first().copied()
-            }
-            (None, b' ' | b'\t' | b'\n' | b'<' | b'>') => {
-                let redirects: bool = matches!(byte, b'<' | b'>');
-                // Digits only name a descriptor if none of them is quoted.
-                let is_descriptor: bool =
-                    redirects && !is_quoted && word.iter().flatten().all(u8::is_ascii_digit);
-                if let Some(word) = word.take().filter(|_| !is_descriptor)
-                    && !std::mem::take(&mut split.is_redirection)
-                {
-                    split.words.push(word);
-                }
-                split.is_redirection |= redirects;
-                (split.expands, is_quoted) = (false, false);
-                continue;
-            }
-            (None | Some(b'"'), b'$' | b'`') => {
-                split.expands = true;
-                Some(byte)
-            }
-            (None, b'~') if word.is_none() && !rest.starts_with(b"/") => {
-                split.expands = true;
-                Some(byte)
-            }
-            _ => Some(byte),
-        };
-        is_quoted |= matches!(byte, b'\'' | b'"' | b'\\');
-        word.get_or_insert_default().extend(literal);
+        let is_descriptor: bool =
+            operator.is_some_and(|operator| operator[0] != b'&') && names_descriptor(&word);
+        if !word.is_empty() && !std::mem::take(&mut is_redirection) && !is_descriptor {
+            let expanded = braces::expand(&word)
+                .into_iter()
+                .filter(|it| !it.is_empty());
+            words.extend(expanded.map(|word| unquote(&word).text));
+        }
+        is_redirection |= operator.is_some();
+        word.clear();
     }
-    split.words.push(word.unwrap_or_default());
-    split
+    let Unquoted {
+        text,
+        quote,
+        expands,
+    } = unquote(&word);
+    words.push(text);
+    Split {
+        words,
+        quote,
+        is_redirection,
+        expands,
+    }
+}
+
+/// Whether a word that stands right before a redirection belongs to it, as in `2>` and
+/// `{fd}>`.
+fn names_descriptor(word: &[u8]) -> bool {
+    match word {
+        [b'{', name @ .., b'}'] => {
+            name.first().is_some_and(|first| !first.is_ascii_digit())
+                && (name.iter()).all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        }
+        _ => word.iter().all(u8::is_ascii_digit),
+    }
+}
+
+/// One word without its quotes. The other fields are those of [`Split`].
+#[derive(Default)]
+struct Unquoted {
+    text: Vec<u8>,
+    quote: Option<u8>,
+    expands: bool,
+}
+
+fn unquote(word: &[u8]) -> Unquoted {
+    let mut found = Unquoted {
+        expands: word.starts_with(b"~") && !word.starts_with(b"~/"),
+        ..Unquoted::default()
+    };
+    let mut rest: &[u8] = word;
+    while let Some(&byte) = rest.first() {
+        if (found.quote, byte) == (None, b'$')
+            && let Some((text, after)) = ansi_c::decode(&rest[1..])
+        {
+            found.text.extend(text);
+            rest = after;
+            continue;
+        }
+        // How many bytes to drop, and how many of those after them to keep.
+        let (dropped, kept): (usize, usize) = match (found.quote, rest) {
+            (Some(open), _) if byte == open => {
+                found.quote = None;
+                (1, 0)
+            }
+            (Some(b'\''), _) => (0, 1),
+            (None, [b'\'' | b'"', ..]) => {
+                found.quote = Some(byte);
+                (1, 0)
+            }
+            (None, [b'$', b'"', ..] | [b'\\']) => (1, 0),
+            (_, [b'\\', b'\n', ..]) => (2, 0),
+            (None, [b'\\', _, ..]) | (_, [b'\\', b'$' | b'`' | b'"' | b'\\', ..]) => (1, 1),
+            (Some(_), [b'$', b'\'', ..]) => (0, 1),
+            (_, [b'$' | b'`', ..]) | (None, [b'<' | b'>' | b'(', ..]) => {
+                found.expands = true;
+                (0, parts::first_len(rest))
+            }
+            _ => (0, 1),
+        };
+        found.text.extend(&rest[dropped..][..kept]);
+        rest = &rest[dropped + kept..];
+    }
+    found
 }
 
 /// Quotes `text` so that it can be appended to a word in which `quote` is open. The

@@ -58,6 +58,15 @@ impl Shell {
         unsafe { copy_of(bash_sys::pcomp_curtxt()) }
     }
 
+    /// Keeps readline from closing a quote after the candidate that it inserts. It forgets
+    /// this at the next completion.
+    pub(crate) fn suppress_closing_quote(&self) {
+        // SAFETY: a plain variable, which a minimal bash lacks.
+        if let Some(flag) = unsafe { bash_sys::rl_completion_suppress_quote().as_mut() } {
+            *flag = 1;
+        }
+    }
+
     /// A variable of readline, as `bind -v` shows it.
     pub(crate) fn readline_setting(&self, name: &CStr) -> Option<Vec<u8>> {
         if !present::rl_variable_value() {

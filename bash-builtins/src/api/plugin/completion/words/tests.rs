@@ -8,7 +8,7 @@ use proptest::sample::select;
 
 const TOKENS: &[&str] = &[
     " ", "\t", "\n", "'", "\"", "\\", "$", "$'", "`", "~", "/", "<", ">", "2", "a", "x", "!", "*",
-    "{a,b}", "#", ";", "&", "(", "=", "\x01", "\x7f", "é",
+    "{a,b}", "{", "}", ",", "..", ")", "#", ";", "&", "(", "=", "\x01", "\x7f", "é",
 ];
 
 fn quote() -> impl Strategy<Value = Option<u8>> {
@@ -19,6 +19,9 @@ fn quote() -> impl Strategy<Value = Option<u8>> {
 fn arguments() -> impl Strategy<Value = String> {
     let part = prop_oneof![
         "[a-c0-2=:/é]{1,2}",
+        r"\{(a|'b,'|\\\}|)(,(a|\{b,2\}|)){0,2}\}",
+        r"\{(-?0?[0-4]\.\.-?[0-4]|[a-d]\.\.[a-d])(\.\.-?[0-2])?\}",
+        r#"\$"[a ]{0,2}""#,
         r"\\[ -~\n]",
         r"'[ -&(-~\n]{0,3}'",
         r#""([a2 '<>~\n]|\\[a$`"\\\n]){0,3}""#,
@@ -31,6 +34,8 @@ fn arguments() -> impl Strategy<Value = String> {
             "\t ",
             " \\\n ",
             " 2>&1 ",
+            " 2>& 1 ",
+            " {fd}</dev/null ",
             " 0< /dev/null ",
             " <<< 'a b' ",
             "\\c</dev/null ",
@@ -93,6 +98,51 @@ fn quoted_digits_do_not_name_a_descriptor() {
 }
 
 #[test]
+fn every_operator_of_a_redirection_takes_one_word() {
+    for operator in [
+        "<", ">", ">>", ">|", "<>", "<<", "<<-", "<<<", "&>", "&>>", ">&", "<&",
+    ] {
+        assert_eq!(
+            words(format!("a {operator} b c{operator}d e")),
+            ["a", "c", "e"]
+        );
+    }
+    assert_eq!(words("a 2&>b {1}>c d"), ["a", "2", "{1}", "d"]);
+}
+
+#[test]
+fn a_substitution_is_one_word() {
+    for word in [
+        "$(a b)",
+        "x$(a $(b; c) ')' \\) >d (e f))y",
+        "$((1 > (2 + 3)))",
+        "$[a[1] + 2]",
+        "${a:-b c}",
+        "${a/,/${b} '}'}",
+        "`a 'b`",
+        "<(a b)",
+        ">(a b)",
+        "@(a b|c)",
+        r"$'\u00e9 \' a'",
+    ] {
+        let expected = ["a".into(), readable(word.as_bytes()), "b".into()];
+        assert_eq!(words(format!("a {word} b")), expected);
+        assert!(split(format!("a {word}").as_bytes()).expands, "{word}");
+    }
+    assert_eq!(
+        words(r#"a "b $(c "d e") f" g"#)[1..],
+        [r#"b $(c \"d e\") f"#, "g"]
+    );
+    assert_eq!(words("a '$(' b $(c d"), ["a", "$(", "b", "$(c d"]);
+}
+
+#[test]
+fn braces_are_expanded_before_the_last_word_and_only_so_far() {
+    assert_eq!(words("a b{,.c} {d,e}"), ["a", "b", "b.c", "{d,e}"]);
+    assert_eq!(words("{1..1000000000}{a..z}{a..z} b").len(), 1001);
+}
+
+#[test]
 fn a_backslash_and_a_newline_vanish() {
     assert_eq!(words("a \\\n b\\\nc \"d\\\ne\""), ["a", "bc", "de"]);
 }
@@ -114,10 +164,9 @@ proptest! {
     #![proptest_config(config(2000))]
 
     #[test]
-    fn any_line_has_a_last_word_and_no_more_bytes_than_were_typed(line in bytes_with(TOKENS)) {
+    fn any_line_has_a_last_word_of_no_more_bytes_than_were_typed(line in bytes_with(TOKENS)) {
         let words = split(&line).words;
-        prop_assert!(!words.is_empty());
-        prop_assert!(words.concat().len() <= line.len());
+        prop_assert!(words.last().is_some_and(|last| last.len() <= line.len()));
     }
 
     #[test]
