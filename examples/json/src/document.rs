@@ -9,6 +9,7 @@ use crate::position::Position;
 use crate::scan::{compact, outside_strings};
 use bash_builtins::{Error, Result};
 use serde::de::IgnoredAny;
+use serde_json::Deserializer;
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::iter;
@@ -16,7 +17,8 @@ use std::iter;
 /// Each level of a pointer reads its part of the text again, so this bounds the work.
 pub const MAX_DEPTH: usize = 128;
 
-pub struct Document<'a> {
+/// One JSON document, or several in a row, as in JSON Lines.
+pub struct Input<'a> {
     /// For messages.
     pub name: &'a str,
     pub text: &'a str,
@@ -25,8 +27,10 @@ pub struct Document<'a> {
 /// A well-formed value, or the key of a member.
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
-    document: &'a Document<'a>,
+    input: &'a Input<'a>,
     source: &'a str,
+    /// The line on which its document starts, if the input has several.
+    line: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,15 +41,59 @@ pub enum Shape {
     Scalar(&'static str),
 }
 
-impl Document<'_> {
-    pub fn parse(&self) -> Result<Node<'_>> {
-        if self.text.trim_ascii().is_empty() {
-            return Err(self.error("the input is empty"));
+impl Input<'_> {
+    /// Checks the whole input, and gives each of its documents.
+    pub fn documents(&self) -> Result<Vec<Node<'_>>> {
+        let mut documents: Vec<Node<'_>> = self.split().collect::<Result<_>>()?;
+        self.check_depth()?;
+        match &mut documents[..] {
+            [] => return Err(self.error("the input is empty")),
+            [only] => only.line = None,
+            _ => {}
         }
-        serde_json::from_str::<IgnoredAny>(self.text).map_err(|error| {
-            let (offset, reason) = mistake::explain(self.text, &error);
-            self.error_at(offset, reason)
-        })?;
+        Ok(documents)
+    }
+
+    /// The same for a `command` that takes only one.
+    pub fn only_document(&self, command: &str) -> Result<Node<'_>> {
+        let mut documents = self.split();
+        let first: Node<'_> =
+            (documents.next()).ok_or_else(|| self.error("the input is empty"))??;
+        if let Some(second) = documents.next() {
+            return Err(second?.error_here(format_args!(
+                "a second document starts here, as in JSON Lines, but {command} takes only one"
+            )));
+        }
+        self.check_depth()?;
+        Ok(Node {
+            line: None,
+            ..first
+        })
+    }
+
+    /// Its users stop at the first error.
+    fn split(&self) -> impl Iterator<Item = Result<Node<'_>>> {
+        let mut stream = Deserializer::from_str(self.text).into_iter::<IgnoredAny>();
+        let mut line: usize = 1;
+        iter::from_fn(move || {
+            let end_of_previous: usize = stream.byte_offset();
+            if let Err(error) = stream.next()? {
+                let (offset, reason) = mistake::explain(self.text, end_of_previous, &error);
+                return Some(Err(self.error_at(offset, reason)));
+            }
+            let spaced: &str = &self.text[end_of_previous..stream.byte_offset()];
+            let source: &str = spaced.trim_ascii_start();
+            let newlines = |text: &str| text.bytes().filter(|&byte| byte == b'\n').count();
+            line += newlines(spaced);
+            Some(Ok(Node {
+                input: self,
+                source,
+                line: Some(line - newlines(source)),
+            }))
+        })
+    }
+
+    fn check_depth(&self) -> Result<()> {
         let mut depth: usize = 0;
         for (offset, byte) in outside_strings(self.text) {
             match byte {
@@ -58,10 +106,7 @@ impl Document<'_> {
                 _ => {}
             }
         }
-        Ok(Node {
-            document: self,
-            source: self.text.trim_ascii(),
-        })
+        Ok(())
     }
 
     fn error(&self, reason: impl Display) -> Error {
@@ -125,14 +170,17 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// An error that names the input.
+    /// An error that names the input, and the document if there are several.
     pub fn error(self, reason: impl Display) -> Error {
-        self.document.error(reason)
+        match self.line {
+            Some(line) => self.input.error(format_args!("line {line}: {reason}")),
+            None => self.input.error(reason),
+        }
     }
 
     /// An error that also says where this value starts.
     pub fn error_here(self, reason: impl Display) -> Error {
-        let offset: usize = self.source.as_ptr().addr() - self.document.text.as_ptr().addr();
-        self.document.error_at(offset, reason)
+        let offset: usize = self.source.as_ptr().addr() - self.input.text.as_ptr().addr();
+        self.input.error_at(offset, reason)
     }
 }

@@ -12,9 +12,9 @@ mod properties;
 mod scan;
 
 use bash_builtins::io::Reader;
-use bash_builtins::{Error, Result, Shell, builtin};
+use bash_builtins::{Error, Result, Shell, Status, builtin, error};
 use clap::Parser;
-use document::{Document, MAX_DEPTH, Node};
+use document::{Input, MAX_DEPTH, Node};
 use pointer::Pointer;
 use std::borrow::Cow;
 use std::io::{Read, Write};
@@ -32,8 +32,11 @@ static ALLOCATOR: bash_builtins::Allocator = bash_builtins::Allocator;
 ))]
 enum Json {
     /// Print or store one value.
+    ///
+    /// If the input has several documents, as JSON Lines does, the value of each is
+    /// printed. One that lacks it is reported, and the status is then 1.
     Get {
-        /// Store the value in VAR.
+        /// Store the value in VAR. The input must then be one document.
         #[arg(short)]
         var: Option<String>,
         /// A JSON Pointer, such as /users/0/name, or '' for the whole input.
@@ -59,31 +62,45 @@ enum Json {
 }
 
 #[builtin(complete)]
-fn json(sh: &Shell, command: Json) -> Result<()> {
+fn json(sh: &Shell, command: Json) -> Result<Status> {
     match command {
-        Json::Get { var, pointer, file } => with_value(sh, file, &pointer, |node| {
-            let text: Cow<'_, str> = node.text()?;
-            match var {
-                Some(var) => sh.var(var).set(text),
-                None => Ok(writeln!(sh.stdout(), "{text}")?),
+        Json::Get { var, pointer, file } => with_input(sh, file, |input| match var {
+            Some(var) => {
+                let node: Node<'_> = pointer.follow(input.only_document("`get -v`")?)?;
+                sh.var(var).set(node.text()?).map(|()| Status::SUCCESS)
             }
+            None => print_each(sh, input, &pointer),
         }),
-        Json::Load { pointer, var, file } => {
-            with_value(sh, file, &pointer.unwrap_or_default(), |node| {
-                load::load(sh, &var, node)
-            })
-        }
-        Json::Dump { var } => dump::dump(sh, &var),
+        Json::Load { pointer, var, file } => with_input(sh, file, |input| {
+            let node: Node<'_> =
+                (pointer.unwrap_or_default()).follow(input.only_document("`load`")?)?;
+            load::load(sh, &var, node).map(|()| Status::SUCCESS)
+        }),
+        Json::Dump { var } => dump::dump(sh, &var).map(|()| Status::SUCCESS),
     }
 }
 
-/// Reads and checks the whole input, and then hands over the value at `pointer`.
-fn with_value(
+fn print_each(sh: &Shell, input: &Input<'_>, pointer: &Pointer) -> Result<Status> {
+    let mut status: Status = Status::SUCCESS;
+    for document in input.documents()? {
+        sh.check_interrupt()?;
+        match pointer.follow(document).and_then(Node::text) {
+            Ok(text) => writeln!(sh.stdout(), "{text}")?,
+            Err(reason) => {
+                error!("{reason}");
+                status = Status::FAILURE;
+            }
+        }
+    }
+    Ok(status)
+}
+
+/// Reads the whole input, and then hands it over.
+fn with_input(
     sh: &Shell,
     file: Option<PathBuf>,
-    pointer: &Pointer,
-    take: impl FnOnce(Node<'_>) -> Result<()>,
-) -> Result<()> {
+    take: impl FnOnce(&Input<'_>) -> Result<Status>,
+) -> Result<Status> {
     let (mut input, name): (Reader, Cow<'_, str>) = match &file {
         Some(path) => (sh.open(path)?, path.to_string_lossy()),
         None => (sh.stdin(), "standard input".into()),
@@ -92,9 +109,8 @@ fn with_value(
     input.read_to_end(&mut bytes)?;
     let text: String =
         encoding::decode(bytes).map_err(|reason| Error::new(format!("{name}: {reason}")))?;
-    let document: Document<'_> = Document {
+    take(&Input {
         name: &name,
         text: &text,
-    };
-    take(pointer.follow(document.parse()?)?)
+    })
 }

@@ -1,7 +1,8 @@
 //! Where a text stops being JSON, and why.
 
-/// The offset of the mistake in `text`, and its description.
-pub fn explain(text: &str, error: &serde_json::Error) -> (usize, String) {
+/// The offset of the mistake in `text`, and its description. The documents before
+/// `checked` are sound.
+pub fn explain(text: &str, checked: usize, error: &serde_json::Error) -> (usize, String) {
     let message: String = error.to_string();
     let (reason, _) = message.rsplit_once(" at line ").unwrap_or((&message, ""));
     // serde_json counts columns in bytes.
@@ -19,6 +20,17 @@ pub fn explain(text: &str, error: &serde_json::Error) -> (usize, String) {
     // It stops before a control character, and after any other mistake.
     let overshoot: usize = usize::from(!reason.starts_with("control character"));
     let offset: usize = read.saturating_sub(overshoot).min(text.len());
+
+    // What follows a document and cannot start another is more likely a part of neither.
+    let is_surplus: bool = checked > 0
+        && text.as_bytes()[checked..offset.max(checked)]
+            .trim_ascii()
+            .is_empty();
+    let reason: &str = if is_surplus {
+        "trailing characters"
+    } else {
+        reason
+    };
 
     let is_in_string: bool = reason.contains("escape");
     let habit: Option<&str> = foreign_habit(text.as_bytes(), offset).filter(|_| !is_in_string);
@@ -73,7 +85,7 @@ mod tests {
             (r#"["\\u", x, "\u"]"#, 8, "expected value"),
         ] {
             let error = serde_json::from_str::<IgnoredAny>(text).unwrap_err();
-            assert_eq!(explain(text, &error), (offset, reason.into()), "{text}");
+            assert_eq!(explain(text, 0, &error), (offset, reason.into()), "{text}");
         }
     }
 }

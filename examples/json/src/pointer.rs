@@ -66,16 +66,18 @@ fn index(token: &str) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::{Pointer, index};
-    use crate::document::Document;
+    use crate::document::Input;
 
     #[test]
     fn an_escape_is_undone_only_once() {
-        let document = Document {
+        let input = Input {
             name: "in",
             text: r#"{"~1": 1, "/": 2}"#,
         };
         let pointer: Pointer = "/~01".parse().unwrap();
-        let found = pointer.follow(document.parse().unwrap()).unwrap();
+        let found = pointer
+            .follow(input.only_document("this").unwrap())
+            .unwrap();
         assert_eq!(found.text().unwrap(), "1");
     }
 

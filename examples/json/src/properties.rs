@@ -1,6 +1,6 @@
 //! What holds for any input, with serde_json as the oracle.
 
-use crate::document::{Document, Node, Shape};
+use crate::document::{Input, Node, Shape};
 use crate::encoding::decode;
 use crate::mistake::explain;
 use crate::pointer::Pointer;
@@ -102,8 +102,8 @@ fn damaged() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![9 => changed, 1 => vec(any::<u8>(), 0..12)]
 }
 
-fn document(text: &str) -> Document<'_> {
-    Document { name: "in", text }
+fn input(text: &str) -> Input<'_> {
+    Input { name: "in", text }
 }
 
 /// The tree, as the scanner divides it.
@@ -181,8 +181,8 @@ proptest! {
         ending in select(&["/", "/0", "/00", "/+1", "/-", "/3", "/a", "/~01", "0", "~1"][..]),
     ) {
         let expected: Value = serde_json::from_str(&json.loose)?;
-        let document = document(&json.loose);
-        let root = document.parse().unwrap();
+        let input = input(&json.loose);
+        let root = input.only_document("this").unwrap();
         for good in pointers(&expected) {
             for text in [format!("{good}{ending}"), good] {
                 let found = text.parse::<Pointer>().ok().and_then(|to| to.follow(root).ok());
@@ -194,8 +194,8 @@ proptest! {
     #[test]
     fn any_text_gives_the_tree_of_serde_json_or_none(bytes in damaged()) {
         let text = String::from_utf8_lossy(&bytes);
-        let document = document(&text);
-        let (root, expected) = (document.parse().ok(), serde_json::from_str::<Value>(&text).ok());
+        let input = input(&text);
+        let (root, expected) = (input.only_document("this").ok(), serde_json::from_str::<Value>(&text).ok());
         prop_assert_eq!(&root.and_then(tree), &expected);
         if let Some(root) = root.filter(|root| !matches!(root.shape(), Shape::Scalar(_))) {
             prop_assert_eq!(serde_json::from_str::<Value>(&root.text().unwrap()).ok(), expected);
@@ -203,10 +203,20 @@ proptest! {
     }
 
     #[test]
+    fn documents_in_a_row_are_those_of_serde_json(parts in vec(damaged(), 1..4)) {
+        let text = String::from_utf8_lossy(&parts.join(&b'\n')).into_owned();
+        let input = input(&text);
+        let found = input.documents().ok().and_then(|all| all.into_iter().map(tree).collect());
+        let stream = serde_json::Deserializer::from_str(&text).into_iter();
+        let expected: Option<Vec<Value>> = stream.collect::<Result<_, _>>().ok();
+        prop_assert_eq!(found, expected.filter(|all| !all.is_empty()));
+    }
+
+    #[test]
     fn a_mistake_is_at_the_first_character_that_cannot_be_json(bytes in damaged()) {
         let text = String::from_utf8_lossy(&bytes);
         if let Err(error) = serde_json::from_str::<IgnoredAny>(&text) {
-            let (offset, reason) = explain(&text, &error);
+            let (offset, reason) = explain(&text, 0, &error);
             prop_assert!(text.is_char_boundary(offset), "{} in {:?}: {}", offset, text, reason);
             let (before, rest) = text.split_at(offset);
             prop_assert!(can_go_on(before), "{:?} {:?}: {}", before, rest, reason);

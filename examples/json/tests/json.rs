@@ -142,9 +142,37 @@ fn malformed_input_is_refused_with_its_place() {
     is_refused("[01]", "line 1, column 3: invalid number");
     is_refused("[NaN]", "line 1, column 2: JSON has no NaN or Infinity");
     is_refused(r#"["\x"]"#, "line 1, column 4: invalid escape");
-    is_refused("{}\n{}", "line 2, column 1: trailing characters");
+    is_refused("{},\n{}", "line 1, column 3: trailing characters");
+    is_refused("{}\n// end", "line 2, column 1: JSON has no comments");
     is_refused("[1, 2]\0", "line 1, column 7: trailing characters");
     is_refused("[\"é", "line 1, column 4: EOF while parsing a string");
+}
+
+#[test]
+fn json_lines_give_an_answer_each_however_they_are_saved() {
+    for form in saved_forms("{\"a\": 1}\n\n{\"a\": \"é\"}\n{}\n{\"a\": [2]}\n") {
+        (bash().stdin(form).run("json get /a").status(1))
+            .stdout("1\né\n[2]\n")
+            .stderr("bash: json: standard input: line 4: /a: no such key\n");
+    }
+}
+
+#[test]
+fn a_command_that_takes_one_document_names_json_lines() {
+    for (command, name) in [
+        ("json get -v v '' in", "get -v"),
+        ("json load v in", "load"),
+    ] {
+        for (input, place) in [
+            ("{}\n{}\n", "line 2, column 1"),
+            ("[]\r\n\r\n[]\r\n[", "line 3, column 1"),
+            ("[1] [2]", "line 1, column 5"),
+        ] {
+            let reason = format!("as in JSON Lines, but `{name}` takes only one");
+            let message = format!("in: {place}: a second document starts here, {reason}");
+            fails(input, &[command], &message);
+        }
+    }
 }
 
 #[test]
