@@ -6,18 +6,33 @@
 //! trap '' PIPE
 //! net::listen -p port server 127.0.0.1:0 || exit
 //! echo "$port"
-//! clients=()
-//! while net::wait ready "$server" "${clients[@]}"; do
+//! listeners=("$server") clients=() lines=()
+//! while net::wait ready "${listeners[@]}" "${clients[@]}"; do
 //!     for fd in "${ready[@]}"; do
 //!         if ((fd == server)); then
-//!             net::accept -t 0 client "$server" && clients[client]=$client
-//!         elif read -r -t 5 -u "$fd" line; then
-//!             [[ $line == quit ]] && break 2
-//!             printf '%s\n' "${line^^}" >&"$fd"
-//!         else
-//!             unset 'clients[fd]'
-//!             exec {fd}>&-
+//!             while :; do
+//!                 net::accept -t 0 client "$server" && clients[client]=$client && continue
+//!                 # At `ulimit -n`, new clients must wait until one has left.
+//!                 (($? == 142)) || listeners=()
+//!                 break
+//!             done
+//!             continue
 //!         fi
+//!         # Takes only what has arrived, since `read -t` cannot wait for a descriptor above 1023.
+//!         while net::wait -t 0 more "$fd"; do
+//!             if ! IFS= LC_ALL=C read -r -d '' -n 1 -u "$fd" byte; then
+//!                 unset 'clients[fd]' 'lines[fd]'
+//!                 exec {fd}>&-
+//!                 listeners=("$server")
+//!                 break
+//!             fi
+//!             lines[fd]+=$byte
+//!             [[ $byte == $'\n' ]] || continue
+//!             [[ ${lines[fd]} == $'quit\n' ]] && break 3
+//!             printf %s "${lines[fd]^^}" >&"$fd"
+//!             lines[fd]=
+//!             break
+//!         done
 //!     done
 //! done
 //! for fd in "$server" "${clients[@]}"; do exec {fd}>&-; done
@@ -97,7 +112,8 @@ fn listen(
 /// Wait for a connection to LISTENER, and store its descriptor in FD_VAR.
 ///
 /// Exit Status:
-/// 142 if the time limit passes, and 1 if LISTENER is not open or is no listener.
+/// 142 if the time limit passes, and 1 if LISTENER is not open or is no listener. It is
+/// also 1 at `ulimit -n`: the connection then stays in the queue, and LISTENER ready.
 #[builtin(
     name = "net::accept",
     usage = "net::accept [-t SECONDS] FD_VAR LISTENER"
@@ -155,6 +171,7 @@ fn is_gone(error: &io::Error) -> bool {
 /// Wait until an FD is ready to read, and store all that are in ARRAY.
 ///
 /// A listener is ready when it has a connection, and the end of the input counts.
+/// Use this in place of `read -t`, which can abort bash on a descriptor above 1023.
 ///
 /// Exit Status:
 /// 142 if the time limit passes, which empties ARRAY, and 1 if an FD is not open.

@@ -3,7 +3,7 @@
 use crate::session::Session;
 use crate::streams::OPEN_FDS;
 use crate::support::{loading, transcript};
-use bash_builtins_test::Bash;
+use bash_builtins_test::{Bash, Runs};
 use std::time::Duration;
 
 fn bash() -> Bash {
@@ -49,6 +49,54 @@ fn the_documented_server_serves_a_thousand_connections() {
         .run(script)
         .stderr("")
         .stdout("1000 answered\nnone left over\n");
+}
+
+/// Runs the documented server under `ulimit -n limit`, beside `clients`.
+fn serve(limit: u32, clients: &str) -> Runs {
+    let script = format!(
+        "mkfifo port
+        {{ ulimit -Sn 4096; read -r port; {clients}\n}} <port &
+        ulimit -Sn {limit}; set -u
+        {{\n{}\n}} >port 2>errors
+        wait",
+        documented_server()
+    );
+    bash().timeout(Duration::from_secs(120)).run(script)
+}
+
+#[test]
+fn the_documented_server_serves_more_clients_at_once_than_select_could() {
+    let clients = r#"
+        for ((i = 0; i < 1100; i++)); do exec {fd}<>/dev/tcp/127.0.0.1/$port; all[i]=$fd; done
+        # Half a line, with a NUL and half a character, must hold up no other.
+        printf 'a\0 \303' >&$fd; answered=0
+        for i in {1098..0}; do echo "line $i" >&${all[i]}; done
+        for i in {1098..0}; do
+            read -r -u ${all[i]} answer && [[ $answer == "LINE $i" ]] && ((++answered))
+        done
+        printf '\251\n' >&$fd; read -r -u $fd answer
+        echo "$answered answered, ${answer%%' '*}"; cat errors; echo quit >&$fd"#;
+    serve(4096, clients).stderr("").stdout("1099 answered, A\n");
+}
+
+#[test]
+fn at_its_limit_the_documented_server_rests_and_loses_no_client() {
+    let clients = r#"
+        for ((i = 0; i < 60; i++)); do
+            exec {fd}<>/dev/tcp/127.0.0.1/$port; all[i]=$fd; echo "line $i" >&$fd
+        done
+        until [[ -s errors ]]; do sleep .01; done
+        # Each answer takes a turn of the server's loop, in which it must not try again.
+        read -r -u ${all[0]}
+        for i in {1..20}; do echo again >&${all[0]}; read -r -u ${all[0]}; done
+        grep -c 'Too many open files\|No file descriptors' errors; answered=0
+        for i in {1..59}; do
+            fd=${all[i]}
+            read -r -u $fd answer && [[ $answer == "LINE $i" ]] && ((++answered))
+            exec {fd}>&-
+        done
+        echo "$answered answered"; echo quit >&${all[0]}"#;
+    serve(40, clients).stderr("").stdout("1\n59 answered\n");
 }
 
 #[test]
