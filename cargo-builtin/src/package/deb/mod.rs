@@ -21,7 +21,7 @@ const FOLDER: &str = "usr/lib/bash";
 /// A section of its own, since a builtin often has the name of a program.
 const MANUAL_SECTION: &str = "1bash";
 
-/// Lintian would otherwise report each crate that bundles a C library, such as SQLite.
+/// Lintian would otherwise report each crate that bundles a C library, such as zlib.
 const LINTIAN_OVERRIDE: &str = "# Cargo links crates statically, with the C code that they bundle.";
 
 /// What a package is called, and who answers for it.

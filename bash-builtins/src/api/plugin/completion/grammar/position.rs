@@ -11,7 +11,8 @@ pub(super) struct Position<'a> {
     /// The index of the operand that is next.
     pub(super) operand: usize,
     pub(super) options_have_ended: bool,
-    has_arguments: bool,
+    /// Whether an argument has been given that conflicts with subcommands.
+    bars_subcommands: bool,
 }
 
 /// What has taken the last word, and could take the next one too.
@@ -45,7 +46,7 @@ impl<'a> Position<'a> {
             open: Open::Nothing,
             operand: 0,
             options_have_ended: false,
-            has_arguments: false,
+            bars_subcommands: false,
         }
     }
 
@@ -81,7 +82,7 @@ impl<'a> Position<'a> {
             self.options_have_ended |= self.grammar.allow_external_subcommands;
             return;
         };
-        self.has_arguments = true;
+        self.bars_subcommands = self.grammar.args_conflicts_with_subcommands;
         self.options_have_ended |= values.trailing_var_arg;
         self.open = Open::Operand(values);
         if values.most <= 1 || values.end_at(word) {
@@ -126,7 +127,7 @@ impl<'a> Position<'a> {
     fn read_option(&mut self, name: &[u8]) -> Option<&'a Values> {
         match self.find_option(name)? {
             Named::Option(values) => {
-                self.has_arguments = true;
+                self.bars_subcommands = self.grammar.args_conflicts_with_subcommands;
                 values
             }
             Named::Subcommand(inner) => {
@@ -144,32 +145,31 @@ impl<'a> Position<'a> {
         } = self.grammar;
         let options = (options.iter()).map(|it| (&it.names, Named::Option(it.values.as_ref())));
         let subcommands = (subcommands.iter()).map(|(names, it)| (names, Named::Subcommand(it)));
-        let may_be_short: bool = name.starts_with(b"--") && !self.operand_takes_any_word();
-        self.find(options.chain(subcommands), name, may_be_short)
+        let may_abbreviate: bool = name.starts_with(b"--") && !self.operand_takes_any_word();
+        self.find(options.chain(subcommands), name, may_abbreviate)
     }
 
     fn subcommand(&self, word: &[u8]) -> Option<&'a Grammar> {
-        let is_barred: bool = self.grammar.args_conflicts_with_subcommands && self.has_arguments;
-        if is_barred || word.is_empty() || word.starts_with(b"-") {
+        if self.bars_subcommands || word.is_empty() || word.starts_with(b"-") {
             return None;
         }
         let subcommands = self.grammar.subcommands.iter();
-        let may_be_short: bool =
+        let may_abbreviate: bool =
             self.operand >= self.grammar.operands.len() && !self.grammar.allow_external_subcommands;
         self.find(
             subcommands.map(|(names, it)| (names, it)),
             word,
-            may_be_short,
+            may_abbreviate,
         )
     }
 
-    /// Clap does not tell whether a command takes the start of a name for the whole.
-    /// So that counts only where `may_be_short` says that it would otherwise be an error.
+    /// Finds `word` among the `known` names. Clap does not tell whether a command accepts
+    /// abbreviations, so `may_abbreviate` is set where the word could be nothing else.
     fn find<T>(
         &self,
         known: impl Iterator<Item = (&'a Names, T)> + Clone,
         word: &[u8],
-        may_be_short: bool,
+        may_abbreviate: bool,
     ) -> Option<T> {
         let matching = |fits: fn(&[u8], &[u8]) -> bool| {
             (known.clone())
@@ -179,15 +179,14 @@ impl<'a> Position<'a> {
         matching(<[u8]>::eq).next().or_else(|| {
             let mut longer = matching(<[u8]>::starts_with);
             (longer.next())
-                .filter(|_| self.grammar.is_clap && may_be_short && longer.next().is_none())
+                .filter(|_| self.grammar.is_clap && may_abbreviate && longer.next().is_none())
         })
     }
 
     pub(super) fn takes_subcommand(&self) -> bool {
         let is_free: bool =
             matches!(self.open, Open::Nothing) || self.grammar.subcommand_precedence_over_arg;
-        let is_barred: bool = self.grammar.args_conflicts_with_subcommands && self.has_arguments;
-        is_free && !is_barred && !self.options_have_ended
+        is_free && !self.bars_subcommands && !self.options_have_ended
     }
 
     pub(super) fn takes_options(&self) -> bool {
