@@ -36,8 +36,8 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     (NEVER, &["shell_tty"]),
     // pcomplete.c and readline
     (NEVER, &[
-        "pcomp_curtxt", "rl_completion_word_break_hook", "rl_dispatching", "rl_push_macro_input",
-        "rl_set_prompt", "rl_variable_value",
+        "pcomp_curtxt", "rl_completion_suppress_quote", "rl_completion_word_break_hook",
+        "rl_dispatching", "rl_push_macro_input", "rl_set_prompt", "rl_variable_value",
     ]),
     // What keys and the waiting prompt need of readline.
     (NEVER, &[
