@@ -140,6 +140,9 @@ fn the_values_of_options_are_counted_as_clap_does() {
             ("-c=red,g", "reen "),
             ("--colours 'red,g", "reen' "),
             ("--path /:no", "tes "),
+            ("--colours $first,g", "reen "),
+            ("--colours=\"$(a b)\",g", "reen "),
+            ("--colours \"$first,g", "reen\" "),
             ("--pair red g", "reen "),
             ("--pair red green title r", "ed "),
             ("--ed", "ge="),
@@ -154,6 +157,7 @@ fn the_values_of_options_are_counted_as_clap_does() {
                 &format!("paint {typed}{added}|"),
             );
         }
+        completes(term, "paint -c \"$a,g\"", "paint -c \"$a,\"green |");
         term.send("paint -c red,\t\t");
         term.expect("green  red");
     });

@@ -19,7 +19,7 @@ pub struct Candidate {
     /// One line of text. It is empty if there is no description.
     pub(super) description: String,
     /// How many bytes at the start of `text` a listing leaves out, such as the
-    /// directory of a path.
+    /// directory of a path. They are always bytes that the user has typed.
     pub(super) hidden_prefix_len: usize,
     /// Whether the user will go on typing this word, so that no space is put after it.
     pub(super) omits_space: bool,

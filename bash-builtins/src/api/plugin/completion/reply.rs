@@ -26,8 +26,10 @@ pub(super) struct Candidates {
 /// The word at the cursor. Readline replaces only what follows a `=`, a `:` or an
 /// open quote.
 struct Word<'a> {
-    /// The start of the word that readline does not replace, without its quotes.
+    /// The start of the word that stays as it was typed, without its quotes.
     kept: Vec<u8>,
+    /// The end of `kept` that readline replaces all the same, as it was typed.
+    retyped: Vec<u8>,
     /// The quote that is open after `kept`.
     quote: Option<u8>,
     /// The end of the word that readline replaces, as it was typed.
@@ -44,7 +46,27 @@ impl Word<'_> {
             Some(path) if self.quote.is_none() && self.replaced.starts_with(b"~/") => {
                 [b"~/", &words::escape(path, None)[..]].concat()
             }
-            _ => words::escape(rest, self.quote),
+            _ => [&self.retyped, &words::escape(rest, self.quote)[..]].concat(),
+        }
+    }
+
+    /// Keeps `head` as it was typed, since quoting it anew would change `$HOME/a,`.
+    /// `before` is the line up to `replaced`.
+    fn keep(&mut self, head: &[u8], before: &[u8]) {
+        if head.len() <= self.kept.len() {
+            return;
+        }
+        for len in 1..=self.replaced.len() {
+            let Split { words, quote, .. } =
+                words::split(&[before, &self.replaced[..len]].concat());
+            if words.last().is_some_and(|last| last == head) {
+                // If the head ends inside other quotes, those are closed.
+                let switch = [quote, self.quote].into_iter().flatten();
+                self.retyped = self.replaced[..len].to_vec();
+                self.retyped.extend(switch.filter(|_| quote != self.quote));
+                self.kept = head.to_vec();
+                return;
+            }
         }
     }
 }
@@ -59,11 +81,13 @@ pub(super) fn reply(
     replaced: &[u8],
     typed: &[u8],
 ) -> Result<()> {
+    let before: &[u8] = line.strip_suffix(replaced).unwrap_or(line);
     let Split {
         mut words, quote, ..
-    } = words::split(line.strip_suffix(replaced).unwrap_or(line));
-    let word = Word {
+    } = words::split(before);
+    let mut word = Word {
         kept: words.pop().unwrap_or_default(),
+        retyped: Vec::new(),
         quote,
         replaced,
     };
@@ -78,6 +102,8 @@ pub(super) fn reply(
     let mut seen: HashSet<Vec<u8>> = HashSet::new();
     candidates
         .retain(|found| found.text.starts_with(&word.kept) && seen.insert(found.text.clone()));
+    let head_len: Option<usize> = candidates.iter().map(|it| it.hidden_prefix_len).min();
+    word.keep(&typed[..head_len.unwrap_or(0)], before);
 
     let kind: u8 = sh.var("COMP_TYPE").get()?.unwrap_or(b'\t');
     let mut replies: Vec<Vec<u8>> = candidates
