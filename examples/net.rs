@@ -18,8 +18,10 @@
 //!             done
 //!             continue
 //!         fi
-//!         # Takes only what has arrived, since `read -t` cannot wait for a descriptor above 1023.
-//!         while net::wait -t 0 more "$fd"; do
+//!         # `read -t` cannot wait for a descriptor above 1023. So this takes only bytes that
+//!         # have arrived, and only so many that the other clients get their turn.
+//!         for _ in {1..100}; do
+//!             net::wait -t 0 more "$fd" || break
 //!             if ! IFS= LC_ALL=C read -r -d '' -n 1 -u "$fd" byte; then
 //!                 unset 'clients[fd]' 'lines[fd]'
 //!                 exec {fd}>&-

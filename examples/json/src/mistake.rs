@@ -21,11 +21,9 @@ pub fn explain(text: &str, checked: usize, error: &serde_json::Error) -> (usize,
     let overshoot: usize = usize::from(!reason.starts_with("control character"));
     let offset: usize = read.saturating_sub(overshoot).min(text.len());
 
-    // What follows a document and cannot start another is more likely a part of neither.
-    let is_surplus: bool = checked > 0
-        && text.as_bytes()[checked..offset.max(checked)]
-            .trim_ascii()
-            .is_empty();
+    // Text right after a document, on its line, is not called a faulty second document.
+    let mut gap = text.bytes().take(offset).skip(checked);
+    let is_surplus: bool = checked > 0 && gap.all(|byte| matches!(byte, b' ' | b'\t'));
     let reason: &str = if is_surplus {
         "trailing characters"
     } else {

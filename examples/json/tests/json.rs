@@ -143,6 +143,7 @@ fn malformed_input_is_refused_with_its_place() {
     is_refused("[NaN]", "line 1, column 2: JSON has no NaN or Infinity");
     is_refused(r#"["\x"]"#, "line 1, column 4: invalid escape");
     is_refused("{},\n{}", "line 1, column 3: trailing characters");
+    is_refused("{}\nWARN: x", "line 2, column 1: expected value");
     is_refused("{}\n// end", "line 2, column 1: JSON has no comments");
     is_refused("[1, 2]\0", "line 1, column 7: trailing characters");
     is_refused("[\"é", "line 1, column 4: EOF while parsing a string");
