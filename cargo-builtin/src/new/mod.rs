@@ -127,7 +127,10 @@ fn create_in(parent: &Path, name: &Name, sdk: &Sdk) -> Result<()> {
         Some(workspace) if workspace.has_lints() => (&[], RELEASE_BY_HAND, LINTS),
         Some(_) => (&[], RELEASE_BY_HAND, ""),
     };
-    let inherited: Vec<&str> = workspace.iter().flat_map(Workspace::package_keys).collect();
+    let inherited: Vec<&str> = workspace
+        .iter()
+        .flat_map(Workspace::inherited_keys)
+        .collect();
     let values: [(&str, String); 8] = [
         ("name", name.builtin.clone()),
         ("identifier", name.identifier.clone()),
@@ -151,13 +154,13 @@ fn create_in(parent: &Path, name: &Name, sdk: &Sdk) -> Result<()> {
 
     if let Some(workspace) = workspace {
         (workspace.join(&folder)).inspect_err(|_| drop(fs::remove_dir_all(&folder)))?;
+        workspace.lock_dependencies();
         workspace.warn_about_abort(&folder);
     }
     Ok(())
 }
 
-/// The lines of `[package]` that follow the name. `publish` is never inherited, since
-/// no registry takes a crate whose SDK comes from git or from a path.
+/// The lines of `[package]` that follow the name.
 fn package_lines(inherited: &[&str]) -> String {
     let defaults: [(&str, &str); 3] = [
         ("version", r#"version = "0.1.0""#),
@@ -165,9 +168,12 @@ fn package_lines(inherited: &[&str]) -> String {
         ("authors", r#"# authors = ["NAME <EMAIL>"]"#),
     ];
     let own = defaults.iter().filter(|(key, _)| !inherited.contains(key));
-    let shared = inherited.iter().filter(|&&key| key != "publish");
     let lines: Vec<String> = (own.map(|(_, line)| line.to_string()))
-        .chain(shared.map(|key| format!("{key}.workspace = true")))
+        .chain(
+            inherited
+                .iter()
+                .map(|key| format!("{key}.workspace = true")),
+        )
         .collect();
     lines.join("\n")
 }

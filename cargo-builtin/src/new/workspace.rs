@@ -3,9 +3,10 @@
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result};
-use cargo_config2::Walk;
+use cargo_config2::{Config, Flags, Walk};
 use tempfile::NamedTempFile;
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
@@ -20,11 +21,26 @@ impl Workspace {
         Ok(Manifest::of_workspace(folder)?.map(Self))
     }
 
-    /// The keys of `[workspace.package]`.
-    pub fn package_keys(&self) -> Vec<&str> {
+    /// The keys of `[workspace.package]` whose values a builtin can have.
+    pub fn inherited_keys(&self) -> Vec<&str> {
+        let numbers = |version: &str| -> Vec<u32> {
+            version
+                .split('.')
+                .map_while(|part| part.parse().ok())
+                .collect()
+        };
+        let fits = |&(key, value): &(&str, &Item)| match (key, value.as_str()) {
+            // No registry takes a crate whose SDK comes from git or from a path.
+            ("publish", _) => false,
+            ("edition", Some(edition)) => edition != "2015",
+            ("rust-version", Some(version)) => {
+                numbers(version) >= numbers(env!("CARGO_PKG_RUST_VERSION"))
+            }
+            _ => true,
+        };
         let tables = (self.0.get(&["workspace", "package"])).and_then(Item::as_table_like);
         let entries = tables.into_iter().flat_map(|table| table.iter());
-        entries.map(|(key, _)| key).collect()
+        entries.filter(fits).map(|(key, _)| key).collect()
     }
 
     pub fn has_lints(&self) -> bool {
@@ -78,6 +94,23 @@ impl Workspace {
         replace().with_context(|| format!("cannot write {}", path.display()))
     }
 
+    /// Before its version 3, cargo's resolver takes the newest version of a crate even if
+    /// the installed Rust is too old for it. That would break `cargo test` for the whole
+    /// workspace. So the new dependencies are locked as version 3 would choose them.
+    pub fn lock_dependencies(&self) {
+        if self.0.strings(&["workspace", "resolver"]).eq(["3"]) {
+            return;
+        }
+        status("Locking", "the new dependencies");
+        let mut cargo: Command = cargo();
+        cargo
+            .args(["update", "--workspace"])
+            .current_dir(&self.0.folder);
+        if output_of(cargo.env("CARGO_RESOLVER_INCOMPATIBLE_RUST_VERSIONS", "fallback")).is_err() {
+            note("note: that has failed, so the next build will choose their versions");
+        }
+    }
+
     /// A member has no profiles of its own, so it cannot turn this off for itself.
     pub fn warn_about_abort(&self, folder: &Path) {
         for path in Walk::new(folder).chain([self.0.folder.join("Cargo.toml")]) {
@@ -90,6 +123,11 @@ impl Workspace {
                 ));
             }
         }
+        if flags_abort(folder) == Some(true) {
+            note(
+                "warning: cargo's rustflags have `panic=abort`, with which the builtin does not compile",
+            );
+        }
     }
 }
 
@@ -97,6 +135,12 @@ impl Workspace {
 fn load(folder: &Path) -> Result<String> {
     let arguments: [&str; 3] = ["metadata", "--no-deps", "--format-version=1"];
     output_of(cargo().args(arguments).current_dir(folder)).context("it cannot join the workspace")
+}
+
+fn flags_abort(folder: &Path) -> Option<bool> {
+    let config: Config = Config::load_with_cwd(folder).ok()?;
+    let flags: Flags = config.rustflags(config.host_triple().ok()?).ok()??;
+    Some(flags.flags.iter().any(|flag| flag.ends_with("panic=abort")))
 }
 
 /// The profiles that have `panic = "abort"` in a manifest or in cargo's configuration.

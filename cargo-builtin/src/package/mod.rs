@@ -109,7 +109,7 @@ impl Package {
             name,
             builtins: native.builtins().to_vec(),
             help: help::read(&bash, &native)?,
-            dependencies: licences::of_dependencies(&workspace, &package, &built)?,
+            dependencies: licences::of_dependencies(&workspace, &package, &built, &target_dir)?,
             package,
             licence,
             time,
@@ -124,8 +124,9 @@ impl Package {
         for (name, _) in &mut files {
             *name = name_in_release(name);
         }
-        if contents.licence.files.is_empty() {
-            note("warning: the package has no licence; add a file LICENSE beside Cargo.toml");
+        match Vec::from_iter(contents.licence.files.keys().cloned())[..] {
+            [] => note("warning: the package has no licence; add a file LICENSE beside Cargo.toml"),
+            ref names => status("Packed", names.join(", ")),
         }
         let out: PathBuf = self.out.unwrap_or(target_dir.join("dist"));
         finish_before_interrupt(|| publish(&out, &files))
@@ -181,7 +182,7 @@ fn tarball(contents: &Contents, built: &[Built]) -> Result<(String, Vec<u8>)> {
     }
     if !contents.dependencies.is_empty() {
         let report: String = licences::report(&contents.dependencies, |_| None);
-        tree.add_file(format!("{root}/DEPENDENCY-LICENSES.txt"), report.into())?;
+        tree.add_file(format!("{root}/{}", licences::REPORT_FILE), report.into())?;
     }
     for help in &contents.help {
         let page: String = manual::page(contents, help, "1", &loader::file_name(name));

@@ -36,6 +36,7 @@ fn a_missing_maintainer_is_asked_for_before_anything_is_built() {
         ),
         ("", &[("DEBFULLNAME", "A"), ("DEBEMAIL", "")]),
         ("", &[("DEBEMAIL", "a@example.org")]),
+        ("", &[("DEBEMAIL", "A <a@laptop.local>")]),
     ] {
         let project = project_with(authors);
         (package(&project, variables).fails_with("needs a maintainer")).says("DEBFULLNAME");

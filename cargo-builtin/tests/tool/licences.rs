@@ -1,6 +1,6 @@
 //! The licences in an archive: the package's own, and those of its dependencies.
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, TOOL, host};
 
 const REPORT: &str = "tally-0.0.0/DEPENDENCY-LICENSES.txt";
 
@@ -50,6 +50,12 @@ fn licence_folders_and_all_usual_names_are_packed() {
         ("LICENSES/MIT.txt~", "no"),
         ("check-license", "no"),
         ("license.sh", "no"),
+        ("license-apache-2.0.txt", "7"),
+        ("license.key", "no"),
+        ("license-key.txt", "no"),
+        ("license-server/secrets", "no"),
+        ("LICENSE.orig", "no"),
+        ("DEPENDENCY-LICENSES.txt", "no"),
     ] {
         project.write(file, text);
     }
@@ -58,11 +64,11 @@ fn licence_folders_and_all_usual_names_are_packed() {
     let manifest = project.read("Cargo.toml");
     let with_file = "license-file = 'legal/COPYRIGHT.md'\n[lib]";
     project.write("Cargo.toml", manifest.replace("[lib]", with_file));
-    assert!(!unpack(&project, &[]).stderr.contains("no licence"));
+    unpack(&project, &[]).says("Packed COPYRIGHT.md, COPYRIGHT.md.txt, LICENSES/MIT.txt, ");
     assert_eq!(
         own_licences(&project),
         "COPYRIGHT.md.txt:6\nCOPYRIGHT.md:5\nLICENSES/MIT.txt:1\nLICENSES/fonts/OFL-1.1.txt:2\n\
-         MIT-LICENSE:4\nlicences/CC0:3\n"
+         MIT-LICENSE:4\nlicences/CC0:3\nlicense-apache-2.0.txt:7\n"
     );
 }
 
@@ -74,10 +80,11 @@ fn a_member_without_a_licence_has_that_of_its_workspace() {
     project.write("LICENSES/MIT.txt", "shared");
     project.write("NOTICE", "of the workspace");
     project.write("member/NOTICE", "own");
+    project.write("member/THIRD-PARTY-LICENSES.md", "own");
     unpack(&project, &["-p", "tally"]);
     assert_eq!(
         own_licences(&project),
-        "LICENSES/MIT.txt:shared\nNOTICE:own\n"
+        "LICENSES/MIT.txt:shared\nNOTICE:own\nTHIRD-PARTY-LICENSES.md:own\n"
     );
 }
 
@@ -106,7 +113,11 @@ fn only_what_is_linked_is_listed() {
          [dev-dependencies]\nof-tests.path = 'of-tests'\n\
          [build-dependencies]\nof-build.path = 'of-build'\n",
     );
-    unpack(&project, &["-F", "chosen"]);
+    // The tool tells what is linked by a folder of this name.
+    unpack(
+        &project,
+        &["-F", "chosen", "--target-dir", &format!("{}/built", host())],
+    );
     assert_eq!(
         titles(&project),
         "chosen 1.0.0\ndirect 1.0.0\nindirect 1.0.0\nThe Rust standard library\n"
@@ -121,6 +132,7 @@ fn each_dependency_comes_with_its_texts() {
     project.write("bundler/LICENSE", "text of bundler\r\n");
     project.write("bundler/c/zip/COPYING", "text of zip");
     project.write("bundler/tests/LICENSE", "text of test data");
+    project.write("bundler/src/licenses/GPL", "text of test data");
     add_dependency(&project, "twin", "license-file = 'terms'");
     project.write("twin/terms", "text of bundler");
     add_dependency(&project, "bare", "license = 'Zlib/ISC'\nauthors = ['A']");
@@ -161,4 +173,43 @@ fn each_dependency_comes_with_its_texts() {
         assert!(report.contains(part), "{part:?} is not in:\n{report}");
     }
     assert!(!report.contains("test data") && !report.contains("../LICENSE"));
+}
+
+#[test]
+fn a_dependency_has_the_licence_of_its_own_repository() {
+    let project = Project::tally();
+    project.write("LICENSE", "text of the user");
+    add_dependency(
+        &project,
+        "copied",
+        "license = 'MIT'\nauthors = ['Someone Else']",
+    );
+    let remote = Project::empty();
+    add_dependency(&remote, "cloned", "license = 'MIT'");
+    remote.write("LICENSE", "text of the repository");
+    let commit =
+        "git init -q; git add .; git -c user.name=A -c user.email=a@example.org commit -qm 1";
+    remote.shell(commit).succeeds();
+    // Cargo must be able to read the path as a URL.
+    let plain = tempfile::tempdir().unwrap();
+    let link = plain.path().join("remote");
+    std::os::unix::fs::symlink(remote.path(""), &link).unwrap();
+    let dependencies = format!(
+        "[workspace]\n[dependencies]\ncopied.path = 'copied'\ncloned.git = 'file://{}'\n",
+        link.display()
+    );
+    append(&project, "Cargo.toml", &dependencies);
+
+    let mut tool = project.command(TOOL);
+    tool.env("CARGO_HOME", project.path(".cargo"))
+        .env_remove("CARGO_NET_OFFLINE");
+    Outcome::of(tool.args(["package", "--out", "."])).succeeds();
+    project.shell("tar -xf ./*.tar.gz").succeeds();
+    let report = project.read(REPORT);
+    assert!(report.contains("text of the repository"), "{report}");
+    assert!(report.contains("Copyright (c) Someone Else\n"), "{report}");
+    assert!(
+        !report.contains("text of the user") && !report.contains("<year>"),
+        "{report}"
+    );
 }

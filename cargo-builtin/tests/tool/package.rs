@@ -2,18 +2,9 @@
 
 use std::fs;
 
-use crate::support::{Outcome, Project, TOOL};
+use crate::support::{Outcome, Project, TOOL, host};
 
 const ARCHIVE: &str = "tally-0.0.0.tar.gz";
-
-fn host() -> String {
-    let mut rustc = std::process::Command::new("rustc");
-    Outcome::of(rustc.arg("--print=host-tuple"))
-        .succeeds()
-        .stdout
-        .trim()
-        .to_owned()
-}
 
 #[test]
 fn the_archive_holds_the_loader_the_library_the_licence_and_the_manual() {

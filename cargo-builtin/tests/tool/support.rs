@@ -15,6 +15,15 @@ pub fn bashes() -> Vec<String> {
     list.split(':').map(str::to_owned).collect()
 }
 
+pub fn host() -> String {
+    let mut rustc = std::process::Command::new("rustc");
+    Outcome::of(rustc.arg("--print=host-tuple"))
+        .succeeds()
+        .stdout
+        .trim()
+        .to_owned()
+}
+
 /// What cargo needs to work under another `HOME`.
 fn toolchain() -> Vec<(&'static str, PathBuf)> {
     let or_in_home = |key, name| {
@@ -100,6 +109,7 @@ impl Project {
         command
             .env("HOME", self.path(""))
             .env_remove("XDG_CACHE_HOME")
+            .env("CARGO_NET_OFFLINE", "true")
             .env_remove("DEBEMAIL")
             .env_remove("DEBFULLNAME")
             .env_remove("SOURCE_DATE_EPOCH")

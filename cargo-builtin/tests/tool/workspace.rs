@@ -85,7 +85,7 @@ fn a_member_inherits_what_one_from_cargo_new_does_and_runs() {
     let project = workspace(
         "[workspace]\nresolver = '2'\nmembers = ['crates/*']\n\
          [workspace.package]\nversion = '3.1.0'\nedition = '2021'\nauthors = ['A <a@example.org>']\n\
-         [workspace.lints.rust]\nunsafe_code = 'forbid'\n",
+         [workspace.lints.rust]\nunsafe_code = 'forbid'\nmissing_docs = 'deny'\n",
     );
     project.tool(&["new", "crates/hello"]).succeeds();
     let mut cargo = project.command(env!("CARGO"));
@@ -104,6 +104,21 @@ fn a_member_inherits_what_one_from_cargo_new_does_and_runs() {
     let mut tool = project.command(TOOL);
     tool.args(["run", "--offline", "-p", "hello", "-c", "hello"]);
     Outcome::of(tool.env("CARGO_TARGET_DIR", built)).prints("Hello, world!\n");
+}
+
+#[test]
+fn what_a_builtin_cannot_have_is_not_inherited() {
+    let project = workspace(
+        "[workspace]\nmembers = ['crates/*']\n\
+         [workspace.package]\nedition = '2015'\nrust-version = '1.70'\npublish = true\n",
+    );
+    project.tool(&["new", "crates/hello"]).succeeds();
+    assert!(
+        !project
+            .read("crates/hello/Cargo.toml")
+            .contains("workspace")
+    );
+    assert_eq!(members(&project, ""), "app hello");
 }
 
 #[test]
@@ -127,12 +142,19 @@ fn a_profile_that_aborts_is_named() {
         "[workspace]\nmembers = ['crates/*']\n\
          [profile]\ndev.panic = 'unwind'\nrelease = { panic = 'abort' }\n",
     );
-    project.write(".cargo/config.toml", "[profile.small]\npanic = 'abort'\n");
-    let outcome = (project.tool(&["new", "crates/hello"]).succeeds())
+    project.write(
+        ".cargo/config.toml",
+        "build.rustflags = ['-C', 'panic=abort']\n[profile.small]\npanic = 'abort'\n",
+    );
+    let mut tool = project.command(TOOL);
+    tool.env_remove("RUSTFLAGS")
+        .env_remove("CARGO_ENCODED_RUSTFLAGS");
+    let outcome = (Outcome::of(tool.args(["new", "crates/hello"])).succeeds())
+        .says("warning: cargo's rustflags")
         .says("warning: [profile.release] in ")
         .says("warning: [profile.small] in ")
         .says("has `panic = \"abort\"`");
-    assert_eq!(outcome.stderr.matches("warning").count(), 2);
+    assert_eq!(outcome.stderr.matches("warning").count(), 3);
 }
 
 #[test]

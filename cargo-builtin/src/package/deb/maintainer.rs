@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 pub fn find(authors: &[String]) -> Result<String> {
     let mut candidates = authors.iter().cloned().chain(from_environment());
     candidates.find_map(|text| contact(&text)).context(
-        "a Debian package needs a maintainer, with a name and an email address; put \
+        "a Debian package needs a maintainer, with a name and a public email address; put \
          `authors = [\"NAME <EMAIL>\"]` in Cargo.toml, or set DEBFULLNAME and DEBEMAIL",
     )
 }
@@ -33,9 +33,13 @@ fn split(text: &str) -> Option<(&str, &str)> {
 fn contact(text: &str) -> Option<String> {
     let (name, address) = split(text)?;
     let (user, host) = address.split_once('@')?;
-    let is_forbidden = |c: char| c.is_whitespace() || "@,;<>()".contains(c);
+    let is_forbidden = |c: char| c.is_whitespace() || "@,;<>()[]".contains(c);
     let is_plain = |part: &str| !part.is_empty() && !part.contains(is_forbidden);
-    let is_address: bool = is_plain(user) && host.contains('.') && host.split('.').all(is_plain);
+    // Git makes up addresses like these for someone who has configured none.
+    let is_local: bool =
+        user == "root" || host.ends_with(".local") || host.ends_with(".localdomain");
+    let is_address: bool =
+        is_plain(user) && host.contains('.') && host.split('.').all(is_plain) && !is_local;
 
     let name: String = name.replace(['"', '\\'], "");
     let name: String = Vec::from_iter(name.split_whitespace()).join(" ");

@@ -8,8 +8,12 @@ use anyhow::{Context, Result};
 
 const USUAL_NAMES: &str =
     "COPYING COPYRIGHT LICENCE LICENCES LICENSE LICENSES NOTICE NOTICES UNLICENSE";
-/// With these, a file such as `license.rs` is part of a program.
-const SOURCE_EXTENSIONS: &str = "bash c cc cpp h hbs in js json pl py rs sh toml yaml yml";
+/// A name with one of these words is not that of the crate's own licence.
+const ABOUT_OTHERS: &str = "3RDPARTY COPYRIGHT DEPENDENCY NOTICE NOTICES THIRD THIRDPARTY";
+const TEXT_EXTENSIONS: &str = "adoc htm html markdown md rst txt";
+/// With these, a file is a backup, a key or part of a program, whatever its name.
+const OTHER_EXTENSIONS: &str =
+    "bak bash c cc cpp h hbs in js json key orig pem pl py rej rs sh toml yaml yml";
 /// What is in these folders is not compiled into a library.
 const NOT_COMPILED: &str = "benches examples node_modules target test tests";
 
@@ -58,8 +62,8 @@ pub fn inherit(files: &mut Files, root: &Path) -> Result<()> {
 /// A notice does not count, and neither does the licence of a part that the crate bundles.
 pub fn has_own_licence(files: &Files) -> bool {
     files.keys().any(|name| match name.split_once('/') {
-        Some((folder, _)) => is_usual_name(folder),
-        None => !name.to_ascii_uppercase().starts_with("NOTICE"),
+        Some((folder, _)) => is_among(&folder.to_ascii_uppercase(), USUAL_NAMES),
+        None => !words(&name.to_ascii_uppercase()).any(|word| is_among(word, ABOUT_OTHERS)),
     })
 }
 
@@ -72,33 +76,54 @@ fn collect(root: &Path, is_searched: fn(&Path) -> bool) -> Result<Files> {
         for entry in fs::read_dir(&folder).with_context(unreadable)? {
             let path: PathBuf = entry.with_context(unreadable)?.path();
             let name: String = name_of(&path);
-            let is_wanted: bool = holds_licences || is_usual_name(&name);
             if is_clutter(&name) {
                 continue;
-            } else if path.is_file() && is_wanted {
+            }
+            if path.is_file() && (holds_licences || is_usual_file_name(&name)) {
                 files.insert(path.strip_prefix(root)?.display().to_string(), read(&path)?);
-            } else if path.is_dir() && (is_wanted || is_searched(&path)) {
-                // A link further down could lead back up.
-                if !path.is_symlink() || (is_wanted && folder == root) {
-                    folders.push((path, is_wanted));
-                }
+            }
+            // Further down, a folder `licenses` is likely to hold a program's data.
+            let is_top: bool = folder == root;
+            let is_usual: bool = is_among(&name, USUAL_NAMES)
+                || (is_top && is_among(&name.to_ascii_uppercase(), USUAL_NAMES));
+            // Any other link could lead back up.
+            let is_entered: bool = match path.is_symlink() {
+                true => is_top && is_usual,
+                false => holds_licences || is_usual || is_searched(&path),
+            };
+            if path.is_dir() && is_entered {
+                folders.push((path, holds_licences || is_usual));
             }
         }
     }
     Ok(files)
 }
 
-/// Like `License.md`, `LICENSE-MIT` and `MIT-LICENSE`, but not `check-license`.
-fn is_usual_name(name: &str) -> bool {
+/// Like `LICENSE-APACHE`, `MIT-LICENSE`, `License.md` and `license-mit`, but not
+/// `license-key.txt` or `check-license`. What is packed gets published.
+fn is_usual_file_name(name: &str) -> bool {
     let stem: &str = name.split('.').next().unwrap_or_default();
-    let mut words = stem.split(['-', '_', ' ']);
+    if words(stem).any(|word| is_among(word, USUAL_NAMES)) {
+        return true;
+    }
+    let name: String = name.to_ascii_lowercase();
+    let mut words = words(&name);
     let first: String = words.next().unwrap_or_default().to_ascii_uppercase();
-    is_among(&first, USUAL_NAMES) || words.any(|word| is_among(word, USUAL_NAMES))
+    let is_expected = |word: &str| {
+        is_among(word, TEXT_EXTENSIONS)
+            || spdx::imprecise_license_id(word).is_some()
+            || word.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    is_among(&first, USUAL_NAMES) && words.all(is_expected)
+}
+
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(['-', '.', '_', ' '])
 }
 
 fn is_clutter(name: &str) -> bool {
     let (_, extension) = name.rsplit_once('.').unwrap_or_default();
-    name.starts_with('.') || name.ends_with('~') || is_among(extension, SOURCE_EXTENSIONS)
+    name.starts_with('.') || name.ends_with('~') || is_among(extension, OTHER_EXTENSIONS)
 }
 
 fn is_among(word: &str, list: &str) -> bool {

@@ -15,6 +15,9 @@ use crate::output::note;
 use files::Files;
 pub use report::report;
 
+/// The file of an archive that has the notices of the dependencies.
+pub const REPORT_FILE: &str = "DEPENDENCY-LICENSES.txt";
+
 /// What one crate says about its licence.
 pub struct Notice {
     /// The crate's name and version.
@@ -36,6 +39,8 @@ impl Notice {
             files::add_named(&mut files, path.as_ref())?;
         }
         files::inherit(&mut files, root)?;
+        // A copy from an earlier archive gives way to the new one.
+        files.remove(REPORT_FILE);
         Ok(Self {
             title: format!("{} {}", package.name, package.version),
             expression: package.license.clone(),
@@ -45,7 +50,7 @@ impl Notice {
         })
     }
 
-    fn of_dependency(artifact: &Artifact) -> Result<Self> {
+    fn of_dependency(artifact: &Artifact, own_root: &Path) -> Result<Self> {
         let path: &Path = artifact.manifest_path.as_ref();
         let folder: &Path = path.parent().unwrap_or(path);
         let manifest: Manifest = Manifest::read(folder)?;
@@ -54,9 +59,10 @@ impl Notice {
         let is_copy: bool = artifact.package_id.repr.starts_with("registry+")
             || artifact.package_id.repr.starts_with("sparse+")
             || folder.join(".cargo-checksum.json").exists();
-        let root: Option<Manifest> = match is_copy {
-            true => None,
-            false => Manifest::of_workspace(folder)?,
+        let root: Option<Manifest> = match manifest.strings(&["package", "workspace"]).next() {
+            _ if is_copy => None,
+            Some(path) => Some(Manifest::read(&folder.join(path))?),
+            None => Manifest::of_workspace(folder)?,
         };
         // The values of a key, and the folder that a path among them starts in.
         let field = |key: &str| -> (Vec<String>, &Path) {
@@ -79,8 +85,19 @@ impl Notice {
                 files::add_named(&mut files, &path)?;
             }
         }
-        if let Some(root) = &root {
+        // Someone else's crate may have been copied into the user's workspace. That
+        // workspace's licence is then not its own.
+        let shares_licence =
+            |root: &&Manifest| root.folder != own_root || field("license").1 == own_root;
+        if let Some(root) = root.as_ref().filter(shares_licence) {
             files::inherit(&mut files, &root.folder)?;
+        }
+        let is_checkout: bool = !is_copy && artifact.package_id.repr.starts_with("git+");
+        let mut checkouts = folder
+            .ancestors()
+            .filter(|above| is_checkout && above.join(".git").exists());
+        if let Some(checkout) = checkouts.next() {
+            files::inherit(&mut files, checkout)?;
         }
         Ok(Self {
             title: [field("name").0, field("version").0].concat().join(" "),
@@ -108,6 +125,7 @@ pub fn of_dependencies(
     workspace: &Metadata,
     package: &Package,
     built: &[Built],
+    target_dir: &Path,
 ) -> Result<Vec<Notice>> {
     let mut linked: BTreeMap<&PackageId, &Artifact> = BTreeMap::new();
     for Built {
@@ -115,8 +133,9 @@ pub fn of_dependencies(
     } in built
     {
         let is_for_target = |artifact: &&Artifact| {
-            let mut folders = artifact.filenames.iter().flat_map(|file| file.iter());
-            folders.any(|folder| folder == target.triple)
+            let files = artifact.filenames.iter();
+            let files = files.map(|file| file.strip_prefix(target_dir).unwrap_or(file));
+            files.flatten().any(|folder| folder == target.triple)
         };
         let found = artifacts.iter().filter(is_for_target);
         linked.extend(found.map(|artifact| (&artifact.package_id, artifact)));
@@ -125,7 +144,7 @@ pub fn of_dependencies(
 
     let mut notices: Vec<Notice> = Vec::new();
     for (id, artifact) in linked {
-        let notice: Notice = Notice::of_dependency(artifact)?;
+        let notice: Notice = Notice::of_dependency(artifact, workspace.workspace_root.as_ref())?;
         if !notice.has_text() && !workspace.workspace_members.contains(id) {
             note(format_args!(
                 "warning: the dependency {} has no licence to pack",

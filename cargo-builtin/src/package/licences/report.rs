@@ -8,6 +8,8 @@ use super::Notice;
 use super::files::has_own_licence;
 
 const WIDTH: usize = 78;
+/// What the standard text of the MIT licence has in place of names.
+const BLANK_HOLDERS: &str = "<year> <copyright holders>";
 
 /// `abridge` may give a few lines to put in the place of a licence's text. A text that
 /// several crates share is written once.
@@ -65,6 +67,10 @@ impl Notice {
                 .into_iter()
                 .chain(addition.map(|id| (id.name, id.text())))
             {
+                let text: String = match self.authors.is_empty() {
+                    true => text.to_owned(),
+                    false => text.replace(BLANK_HOLDERS, &self.authors.join(", ")),
+                };
                 texts.push((
                     format!("the standard text of {name}"),
                     tidy(text.as_bytes()),
