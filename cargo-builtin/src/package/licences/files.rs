@@ -32,6 +32,7 @@ pub fn at_any_depth(folder: &Path) -> Result<Files> {
         // These mark another crate, and a folder of build products.
         let mut marks = ["Cargo.toml", "CACHEDIR.TAG"].into_iter();
         !is_among(&name_of(subfolder), NOT_COMPILED)
+            && subfolder.read_dir().is_ok()
             && !marks.any(|mark| subfolder.join(mark).exists())
     })
 }
