@@ -1,8 +1,8 @@
 //! The grammar of a `clap::Command` that has been built.
 
-use super::{Grammar, Kind, Names, Opt, Values};
+use super::definition::{Grammar, Kind, Names, Opt, Values};
 use crate::api::function_form::signature::OUTPUT_ID;
-use crate::api::plugin::completion::Candidate;
+use crate::api::plugin::completion::candidate::Candidate;
 use clap::builder::{StyledStr, ValueRange};
 use clap::{Arg, ArgAction, Command, ValueHint};
 use std::iter;

@@ -1,8 +1,8 @@
 //! The grammar of a function or a module with `#[builtin]`.
 
-use super::{Grammar, Kind, Names, Opt, Values};
+use super::definition::{Grammar, Kind, Names, Opt, Values};
 use crate::api::function_form::signature::{Arity, Parameter, Prepared};
-use crate::api::plugin::completion::Candidate;
+use crate::api::plugin::completion::candidate::Candidate;
 use crate::v0_4_1::convert::Hint;
 
 pub(super) fn grammar(prepared: &Prepared) -> Grammar {

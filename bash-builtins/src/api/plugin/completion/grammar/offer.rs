@@ -1,8 +1,9 @@
 //! The candidates for the word at a position of a command.
 
+use super::definition::{Kind, Names, Values};
 use super::position::{Attached, Open, Position};
-use super::{Kind, Names, Values};
-use crate::api::plugin::completion::{Candidate, action};
+use crate::api::plugin::completion::action;
+use crate::api::plugin::completion::candidate::Candidate;
 use crate::error::Result;
 use crate::unsafe_core::shell::Shell;
 

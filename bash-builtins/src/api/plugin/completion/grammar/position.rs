@@ -1,7 +1,7 @@
 //! Follows the words of a command through its grammar, by the rules of the parser that
 //! will read them, to learn what the next word can be.
 
-use super::{Grammar, Names, Values};
+use super::definition::{Grammar, Names, Values};
 
 #[derive(Clone, Copy)]
 pub(super) struct Position<'a> {

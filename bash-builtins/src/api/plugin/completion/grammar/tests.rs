@@ -1,7 +1,8 @@
 //! Holds what is offered for a clap command against clap's own parser.
 
+use super::definition::Kind;
+use super::from_clap;
 use super::position::Position;
-use super::{Kind, from_clap};
 use crate::api::plugin::testing::{config, readable};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use proptest::collection::vec;
