@@ -5,7 +5,7 @@ use cargo_metadata::Artifact;
 use jiff::Timestamp;
 
 use super::help::Help;
-use super::licences::Notice;
+use super::licences::notice::Notice;
 use crate::binary::Binary;
 use crate::target::Target;
 

@@ -28,7 +28,10 @@ use crate::process::finish_before_interrupt;
 use crate::target::Target;
 use archive::{Tree, timestamp};
 use contents::{Built, Contents};
-use licences::Notice;
+use deb::identity::Identity;
+use licences::dependencies;
+use licences::notice::{Notice, REPORT_FILE};
+use licences::report::report;
 
 /// Build for release, and write an archive for people who have no cargo
 ///
@@ -70,8 +73,8 @@ impl Package {
                     .any(|target| target.platform.system == System::Glibc),
             "--deb needs a target that uses glibc, such as x86_64-unknown-linux-gnu"
         );
-        let identity: Option<deb::Identity> =
-            (self.deb.then(|| deb::Identity::new(&name, &package))).transpose()?;
+        let identity: Option<Identity> =
+            (self.deb.then(|| Identity::new(&name, &package))).transpose()?;
         let target_dir: PathBuf = match &self.options.target_dir {
             Some(folder) => std::path::absolute(folder)?,
             None => workspace.target_directory.clone().into(),
@@ -109,7 +112,7 @@ impl Package {
             name,
             builtins: native.builtins().to_vec(),
             help: help::read(&bash, &native)?,
-            dependencies: licences::of_dependencies(&workspace, &package, &built, &target_dir)?,
+            dependencies: dependencies::notices(&workspace, &package, &built, &target_dir)?,
             package,
             licence,
             time,
@@ -181,8 +184,8 @@ fn tarball(contents: &Contents, built: &[Built]) -> Result<(String, Vec<u8>)> {
         tree.add_file(format!("{root}/{file}"), text.clone())?;
     }
     if !contents.dependencies.is_empty() {
-        let report: String = licences::report(&contents.dependencies, |_| None);
-        tree.add_file(format!("{root}/{}", licences::REPORT_FILE), report.into())?;
+        let text: String = report(&contents.dependencies, |_| None);
+        tree.add_file(format!("{root}/{REPORT_FILE}"), text.into())?;
     }
     for help in &contents.help {
         let page: String = manual::page(contents, help, "1", &loader::file_name(name));

@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::Identity;
+use super::identity::Identity;
 use crate::package::archive::{Tree, gzip};
 use crate::package::contents::Contents;
-use crate::package::licences::report;
+use crate::package::licences::report::report;
 
 const COMMON_FOLDER: &str = "/usr/share/common-licenses";
 /// Words by which a licence is known, and its file in that folder. A package must refer

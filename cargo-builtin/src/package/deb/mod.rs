@@ -2,12 +2,12 @@
 
 mod depends;
 mod documents;
+pub mod identity;
 mod maintainer;
 
 use std::fs;
 
-use anyhow::{Result, ensure};
-use cargo_metadata::Package;
+use anyhow::Result;
 use md5::{Digest, Md5};
 
 use super::archive::{Tree, gzip};
@@ -16,6 +16,7 @@ use super::manual;
 use crate::files::hexadecimal;
 use crate::loader::{self, Choice};
 use crate::platform::System;
+use identity::Identity;
 
 const FOLDER: &str = "usr/lib/bash";
 /// A section of its own, since a builtin often has the name of a program.
@@ -23,35 +24,6 @@ const MANUAL_SECTION: &str = "1bash";
 
 /// Lintian would otherwise report each crate that bundles a C library, such as zlib.
 const LINTIAN_OVERRIDE: &str = "# Cargo links crates statically, with the C code that they bundle.";
-
-/// What a package is called, and who answers for it.
-pub struct Identity {
-    name: String,
-    version: String,
-    maintainer: String,
-}
-
-impl Identity {
-    pub fn new(library: &str, package: &Package) -> Result<Self> {
-        // Under the bare name, apt would take it for Debian's package of that name.
-        let name: String = format!("bash-builtin-{}", library.to_lowercase().replace('_', "-"));
-        let is_allowed = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
-        ensure!(
-            name.chars().all(is_allowed),
-            "`{name}` cannot name a Debian package"
-        );
-        // `~` sorts a pre-release first, and a hyphen would start Debian's own revision.
-        let version: String = match package.version.pre.is_empty() {
-            true => package.version.to_string(),
-            false => package.version.to_string().replacen('-', "~", 1),
-        };
-        Ok(Self {
-            name,
-            version: version.replace('-', "."),
-            maintainer: maintainer::find(&package.authors)?,
-        })
-    }
-}
 
 /// One library for each of Debian's architectures. Of those for ARMv6 and ARMv7, for
 /// instance, that is the first, which runs on both.

@@ -6,15 +6,15 @@ use std::path::Path;
 use anyhow::Result;
 use cargo_metadata::{Artifact, Metadata, Package, PackageId};
 
-use super::Notice;
 use super::files::{self, Files};
+use super::notice::Notice;
 use crate::manifest::Manifest;
 use crate::output::note;
 use crate::package::contents::Built;
 
 /// The notices of the crates that cargo has compiled for the targets. Build scripts,
 /// macros and their dependencies are compiled for this machine, and are in no library.
-pub fn of_dependencies(
+pub fn notices(
     workspace: &Metadata,
     package: &Package,
     built: &[Built],

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use spdx::{Expression, ParseMode};
 
-use super::Notice;
 use super::files::has_own_licence;
+use super::notice::Notice;
 
 const WIDTH: usize = 78;
 /// What the standard text of the MIT licence has in place of names.
