@@ -60,3 +60,32 @@ pub fn with_builtins(loader: &str, builtins: &[String]) -> String {
 fn words(builtins: &[String]) -> String {
     builtins.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Choice, Platform, text};
+
+    fn arms(processors: &[&str]) -> Vec<String> {
+        let choice = |processor: &&str| Choice {
+            platform: Platform::of_triple(&format!("{processor}-unknown-linux-gnueabihf")).ok(),
+            file: processor.to_string(),
+        };
+        let loader = text("name", &[], &Vec::from_iter(processors.iter().map(choice)));
+        let lines = loader.lines().filter(|line| line.contains(") __bb_file="));
+        lines.map(|line| line.trim().replace('\'', "")).collect()
+    }
+
+    #[test]
+    fn a_library_serves_later_processors_that_have_none_of_their_own() {
+        let newer = "armv7-linux-gnu) __bb_file=armv7 ;;";
+        assert_eq!(arms(&["armv7"]), [newer]);
+        assert_eq!(
+            arms(&["arm"]),
+            ["armv6-linux-gnu | armv7-linux-gnu) __bb_file=arm ;;"]
+        );
+        assert_eq!(
+            arms(&["arm", "armv7"]),
+            ["armv6-linux-gnu) __bb_file=arm ;;", newer]
+        );
+    }
+}
