@@ -1,4 +1,4 @@
-//! What `install`, `package` and `bash` do alike with files.
+//! What several commands do alike with files.
 
 use std::fs::{File, Permissions};
 use std::io::{self, Write};
@@ -8,6 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use rustix::fs::{FlockOperation, flock};
 use sha2::{Digest, Sha256};
+use tempfile::NamedTempFile;
 
 /// Keeps other runs of the tool out of a folder, for as long as the result lives.
 pub fn lock_folder(path: &Path) -> Result<File> {
@@ -22,6 +23,21 @@ pub fn write_synced(path: &Path, content: &[u8], mode: u32) -> io::Result<()> {
     file.write_all(content)?;
     file.set_permissions(Permissions::from_mode(mode))?;
     file.sync_all()
+}
+
+/// Writes a file by rename, so that nobody sees half of it. It keeps the permissions of
+/// the file that it replaces.
+pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
+    let write = || -> io::Result<()> {
+        let mut draft = NamedTempFile::new_in(path.with_file_name(""))?;
+        draft.write_all(content)?;
+        if let Ok(old) = path.metadata() {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
+        draft.persist(path)?;
+        Ok(())
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub fn sha256(content: &[u8]) -> String {

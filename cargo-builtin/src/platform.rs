@@ -112,8 +112,8 @@ impl Platform {
         })
     }
 
-    /// The file shows only the architecture. Among its processors `triple` decides, or
-    /// else the earliest is taken.
+    /// The file does not tell ARMv6 from ARMv7, or i586 from i686. `triple` decides
+    /// that, and if it names neither, the earlier processor is taken.
     pub fn of_binary(binary: &Binary, triple: &str) -> Option<Self> {
         let start: Option<&str> = triple.split('-').next();
         let fitting = PROCESSORS.iter().filter(|p| p.runs(binary));

@@ -4,7 +4,7 @@ use std::env;
 use std::ffi::OsString;
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read, Write};
+use std::io::Read;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,9 +13,9 @@ use anyhow::{Context, Result};
 use bash_builtins_test::__private::{enable_command, find_program, quote};
 use bash_builtins_test::Library;
 use clap::Args;
-use tempfile::NamedTempFile;
 
 use crate::build_options::BuildOptions;
+use crate::files;
 
 /// Build the library, and start bash with its builtins loaded
 ///
@@ -127,12 +127,6 @@ fn write_startup_file(library: &Library, before_loading: &str) -> Result<PathBuf
     let path = library
         .path()
         .with_file_name(format!("startup-{:x}", hasher.finish()));
-    let write = || -> io::Result<()> {
-        let mut file = NamedTempFile::new_in(path.with_file_name(""))?;
-        file.write_all(code.as_bytes())?;
-        file.persist(&path)?;
-        Ok(())
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))?;
+    files::replace(&path, code.as_bytes())?;
     Ok(path)
 }

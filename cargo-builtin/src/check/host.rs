@@ -72,6 +72,10 @@ impl Host {
         let programs: Vec<&Binary> = (self.files.iter())
             .filter(|file| file.format == BinaryFormat::Elf && !file.is_shared_library())
             .collect();
+        // On macOS, the imports from the system's libraries are not read.
+        if programs.is_empty() {
+            return None;
+        }
         let calls_dlopen = |file: &&Binary| file.imports.iter().any(|it| it.name == "dlopen");
         // A builtin can use only the symbols that bash exports, and every bash has this one.
         let exports_symbols = |file: &&Binary| file.exports("dist_version");
@@ -79,7 +83,6 @@ impl Host {
             programs.iter().any(calls_dlopen),
             programs.iter().any(exports_symbols),
         ) {
-            _ if programs.is_empty() => None,
             (true, true) => None,
             (true, false) => Some("was built without loadables: it exports none of its symbols"),
             (false, _) if programs.iter().any(|file| file.links.needed.is_empty()) => {

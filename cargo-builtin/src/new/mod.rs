@@ -51,7 +51,7 @@ strip = true
 
 const LINTS: &str = "\n[lints]\nworkspace = true\n";
 
-/// The two ends of the README.
+/// How the README's last sentence goes on, with the workflow and without.
 const RELEASE_BY_WORKFLOW: &str = "commit it with `Cargo.lock`, and push a tag such as `v0.1.0`. \
     The workflow in `.github/workflows` then tests on several bashes and attaches the packages \
     to the release. It needs `bash-builtins` to come from a git URL, or from a path inside this \

@@ -1,15 +1,14 @@
 //! The workspace that a new crate joins, as one from `cargo new` does.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
 use cargo_config2::{Config, Flags, Walk};
-use tempfile::NamedTempFile;
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
+use crate::files;
 use crate::manifest::Manifest;
 use crate::output::{note, status};
 use crate::process::{cargo, output_of};
@@ -81,17 +80,10 @@ impl Workspace {
         })
     }
 
-    /// Replaces the root's manifest in one step.
+    /// If the root's manifest is a symbolic link, it stays one.
     fn write(&self, text: &str) -> Result<()> {
         let path: PathBuf = self.0.folder.join("Cargo.toml").canonicalize()?;
-        let replace = || -> Result<()> {
-            let mut draft = NamedTempFile::new_in(path.parent().unwrap_or(&self.0.folder))?;
-            draft.write_all(text.as_bytes())?;
-            (draft.as_file()).set_permissions(path.metadata()?.permissions())?;
-            draft.persist(&path)?;
-            Ok(())
-        };
-        replace().with_context(|| format!("cannot write {}", path.display()))
+        files::replace(&path, text.as_bytes())
     }
 
     /// Before its version 3, cargo's resolver takes the newest version of a crate even if
@@ -111,7 +103,7 @@ impl Workspace {
         }
     }
 
-    /// A member has no profiles of its own, so it cannot turn this off for itself.
+    /// A member has no profiles of its own, so it cannot undo a `panic = "abort"` above it.
     pub fn warn_about_abort(&self, folder: &Path) {
         for path in Walk::new(folder).chain([self.0.folder.join("Cargo.toml")]) {
             for profile in aborting_profiles(&path).unwrap_or_default() {

@@ -1,6 +1,6 @@
 //! Each verdict is compared with what the loader really does.
 
-use crate::support::{Outcome, Project, bashes, patched};
+use crate::support::{Outcome, Project, bash_with_renamed, bashes, patched};
 use bash_builtins_test::Library;
 
 const BUILT: &str = "built/debug/libtally.so";
@@ -41,9 +41,8 @@ fn a_bash_that_lacks_what_the_sdk_requires_is_named() {
     let project = Project::empty();
     let counter = Library::example("counter");
     project.write("counter.so", std::fs::read(counter.path()).unwrap());
-    let bash = Outcome::of(project.command("bash").args(["-c", "printf %s $BASH"])).stdout;
     // Bash's own calls do not go by the name, so it still runs.
-    let lacking = patched(bash.as_ref(), "\0array_walk\0", "\0array_gone\0");
+    let lacking = bash_with_renamed("array_walk", "array_gone");
     project.write("lacking", lacking);
     project
         .tool(&["check", "--bash", "./lacking", "counter.so"])
@@ -191,8 +190,7 @@ fn initial_exec_thread_locals_must_fit_in_the_room_that_glibc_keeps() {
 #[test]
 fn a_bash_that_exports_nothing_takes_one_line() {
     let project = Project::tally();
-    let bash = Outcome::of(project.command("bash").args(["-c", "printf %s $BASH"])).stdout;
-    let closed = patched(bash.as_ref(), "\0dist_version\0", "\0dist_VERSION\0");
+    let closed = bash_with_renamed("dist_version", "dist_VERSION");
     project.write("closed", closed);
     project.write(".cargo/config.toml", "build.rustflags = ['-Awarnings']");
     for command in ["check", "package"] {

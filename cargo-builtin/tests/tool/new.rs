@@ -50,12 +50,8 @@ fn the_new_crate_runs_and_passes_the_check() {
     // The SDK's symbols are weak, so only the tool's own list can tell that one is needed.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
-        let whole = Outcome::of(project.command("bash").args(["-c", r#"printf %s "$BASH""#]));
-        let (old, new) = ("\0builtin_warning\0", "\0Builtin_warning\0");
-        project.write(
-            "lacking",
-            crate::support::patched(whole.stdout.as_ref(), old, new),
-        );
+        let lacking = crate::support::bash_with_renamed("builtin_warning", "Builtin_warning");
+        project.write("lacking", lacking);
         tool(&["check", "--bash", "../../lacking"]).fails_with("missing symbol: builtin_warning\n");
         tool(&["run", "--bash", "../../lacking", "-c", ":"]).fails_with("builtin_warning");
     }

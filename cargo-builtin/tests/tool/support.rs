@@ -189,3 +189,10 @@ pub fn patched(file: &std::path::Path, old: &str, new: &str) -> Vec<u8> {
     bytes[start.unwrap()..][..old.len()].copy_from_slice(new.as_bytes());
     bytes
 }
+
+/// A copy of the `bash` on `PATH` that exports the symbol `old` under the name `new`.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub fn bash_with_renamed(old: &str, new: &str) -> Vec<u8> {
+    let bash = Outcome::of(Command::new("bash").args(["-c", r#"printf %s "$BASH""#])).stdout;
+    patched(bash.as_ref(), &format!("\0{old}\0"), &format!("\0{new}\0"))
+}

@@ -46,10 +46,15 @@ impl Input<'_> {
     pub fn documents(&self) -> Result<Vec<Node<'_>>> {
         let mut documents: Vec<Node<'_>> = self.split().collect::<Result<_>>()?;
         self.check_depth()?;
-        match &mut documents[..] {
-            [] => return Err(self.error("the input is empty")),
-            [only] => only.line = None,
-            _ => {}
+        if documents.is_empty() {
+            return Err(self.error("the input is empty"));
+        }
+        if documents.len() > 1 {
+            let (mut line, mut counted): (usize, usize) = (1, 0);
+            for document in &mut documents {
+                line += self.text[counted..document.offset()].matches('\n').count();
+                (document.line, counted) = (Some(line), document.offset());
+            }
         }
         Ok(documents)
     }
@@ -65,30 +70,22 @@ impl Input<'_> {
             )));
         }
         self.check_depth()?;
-        Ok(Node {
-            line: None,
-            ..first
-        })
+        Ok(first)
     }
 
-    /// Its users stop at the first error.
+    /// Each document in turn. After an error, the rest means nothing.
     fn split(&self) -> impl Iterator<Item = Result<Node<'_>>> {
         let mut stream = Deserializer::from_str(self.text).into_iter::<IgnoredAny>();
-        let mut line: usize = 1;
         iter::from_fn(move || {
             let end_of_previous: usize = stream.byte_offset();
             if let Err(error) = stream.next()? {
                 let (offset, reason) = mistake::explain(self.text, end_of_previous, &error);
                 return Some(Err(self.error_at(offset, reason)));
             }
-            let spaced: &str = &self.text[end_of_previous..stream.byte_offset()];
-            let source: &str = spaced.trim_ascii_start();
-            let newlines = |text: &str| text.bytes().filter(|&byte| byte == b'\n').count();
-            line += newlines(spaced);
             Some(Ok(Node {
                 input: self,
-                source,
-                line: Some(line - newlines(source)),
+                source: self.text[end_of_previous..stream.byte_offset()].trim_ascii_start(),
+                line: None,
             }))
         })
     }
@@ -180,7 +177,10 @@ impl<'a> Node<'a> {
 
     /// An error that also says where this value starts.
     pub fn error_here(self, reason: impl Display) -> Error {
-        let offset: usize = self.source.as_ptr().addr() - self.input.text.as_ptr().addr();
-        self.input.error_at(offset, reason)
+        self.input.error_at(self.offset(), reason)
+    }
+
+    fn offset(self) -> usize {
+        self.source.as_ptr().addr() - self.input.text.as_ptr().addr()
     }
 }

@@ -73,14 +73,10 @@ pub(super) struct Matching {
 
 impl Matching {
     pub(super) fn current(sh: &Shell) -> Matching {
-        let is_on = |name| {
-            sh.readline_setting(name)
-                .is_some_and(|value| value == b"on")
-        };
-        let ignores_case: bool = is_on(c"completion-ignore-case");
+        let ignores_case: bool = sh.is_readline_setting_on(c"completion-ignore-case");
         Matching {
             ignores_case,
-            equates_dashes: ignores_case && is_on(c"completion-map-case"),
+            equates_dashes: ignores_case && sh.is_readline_setting_on(c"completion-map-case"),
         }
     }
 

@@ -5,6 +5,7 @@ mod braces;
 mod parts;
 
 use super::ansi_c;
+use crate::unsafe_core::variables::lookup::is_identifier;
 
 /// The operators of redirections. One that starts with another comes before it.
 const REDIRECTIONS: [&[u8]; 12] = [
@@ -73,10 +74,7 @@ pub(super) fn split(line: &[u8]) -> Split {
 /// `{fd}>`.
 fn names_descriptor(word: &[u8]) -> bool {
     match word {
-        [b'{', name @ .., b'}'] => {
-            name.first().is_some_and(|first| !first.is_ascii_digit())
-                && (name.iter()).all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
-        }
+        [b'{', name @ .., b'}'] => is_identifier(name),
         _ => word.iter().all(u8::is_ascii_digit),
     }
 }
