@@ -38,7 +38,7 @@ fn continuation(sh: &Shell, typed: &[u8]) -> Result<Option<Vec<u8>>> {
 fn take_suggestion(sh: &Shell, line: &mut Line) -> Result<()> {
     let is_at_end: bool = line.cursor() == line.as_bytes().len();
     if is_at_end
-        && line.prompt_kind() == PromptKind::First
+        && line.prompt_kind() == PromptKind::Primary
         && let Some(rest) = continuation(sh, line.as_bytes())?
     {
         line.insert(rest);
@@ -50,7 +50,7 @@ fn take_suggestion(sh: &Shell, line: &mut Line) -> Result<()> {
 
 fn decorate(sh: &Shell, line: &mut Decorations) -> Result<()> {
     // A further line may be inside a quote or a here-document.
-    if line.prompt_kind() != PromptKind::First {
+    if line.prompt_kind() != PromptKind::Primary {
         return Ok(());
     }
     for (bytes, color) in colors(sh, line.as_bytes())? {

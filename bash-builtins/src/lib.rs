@@ -81,7 +81,7 @@ pub use api::function_form::output::Output;
 pub use api::plugin::registration::Registration;
 pub use api::plugin::{completion, hooks, keys, prompt};
 #[cfg(feature = "service")]
-pub use api::service::{self, Service};
+pub use api::service::{self, calls::Service};
 pub use api::shell::call_stack::CallSite;
 pub use api::shell::capture::Captured;
 pub use api::shell::code::NO_ARGS;

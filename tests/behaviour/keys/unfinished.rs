@@ -75,14 +75,14 @@ fn a_handler_knows_its_prompt_and_its_argument() {
     plugin("'where C-t'").terminal(|term| {
         assert_eq!(
             term.run("echo \x14 \x1b3\x14 \x1b-\x14"),
-            "First.0 First.3 First.-1\n"
+            "Primary.0 Primary.3 Primary.-1\n"
         );
-        assert_eq!(term.run("echo \\\r\x1b12\x14"), "Continuation.12\n");
+        assert_eq!(term.run("echo \\\r\x1b12\x14"), "Secondary.12\n");
         term.send("read -e -p 'in: ' answer\r");
         term.expect_line("in:");
         term.run("\x14");
         assert_eq!(term.run("echo $answer; unset PS2"), "Read.0\n");
-        assert_eq!(term.run("echo \\\r\x14"), "Continuation.0\n");
+        assert_eq!(term.run("echo \\\r\x14"), "Secondary.0\n");
     });
 }
 

@@ -27,12 +27,14 @@ pub fn register(sh: &Shell, feature: &str, rest: &str) -> Result<()> {
             line.insert(format!(
                 "{:?}.{}",
                 line.prompt_kind(),
-                line.argument().unwrap_or(0)
+                line.numeric_argument().unwrap_or(0)
             ));
         }),
         "functions" => sh.bind_key(rest, |sh: &Shell, line: &mut Line| -> Result<()> {
             let names: Vec<String> = sh.var("FUNCTIONS").get()?.unwrap_or_default();
-            names.into_iter().for_each(|name| line.run_function(name));
+            names
+                .iter()
+                .for_each(|name| line.run_readline_function(name));
             Ok(())
         }),
         "quiet-redraw" => sh.bind_key(rest, |line: &mut Line| line.redraw_prompt()),
@@ -48,14 +50,14 @@ pub fn register(sh: &Shell, feature: &str, rest: &str) -> Result<()> {
         "waker" => wake_from_thread(sh, rest.to_owned()),
         "decorate" => sh.decorate_line(decorate).map(drop),
         "guard" => sh.add_hook(|command: &CommandEntered| {
-            let text = command.text().to_string_lossy();
+            let text = command.line().to_string_lossy();
             if text.contains(&format!("no-{TAG}")) {
                 println!("refused {text:?}");
                 command.refuse();
             }
         }),
         "confirm" => sh.add_hook(|sh: &Shell, command: &CommandEntered| -> Result<()> {
-            if command.text().to_string_lossy().starts_with("touch") && ask(sh)? != "yes" {
+            if command.line().to_string_lossy().starts_with("touch") && ask(sh)? != "yes" {
                 command.refuse();
             }
             Ok(())

@@ -1,9 +1,8 @@
-//! One value for the whole script, in a process of its own. Start with [`Service`]. The
-//! functions here are for the code that runs in that process.
+//! For the code that runs inside a [`Service`](crate::Service): who is calling, and whether
+//! the call has been cancelled.
 
-mod calls;
+pub(crate) mod calls;
 mod inside;
 
 pub use crate::unsafe_core::service::caller::Caller;
-pub use calls::Service;
 pub use inside::{caller, is_cancelled, on_cancel};

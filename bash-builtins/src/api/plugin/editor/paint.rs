@@ -193,7 +193,7 @@ impl<'a> Canvas<'a> {
             Reply::RightPrompt(text) if end.row == 0 => Some(text),
             _ => None,
         });
-        if let Some(text) = right.filter(|_| PromptKind::current(self.sh) == PromptKind::First) {
+        if let Some(text) = right.filter(|_| PromptKind::current(self.sh) == PromptKind::Primary) {
             // A gap of one cell stays on each side.
             let size: Point = layout::end_of(self.sh, text, columns);
             if size.row == 0 && used + size.column + 2 <= columns {
@@ -217,7 +217,7 @@ impl<'a> Canvas<'a> {
                 _ => None,
             })?;
         let above: usize = row + layout::rows_above(self.sh, self.screen.columns);
-        if PromptKind::current(self.sh) != PromptKind::First || above >= self.screen.rows {
+        if PromptKind::current(self.sh) != PromptKind::Primary || above >= self.screen.rows {
             return None;
         }
         let erase: Vec<u8> = erase_rows_above(above);

@@ -9,7 +9,7 @@ use crate::unsafe_core::shell::Shell;
 /// use bash_builtins::{keys::Line, prompt::PromptKind};
 ///
 /// sh.bind_key("<space>", |line: &mut Line| {
-///     if line.prompt_kind() == PromptKind::First && line.text() == "g" {
+///     if line.prompt_kind() == PromptKind::Primary && line.text() == "g" {
 ///         line.set_text("git");
 ///     }
 ///     line.pass_on();
@@ -21,9 +21,9 @@ use crate::unsafe_core::shell::Shell;
 pub enum PromptKind {
     /// The start of a command, after `PS1`.
     #[default]
-    First,
+    Primary,
     /// A further line of a command, after `PS2`.
-    Continuation,
+    Secondary,
     /// The input of `read -e`.
     Read,
 }
@@ -33,8 +33,8 @@ impl PromptKind {
     pub(in crate::api::plugin) fn current(sh: &Shell) -> PromptKind {
         match (sh.is_running_code(), sh.is_continuing_command()) {
             (true, _) => PromptKind::Read,
-            (false, true) => PromptKind::Continuation,
-            (false, false) => PromptKind::First,
+            (false, true) => PromptKind::Secondary,
+            (false, false) => PromptKind::Primary,
         }
     }
 }

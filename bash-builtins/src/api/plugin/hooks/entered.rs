@@ -28,7 +28,7 @@ use std::os::unix::ffi::OsStringExt;
 /// use bash_builtins::hooks::CommandEntered;
 ///
 /// sh.add_hook(|command: &CommandEntered| {
-///     if command.text().to_string_lossy().contains("push --force") {
+///     if command.line().to_string_lossy().contains("push --force") {
 ///         eprintln!("use --force-with-lease");
 ///         command.refuse();
 ///     }
@@ -37,7 +37,7 @@ use std::os::unix::ffi::OsStringExt;
 /// ```
 #[derive(Debug)]
 pub struct CommandEntered {
-    text: OsString,
+    line: OsString,
     is_refused: Cell<bool>,
 }
 
@@ -50,11 +50,11 @@ impl CommandEntered {
     ///
     /// ```
     /// fn is_long(command: &bash_builtins::hooks::CommandEntered) -> bool {
-    ///     command.text().len() > 1000
+    ///     command.line().len() > 1000
     /// }
     /// ```
-    pub fn text(&self) -> &OsStr {
-        &self.text
+    pub fn line(&self) -> &OsStr {
+        &self.line
     }
 
     /// Keeps the command from running. It stays in the history, and counts as having
@@ -94,7 +94,7 @@ fn note_line(sh: &Shell) -> Result<()> {
     let typed: Vec<u8> = sh.edited_line();
     let line: Vec<u8> = sh.expand_history(&typed)?.unwrap_or(typed);
     if let Some(lines) = TYPED.on(sh).borrow_mut().as_mut() {
-        if PromptKind::current(sh) == PromptKind::First {
+        if PromptKind::current(sh) == PromptKind::Primary {
             lines.clear();
         }
         lines.push(line);
@@ -118,7 +118,7 @@ pub(super) fn text_of_command(sh: &Shell) -> Option<Vec<u8>> {
 /// Sends the event, and tells whether the command must not run.
 pub(super) fn is_refused(sh: &Shell, text: Vec<u8>) -> bool {
     let command = CommandEntered {
-        text: OsString::from_vec(text),
+        line: OsString::from_vec(text),
         is_refused: Cell::new(false),
     };
     send(sh, &command);

@@ -143,12 +143,12 @@ impl Line {
     ///
     /// ```
     /// fn go_up(line: &mut bash_builtins::keys::Line) {
-    ///     for _ in 0..line.argument().unwrap_or(1) {
+    ///     for _ in 0..line.numeric_argument().unwrap_or(1) {
     ///         line.insert("../");
     ///     }
     /// }
     /// ```
-    pub fn argument(&self) -> Option<i32> {
+    pub fn numeric_argument(&self) -> Option<i32> {
         self.argument
     }
 
@@ -162,11 +162,11 @@ impl Line {
     ///
     /// sh.bind_key("A-g", |line: &mut Line| {
     ///     line.set_text("git checkout ");
-    ///     line.run_function("possible-completions");
+    ///     line.run_readline_function("possible-completions");
     /// })?;
     /// # Ok(()) }
     /// ```
-    pub fn run_function(&mut self, name: impl Into<String>) {
+    pub fn run_readline_function(&mut self, name: &str) {
         self.requests.functions.push(name.into());
     }
 

@@ -38,7 +38,7 @@ pub(super) fn on_press(sh: &Shell, key: &[u8]) {
     };
     let is_under_ble: bool = ble::is_attached(sh);
     let kind: PromptKind = match is_under_ble {
-        true => PromptKind::First,
+        true => PromptKind::Primary,
         false => PromptKind::current(sh),
     };
     let press = Press {
@@ -137,7 +137,7 @@ impl Press<'_> {
 
     fn cancel(&self) -> Result<()> {
         // There, accepting an empty line would not discard the command's earlier lines.
-        if self.kind == PromptKind::Continuation {
+        if self.kind == PromptKind::Secondary {
             return Ok(self.sh.abandon_command()?);
         }
         self.with_line(None, || variables::set_line(self.sh, b"", 0))??;

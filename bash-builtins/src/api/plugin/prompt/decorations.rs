@@ -81,7 +81,7 @@ impl Decorations {
     /// use bash_builtins::prompt::{Decorations, PromptKind};
     ///
     /// fn starts_command(line: &Decorations) -> bool {
-    ///     line.prompt_kind() == PromptKind::First
+    ///     line.prompt_kind() == PromptKind::Primary
     /// }
     /// ```
     pub fn prompt_kind(&self) -> PromptKind {
@@ -128,7 +128,7 @@ impl Decorations {
     ///     line.set_right_prompt(format!("\x1b[36m{}\x1b[0m", line.as_bytes().len()));
     /// }
     /// ```
-    pub fn set_right_prompt(&mut self, text: impl AsRef<str>) {
+    pub fn set_right_prompt(&mut self, text: impl AsRef<[u8]>) {
         let text: String = self.printable(text.as_ref()).replace('\n', "?");
         self.replies.push(Reply::RightPrompt(text.into()));
     }
@@ -141,12 +141,13 @@ impl Decorations {
     ///     line.set_short_prompt("$ ");
     /// }
     /// ```
-    pub fn set_short_prompt(&mut self, text: impl AsRef<str>) {
+    pub fn set_short_prompt(&mut self, text: impl AsRef<[u8]>) {
         let text: String = self.printable(text.as_ref());
         self.replies.push(Reply::ShortPrompt(text.into()));
     }
 
-    fn printable(&self, text: &str) -> String {
+    fn printable(&self, text: &[u8]) -> String {
+        let text: &str = &String::from_utf8_lossy(text);
         match self.has_colors {
             true => for_terminal(text, Sequences::Kept),
             false => for_terminal(text, Sequences::Removed),

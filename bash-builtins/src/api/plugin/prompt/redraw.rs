@@ -75,7 +75,7 @@ impl Prompt {
     /// row each time, so there the change waits for the next prompt.
     pub(super) fn update(self, sh: &Shell, kind: PromptKind) -> Result<()> {
         match self.wanted {
-            _ if kind != PromptKind::First || sh.screen().is_none() => Ok(()),
+            _ if kind != PromptKind::Primary || sh.screen().is_none() => Ok(()),
             None => Ok(()),
             Some(Update::Refresh) if hooks::refill_segments(sh) => expand_ps1(sh),
             Some(_) => redraw(sh, kind),
@@ -87,7 +87,7 @@ impl Prompt {
 /// for a new prompt. Any other prompt is only drawn again.
 pub(in crate::api::plugin) fn redraw(sh: &Shell, kind: PromptKind) -> Result<()> {
     screen::erase_prompt(sh);
-    if kind != PromptKind::First {
+    if kind != PromptKind::Primary {
         return Ok(());
     }
     hooks::as_redraw(sh, || {
