@@ -2,7 +2,7 @@
 
 use crate::symbols::{dist_version, patch_level};
 use std::ffi::{CStr, c_char, c_int};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 unsafe extern "C" {
     safe fn bash_sys_missing_symbol() -> *const c_char;
@@ -25,7 +25,19 @@ pub enum Unsupported {
 }
 
 /// Checks that the process is a bash with everything that this crate requires.
+#[inline]
 pub fn check_support() -> Result<(), Unsupported> {
+    // Looking up the symbols takes as many instructions as all the rest of `enable -f`.
+    static IS_SUPPORTED: AtomicBool = AtomicBool::new(false);
+    if !IS_SUPPORTED.load(Relaxed) {
+        look_for_support()?;
+        IS_SUPPORTED.store(true, Relaxed);
+    }
+    Ok(())
+}
+
+#[cold]
+fn look_for_support() -> Result<(), Unsupported> {
     if dist_version().is_null() || patch_level().is_null() {
         return Err(Unsupported::NotBash);
     }

@@ -6,7 +6,7 @@ use crate::fault::Fault;
 use bash_sys::private_libc::IS_SERVICE;
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The running shell.
 ///
@@ -47,14 +47,10 @@ impl Shell {
 
     #[inline]
     pub(crate) fn current() -> Option<&'static Shell> {
-        static SUPPORTED: AtomicBool = AtomicBool::new(false);
         if !bash_sys::on_loading_thread() {
             return None;
         }
-        if !SUPPORTED.load(Relaxed) {
-            bash_sys::check_support().ok()?;
-            SUPPORTED.store(true, Relaxed);
-        }
+        bash_sys::check_support().ok()?;
         Some(&Shell(PhantomData))
     }
 
