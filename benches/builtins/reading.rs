@@ -1,7 +1,7 @@
 //! Reading lines, and capturing output.
 
 use bash_builtins::{Result, Shell, builtin};
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, BufReader};
 
 /// As `mapfile -t`, one line at a time.
 #[builtin]
@@ -10,14 +10,28 @@ fn all_lines(sh: &Shell, array: &str) -> Result<()> {
     sh.var(array).set(lines?)
 }
 
-/// Counts the lines of the standard library's reader, and keeps the last.
-#[builtin]
-fn std_lines(sh: &Shell, array: &str) -> Result<()> {
+/// Counts the lines, and keeps the last.
+fn count_lines(sh: &Shell, array: &str, input: impl BufRead) -> Result<()> {
     let (mut count, mut last): (usize, String) = (0, String::new());
-    for line in io::stdin().lines() {
+    for line in input.lines() {
         (count, last) = (count + 1, line?);
     }
     sh.var(array).set([count.to_string(), last])
+}
+
+#[builtin]
+fn sdk_lines(sh: &Shell, array: &str) -> Result<()> {
+    count_lines(sh, array, sh.stdin())
+}
+
+#[builtin]
+fn buffered_lines(sh: &Shell, array: &str) -> Result<()> {
+    count_lines(sh, array, BufReader::new(sh.stdin()))
+}
+
+#[builtin]
+fn std_lines(sh: &Shell, array: &str) -> Result<()> {
+    count_lines(sh, array, io::stdin().lock())
 }
 
 /// As `read -r`.

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufWriter, Read, Write};
 use std::os::fd::{AsFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
+use std::process::Command;
 use std::time::Duration;
 use std::{mem, ptr};
 
@@ -60,6 +61,25 @@ fn take(sh: &Shell, steps: Vec<&str>) -> Result<()> {
             "bytes" => {
                 bytes = vec![0; 3];
                 input.read_exact(&mut bytes)?;
+            }
+            "many" => {
+                for _ in 0..150 {
+                    input.read_until(b'\n', &mut bytes)?;
+                }
+            }
+            "program" => drop(Command::new("head").arg("-c3").status()?),
+            "raw" => {
+                bytes = vec![0; 3];
+                // SAFETY: the descriptor is open, and is not closed.
+                mem::ManuallyDrop::new(unsafe { File::from_raw_fd(0) }).read_exact(&mut bytes)?;
+            }
+            // This takes a line without the library, as another process would.
+            "unseen" => {
+                while bytes.last() != Some(&b'\n') {
+                    let mut byte = [0];
+                    assert_eq!(rustix::io::read(rustix::stdio::stdin(), &mut byte)?, 1);
+                    bytes.extend(byte);
+                }
             }
             code => drop(sh.eval(code)?),
         }

@@ -3,13 +3,15 @@
 //! Peeking at a stream only tells how much to read. What is handed out is always read afterwards, so
 //! no byte is seen twice, even if another process reads from the same stream.
 
+use super::next_lines::{self, NextLines};
 #[cfg(target_os = "linux")]
 use super::scratch_pipe;
 use crate::unsafe_core::interpose::descriptors::sockets;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, peek_at_socket};
+use crate::unsafe_core::memory::line_in;
 use crate::unsafe_core::shell::Shell;
+use std::io;
 use std::io::ErrorKind::{Interrupted, WouldBlock};
-use std::io::{self, BufRead};
 use std::os::fd::RawFd;
 
 /// Whether what was read too much can be given back by seeking.
@@ -24,12 +26,6 @@ pub(super) fn is_file(fd: RawFd) -> io::Result<bool> {
         }
     }
     Ok(syscalls::status(fd)?.st_mode & libc::S_IFMT == libc::S_IFREG)
-}
-
-/// The start of `block`, up to and with the first delimiter.
-pub(super) fn line_in(block: &[u8], delimiter: u8) -> &[u8] {
-    let mut rest: &[u8] = block;
-    &block[..rest.skip_until(delimiter).unwrap_or(0)]
 }
 
 /// How to peek at a stream. This stays valid until bash runs.
@@ -59,19 +55,45 @@ impl Stream {
         }
     }
 
-    /// Reads as much of one line as has arrived. It gives 0 if nothing can be seen.
+    /// Replaces the contents of `buffer` by as much of one line as has arrived. That is nothing
+    /// if the stream cannot be peeked at. `size` is how far to look for the end of the line.
     pub(super) fn read_line(
         &mut self,
         sh: &Shell,
-        fd: RawFd,
-        delimiter: u8,
-        block: &mut [u8],
-    ) -> io::Result<usize> {
-        let seen: usize = self.peek(sh, fd, block)?;
-        match line_in(&block[..seen], delimiter).len() {
-            0 => Ok(0),
-            length => syscalls::read(fd, &mut block[..length]),
+        (fd, delimiter): (RawFd, u8),
+        size: usize,
+        next_lines: &mut NextLines,
+        buffer: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        buffer.clear();
+        match self {
+            #[cfg(target_os = "linux")]
+            Stream::Pipe(_) => next_lines.read(fd, delimiter, buffer),
+            _ => next_lines.forget(),
         }
+        if buffer.last() == Some(&delimiter) {
+            return Ok(());
+        }
+        let start: usize = buffer.len();
+        let size: usize = match next_lines.is_wanted() {
+            true => size.max(next_lines::PEEK_SIZE),
+            false => size,
+        };
+        buffer.resize(start + size, 0);
+        let block: &mut [u8] = &mut buffer[start..];
+        let outcome: io::Result<usize> = self.peek(sh, fd, block).and_then(|seen| {
+            let length: usize = line_in(&block[..seen], delimiter).len();
+            if next_lines.is_wanted() {
+                next_lines.note(fd, &block[length..seen]);
+            }
+            match length {
+                0 => Ok(0),
+                _ => syscalls::read(fd, &mut block[..length]),
+            }
+        });
+        buffer.truncate(start + outcome.as_ref().unwrap_or(&0));
+        // The start of a line must be handed out. An error that lasts comes again after it.
+        if start > 0 { Ok(()) } else { outcome.map(drop) }
     }
 
     /// Copies what has arrived, and leaves it there. It never waits.

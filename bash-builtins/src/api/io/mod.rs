@@ -2,6 +2,7 @@
 
 mod files;
 mod lookahead;
+mod next_lines;
 mod reader;
 mod ready;
 #[cfg(target_os = "linux")]

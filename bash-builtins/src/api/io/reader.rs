@@ -5,6 +5,7 @@ mod lines;
 mod refill;
 
 use super::lookahead::Stream;
+use super::next_lines::NextLines;
 use super::ready::{Deadline, Ready};
 use crate::error::io_error_about;
 use crate::unsafe_core::call::interrupt;
@@ -67,7 +68,8 @@ impl Shell {
 /// [`Read::read`] is one read of the size that it is given.
 ///
 /// A `BufReader`, or a crate that has one inside, takes more than it uses, and the rest is
-/// lost to the script. Give those [`line_by_line`](Self::line_by_line).
+/// lost to the script. Give those [`line_by_line`](Self::line_by_line). A builtin that reads
+/// to the end loses nothing, and a `BufReader` is its fastest way to read lines from a pipe.
 ///
 /// After Ctrl-C or a jump it fails once, and then reports the end of the input, so
 /// that a loop which skips errors ends too.
@@ -89,6 +91,7 @@ pub struct Reader {
     source: Source,
     buffer: Vec<u8>,
     handed_out: usize,
+    next_lines: NextLines,
     /// Whether the last read failed because the builtin must stop.
     was_stopped: bool,
 }
@@ -119,6 +122,7 @@ impl Reader {
             source,
             buffer: Vec::new(),
             handed_out: 0,
+            next_lines: NextLines::default(),
             was_stopped: false,
         }
     }

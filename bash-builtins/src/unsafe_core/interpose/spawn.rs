@@ -3,7 +3,7 @@
 use super::environment;
 use super::signals::suppressed;
 use super::stdio::first_output::{self, Output};
-use super::stdio::{Traps, output, stdin_lines};
+use super::stdio::{Traps, output, read_ahead, stdin_lines};
 use crate::unsafe_core::frame;
 use bash_sys::private_libc::HOOKS;
 
@@ -16,6 +16,7 @@ pub(super) fn install_hooks() {
 pub(crate) extern "C" fn before_spawn() {
     stdin_lines::settle();
     if let Some(sh) = frame::shell_in_call() {
+        read_ahead::give_back(sh);
         first_output::announce(sh, Output::Possible);
         // A failure is noted in the frame.
         let _ = output::flush_buffer(sh, Traps::Defer);

@@ -7,6 +7,6 @@ mod words;
 
 pub use allocator::Allocator;
 pub(super) use allocator::misaligns;
-pub(crate) use strings::{BashString, Text};
+pub(crate) use strings::{BashString, Text, line_in};
 pub(super) use words::with_word_list;
 pub(crate) use words::{BashWords, Words};

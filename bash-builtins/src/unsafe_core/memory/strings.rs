@@ -3,7 +3,7 @@
 use crate::fault::{Fallible, Fault};
 use crate::unsafe_core::shell::Shell;
 use std::alloc::{self, Layout};
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
@@ -165,5 +165,21 @@ impl Drop for BashString {
     fn drop(&mut self) {
         // SAFETY: we own the string, and `xfree` accepts null.
         unsafe { bash_sys::xfree(self.0.cast()) }
+    }
+}
+
+/// The start of `block`, up to and with the first delimiter. libc finds that several times as
+/// fast as the standard library does.
+#[inline]
+pub(crate) fn line_in(block: &[u8], delimiter: u8) -> &[u8] {
+    if block.is_empty() {
+        return block;
+    }
+    // SAFETY: the pointer and the length describe one slice, which is not empty.
+    let found: *mut c_void =
+        unsafe { libc::memchr(block.as_ptr().cast(), delimiter.into(), block.len()) };
+    match found.is_null() {
+        true => block,
+        false => &block[..=found.addr() - block.as_ptr().addr()],
     }
 }

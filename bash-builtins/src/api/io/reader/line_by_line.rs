@@ -1,8 +1,8 @@
 //! A reader for code that buffers what it reads.
 
 use super::Reader;
-use crate::api::io::lookahead::line_in;
 use crate::api::io::ready::Deadline;
+use crate::unsafe_core::memory::line_in;
 use std::io::{self, BufRead, Read};
 
 impl Reader {

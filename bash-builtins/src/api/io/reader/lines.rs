@@ -1,10 +1,10 @@
 //! Hands out a reader's buffer, and lines from it.
 
 use super::{Kind, LARGEST_BLOCK, Reader, Source};
-use crate::api::io::lookahead::line_in;
 use crate::api::io::ready::{Deadline, timed_out};
 use crate::unsafe_core::interpose::signals::sigint;
 use crate::unsafe_core::interpose::stdio::read_ahead;
+use crate::unsafe_core::memory::line_in;
 use std::io::{self, BufRead};
 use std::mem;
 use std::time::Duration;

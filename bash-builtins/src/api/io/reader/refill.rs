@@ -81,9 +81,14 @@ impl Reader {
                 unread = self.buffer.len();
             }
             (Kind::Stream(Stream::Opaque | Stream::Messages), _) => {}
-            (Kind::Stream(stream), None) => stream.note_messages(fd),
+            (Kind::Stream(stream), None) => {
+                self.next_lines.forget();
+                stream.note_messages(fd);
+            }
             (Kind::Stream(stream), Some(delimiter)) => {
-                self.fill_with(size, |block| stream.read_line(sh, fd, delimiter, block))?;
+                self.handed_out = 0;
+                let (next_lines, buffer) = (&mut self.next_lines, &mut self.buffer);
+                stream.read_line(sh, (fd, delimiter), size, next_lines, buffer)?;
             }
         }
         let last = Some((read_ahead::record(sh, fd, unread), kind));

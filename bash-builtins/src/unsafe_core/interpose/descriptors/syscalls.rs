@@ -79,6 +79,22 @@ pub(crate) fn tee(from: RawFd, to: RawFd, length: usize) -> io::Result<usize> {
     checked(count).map(|count| count as usize)
 }
 
+/// Reads from a pipe, and fails instead of waiting. `O_NONBLOCK` cannot be used for that,
+/// because other processes would see the flag.
+///
+/// `fd` must not be [writable](is_writable), or `vmsplice` would write to the pipe.
+#[cfg(target_os = "linux")]
+pub(crate) fn read_pipe_at_once(fd: RawFd, buffer: &mut [u8]) -> io::Result<usize> {
+    let part = libc::iovec {
+        iov_base: buffer.as_mut_ptr().cast(),
+        iov_len: buffer.len(),
+    };
+    let (parts, flags): (usize, libc::c_uint) = (1, libc::SPLICE_F_NONBLOCK);
+    // SAFETY: `part` describes one slice. The private `vmsplice` would take this for output.
+    let count: libc::c_long = unsafe { libc::syscall(libc::SYS_vmsplice, fd, &part, parts, flags) };
+    checked(count).map(|count| count as usize)
+}
+
 /// Moves the position by `distance`, and gives the new one.
 pub(crate) fn seek(fd: RawFd, distance: libc::off_t) -> io::Result<i64> {
     // SAFETY: `lseek` touches no memory.

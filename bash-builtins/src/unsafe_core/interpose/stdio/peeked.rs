@@ -4,7 +4,7 @@
 use crate::unsafe_core::interpose::descriptors::PrivateFd;
 use crate::unsafe_core::interpose::descriptors::sockets;
 use crate::unsafe_core::interpose::descriptors::syscalls::{self, checked};
-use std::ffi::c_void;
+use crate::unsafe_core::memory::line_in;
 use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
@@ -71,7 +71,7 @@ impl Peeked {
     /// Copies as much of the next line as fits, and gives its length.
     pub(super) fn hand_out(&mut self, buffer: &mut [MaybeUninit<u8>]) -> usize {
         let rest: &[u8] = &self.block[self.handed_out..];
-        let length: usize = length_of_line(&rest[..rest.len().min(buffer.len())]);
+        let length: usize = line_in(&rest[..rest.len().min(buffer.len())], b'\n').len();
         // SAFETY: both slices have at least this length.
         unsafe { ptr::copy_nonoverlapping(rest.as_ptr(), buffer.as_mut_ptr().cast(), length) };
         self.handed_out += length;
@@ -95,17 +95,6 @@ impl Peeked {
             Source::File => drop(syscalls::seek(STDIN, self.handed_out as _)),
             _ => self.was_taken = !read_again(&self.block[..self.handed_out], &mut self.again),
         }
-    }
-}
-
-/// With its newline. libc finds that several times as fast as the standard library does.
-fn length_of_line(bytes: &[u8]) -> usize {
-    // SAFETY: the pointer and the length describe one slice.
-    let newline: *mut c_void =
-        unsafe { libc::memchr(bytes.as_ptr().cast(), b'\n'.into(), bytes.len()) };
-    match newline.is_null() {
-        true => bytes.len(),
-        false => newline.addr() - bytes.as_ptr().addr() + 1,
     }
 }
 

@@ -49,7 +49,11 @@ pub(super) fn install_hooks() {
 ///
 /// `size` bytes at `buffer` may be written.
 unsafe extern "C" fn read_stdin(buffer: *mut u8, size: usize, count: &mut isize) -> bool {
-    if size != BUFFER_SIZE || frame::is_librarys_fork() || signals::is_in_handler() {
+    if frame::is_librarys_fork() || signals::is_in_handler() {
+        return false;
+    }
+    if size != BUFFER_SIZE {
+        Shell::current().inspect(|sh| read_ahead::give_back(sh));
         settle();
         return false;
     }
