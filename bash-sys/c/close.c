@@ -9,6 +9,7 @@
 /* Only with glibc are a library's descriptors closed when it is unmapped. */
 #ifdef __GLIBC__
 TAKES_DESCRIPTOR(int, -1, close, (int fd), (fd))
+TAKES_DESCRIPTOR(int, -1, mq_close, (int fd), (fd))
 TAKES_DESCRIPTOR(void *, NULL, fdopen, (int fd, const char *mode), (fd, mode))
 TAKES_DESCRIPTOR(void *, NULL, fdopendir, (int fd), (fd))
 #endif

@@ -130,6 +130,12 @@ PRIVATE(int, dup, (int fd)) {
   return hooks.duplicate ? hooks.duplicate(fd, F_DUPFD) : NEXT(dup, (fd));
 }
 
+PRIVATE(void *, popen, (const char *command, const char *mode)) {
+  HOOK(before_other_read);
+  HOOK(before_open_in_place);
+  return next_popen() ? next_popen()(command, mode) : NULL;
+}
+
 PRIVATE(void *, dlopen, (const char *file, int flags)) {
   if (file && !(flags & RTLD_NOLOAD))
     HOOK(before_dlopen);
@@ -149,7 +155,6 @@ OPENS_PAIR(pipe, (int fds[2]), (fds))
 OPENS_PAIR(socketpair, (int domain, int type, int protocol, int fds[2]), (domain, type, protocol, fds))
 OPENS_IN_PLACE(void *, NULL, fopen, (const char *path, const char *mode), (path, mode))
 OPENS_IN_PLACE(void *, NULL, opendir, (const char *path), (path))
-OPENS_IN_PLACE(void *, NULL, popen, (const char *command, const char *mode), (command, mode))
 OPENS_IN_PLACE(void *, NULL, tmpfile, (void), ())
 ACCEPTS(accept, (int fd, void *address, void *length), (fd, address, length))
 REPLACES(dup2, (int from, int to), (from, to))

@@ -27,6 +27,7 @@ void bash_sys_before_other_read(void) { HOOK(before_other_read); }
 SEES_INPUT(ssize_t, readv, (int fd, const struct iovec *parts, int count), (fd, parts, count))
 SEES_INPUT(ssize_t, recv, (int fd, void *buffer, size_t size, int flags), (fd, buffer, size, flags))
 SEES_INPUT(off_t, lseek, (int fd, off_t offset, int from), (fd, offset, from))
+SEES_INPUT(int, system, (const char *command), (command))
 
 #ifdef __GLIBC__
 SEES_INPUT(int64_t, lseek64, (int fd, int64_t offset, int from), (fd, offset, from))

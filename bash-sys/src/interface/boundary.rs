@@ -24,6 +24,7 @@ bash_interface! {
         fn unwind_protect_mem(memory: *mut c_void, size: c_int);
         fn run_unwind_frame(tag: *mut c_char);
         fn run_unwind_protects();
+        fn clear_unwind_protect_list(frees_entries: c_int);
         fn unwind_protect_tag_on_stack(tag: *const c_char) -> c_int;
     }
 

@@ -96,6 +96,21 @@ fn ending(sh: &Shell, what: &str, word: Option<String>) -> Result<()> {
             dropping.recv()?;
         }
         "keep-file" => KEPT.lock().unwrap().push(File::open("/dev/null")?),
+        // Then a descriptor that the library has not opened takes the number.
+        "queue-then-foreign" => {
+            let name = std::ffi::CString::new(format!("/ordinary-{}", process::id()))?;
+            let none = std::ptr::null::<libc::mq_attr>();
+            // SAFETY: the name is a C string, and the queue is closed once.
+            let number = unsafe {
+                let queue = libc::mq_open(name.as_ptr(), libc::O_CREAT | libc::O_RDWR, 0o600, none);
+                libc::syscall(libc::SYS_mq_unlink, name.as_ptr().add(1));
+                assert_eq!(libc::mq_close(queue), 0);
+                queue
+            };
+            let foreign = rustix::io::fcntl_dupfd_cloexec(rustix::stdio::stdout(), number)?;
+            assert_eq!(std::os::fd::IntoRawFd::into_raw_fd(foreign), number);
+            sh.var("number").set(number)?;
+        }
         "exit" => {
             write!(sh.stdout(), "buffered ")?;
             print!("partial ");

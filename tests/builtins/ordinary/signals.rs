@@ -86,6 +86,10 @@ fn signal(sh: &Shell, what: &str, number: c_int, word: Option<&str>) -> Result<(
         }
         "raise" => {}
         "raise-on-thread" => return sh.blocking(move || raise(number)),
+        "raise-and-stay" => {
+            raise(number);
+            std::thread::sleep(std::time::Duration::from_secs(600));
+        }
         "sleep" => return sh.sleep(std::time::Duration::from_secs(600)),
         _ => return Err(Error::Usage),
     }

@@ -1,10 +1,11 @@
 //! Keeps `$PWD` true when library code changes the working directory.
 
+use super::descriptors::syscalls::Identity;
 use crate::unsafe_core::frame::{self, Role};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
 use bash_sys::private_libc::HOOKS;
 use bash_sys::{SHELL_VAR, att_array, att_assoc, att_integer, att_nameref, att_readonly};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, CString, OsStr, c_char};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::MetadataExt;
@@ -15,6 +16,8 @@ use std::{env, fs, ptr};
 static MAY_HAVE_CHANGED: AtomicBool = AtomicBool::new(false);
 /// Bash's name for the directory that it was in when it last ran, once that has been left.
 static LEFT: ShellLocal<RefCell<Option<CString>>> = ShellLocal::new(RefCell::new(None));
+/// The directory that the library was in when [`watch`] began.
+static WATCHED: ShellLocal<Cell<Option<Identity>>> = ShellLocal::new(Cell::new(None));
 
 pub(super) fn install_hooks() {
     extern "C" fn after_chdir() {
@@ -27,7 +30,15 @@ pub(super) fn install_hooks() {
     HOOKS.after_chdir.set(after_chdir);
 }
 
-pub(super) fn check_before_bash_runs() {
+/// For a call that may change the directory without a hook.
+pub(super) fn watch(sh: &Shell) {
+    if !MAY_HAVE_CHANGED.load(Relaxed) {
+        WATCHED.on(sh).set(identity(c"."));
+        check_before_bash_runs();
+    }
+}
+
+fn check_before_bash_runs() {
     MAY_HAVE_CHANGED.store(true, Relaxed);
     frame::mark_needs_restore();
 }
@@ -37,16 +48,24 @@ pub(super) fn check_before_bash_runs() {
 pub(in crate::unsafe_core) fn tell_bash(sh: &Shell) {
     if MAY_HAVE_CHANGED.load(Relaxed) {
         MAY_HAVE_CHANGED.store(false, Relaxed);
-        update_pwd(sh);
+        // Bash keeps a name that has stopped leading here, as after a rename, and so must we.
+        let watched: Option<Identity> = WATCHED.on(sh).take();
+        if watched.is_none() || watched != identity(c".") || LEFT.on(sh).borrow().is_some() {
+            update_pwd(sh);
+        }
         if let Some(left) = LEFT.on(sh).take() {
             assign(sh, c"OLDPWD", &left);
         }
     }
 }
 
+fn identity(path: &CStr) -> Option<Identity> {
+    let file: fs::Metadata = fs::metadata(OsStr::from_bytes(path.to_bytes())).ok()?;
+    Some((file.dev(), file.ino()))
+}
+
 fn is_working_directory(path: &CStr) -> bool {
-    let identity = |path: &OsStr| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
-    identity(OsStr::from_bytes(path.to_bytes())) == identity(".".as_ref())
+    identity(path) == identity(c".")
 }
 
 fn update_pwd(sh: &Shell) {

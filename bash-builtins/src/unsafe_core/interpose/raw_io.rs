@@ -30,7 +30,7 @@ pub(crate) fn prepare(sh: &Shell, least: RawIo) {
         let _ = output::flush_buffer(sh, Traps::Defer);
         suppressed::catch_sigpipe(sh);
         suppressed::catch_sigxfsz(sh);
-        directory::check_before_bash_runs();
+        directory::watch(sh);
         if in_use::OTHER_LIBRARIES.is_used() {
             handlers::watch(sh);
         }

@@ -126,8 +126,11 @@ fn exit_shell(sh: &Shell, status: c_int) {
     let _ = unsafe { guard::call(sh, || bash_sys::bash_logout()) };
     PENDING_JUMP.on(sh).set(None);
     handover::to_bash(sh, Traps::Defer);
-    // SAFETY: both functions catch the jumps of the EXIT trap, and never return.
+    // SAFETY: both functions catch the jumps of the EXIT trap, and never return. Some errors
+    // in that trap run bash's whole unwind list, which would bring back the jump buffer of an
+    // enclosing `eval`, so the list is emptied first.
     frame::nest(sh, Role::Outside, ptr::null_mut(), || unsafe {
+        bash_sys::clear_unwind_protect_list(0);
         *bash_sys::last_command_exit_value() = status;
         match *bash_sys::subshell_environment() {
             0 => bash_sys::exit_shell(status),

@@ -63,8 +63,8 @@ pub(super) fn cancel_grace_period() {
 extern "C" fn on_alarm(_: c_int) {
     // SAFETY: this reads variables of bash. Bash itself calls `termsig_handler` from a
     // signal handler when a fatal signal comes twice, and that runs the EXIT trap. It does
-    // not return, and if a trap hangs on a lock that the interrupted code holds, the alarm
-    // ends the process.
+    // not return, once the unwind list is empty: see `loader::exit`. If a trap hangs on a
+    // lock that the interrupted code holds, the alarm ends the process.
     unsafe {
         let is_fatal: bool = is_fatal();
         // With a trap, `kill -HUP` is a signal like any other as long as the terminal is open.
@@ -75,6 +75,7 @@ extern "C" fn on_alarm(_: c_int) {
         {
             Action::default().install(libc::SIGALRM);
             libc::alarm(EXIT_SECONDS);
+            bash_sys::clear_unwind_protect_list(0);
             if !is_fatal {
                 // The trap's `exit` is dropped, since the shell ends here in any case.
                 let _ = bash_sys::guard::catch(None, || bash_sys::run_pending_traps());
