@@ -198,10 +198,23 @@ pub unsafe fn variable_changed(name: &CStr) {
     // against a jump.
     unsafe {
         stupidly_hack_special_variables(name.as_ptr());
-        // `ps0_prompt` points to the value of `PS0` from the prompt until the line has
-        // been read, so it would dangle after a change in between.
-        if name == c"PS0" && *interactive_shell() != 0 {
-            *ps0_prompt() = get_string_value(name.as_ptr());
+        if name == c"PS0" {
+            update_ps0_prompt();
+        }
+    }
+}
+
+/// `ps0_prompt` points to the value of `PS0` from the prompt until the line has been read, so
+/// it would dangle after a change in between.
+///
+/// # Safety
+///
+/// The rules of the [crate] apply.
+pub(crate) unsafe fn update_ps0_prompt() {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if *interactive_shell() != 0 {
+            *ps0_prompt() = get_string_value(c"PS0".as_ptr());
         }
     }
 }

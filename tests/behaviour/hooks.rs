@@ -6,6 +6,26 @@ mod jobs_and_typos;
 
 use crate::session::Session;
 use crate::support::{knowing, plugin};
+use bash_builtins_test::Bash;
+
+#[test]
+fn set_x_shows_only_the_users_commands() {
+    for rc in [":", "PROMPT_COMMAND=true"] {
+        let scene = |bash: Bash| {
+            let mut outputs = Vec::new();
+            bash.terminal(|term| {
+                outputs
+                    .push(["set -x", "", "echo a", "set +x", "echo b"].map(|line| term.run(line)));
+            });
+            outputs
+        };
+        let load = format!(r#"{rc}; FEATURES=(count redraws); enable -f "$PLUGIN_A" plugin_a"#);
+        assert_eq!(
+            scene(knowing(&["plugin_a"]).setup(load)),
+            scene(knowing(&[]).setup(rc))
+        );
+    }
+}
 
 #[test]
 fn events_come_in_order_and_once() {

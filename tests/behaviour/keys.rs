@@ -3,7 +3,7 @@
 mod passing_on;
 mod unfinished;
 
-use crate::support::{knowing, plugin};
+use crate::support::{announce_unchecked, knowing, plugin};
 
 #[test]
 fn each_notation_binds_its_key() {
@@ -98,6 +98,23 @@ fn a_handler_may_panic_or_unload_its_library() {
         assert!(!term.screen().contains("not found"), "{}", term.screen());
         term.send("\x15");
         assert_eq!(term.run("type -t plugin_a || echo gone"), "gone\n");
+    });
+}
+
+#[test]
+fn the_binding_of_a_prefix_may_unload_the_library_that_has_the_doubled_key() {
+    let user = r#"bind '"\C-ob": "x"'; bind -x '"\C-o": enable -d plugin_a; echo GO''NE'
+        FEATURES=('key C-o C-o'); enable -f "$PLUGIN_A" plugin_a"#;
+    knowing(&["plugin_a"]).setup(user).terminal(|term| {
+        if term.version() < (5, 1) {
+            return announce_unchecked(
+                "a command that is bound to a prefix, which bash cannot run before 5.1",
+            );
+        }
+        term.send("\x0f");
+        term.expect("GONE\n");
+        term.send("\x0f\x0f");
+        assert!(term.run("\x15echo alive").ends_with("alive\n"));
     });
 }
 

@@ -74,7 +74,7 @@ pub(super) static PENDING_JUMP: ShellLocal<Cell<Option<Jump>>> = ShellLocal::new
 /// How many calls of `enter` are on the stack.
 pub(super) static DEPTH: ShellLocal<Cell<usize>> = ShellLocal::new(Cell::new(0));
 
-/// Set while [`staying_mapped`] runs. A jump out of it leaves this set until the next time.
+/// Set while [`staying_mapped`] runs. A jump out of it leaves this set until the next prompt.
 static IS_ON_STACK: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
 /// Set while `handover` has work to do each time that library code starts to run.
@@ -137,10 +137,13 @@ pub(super) fn is_nested(sh: &Shell) -> bool {
 
 /// For a function that only passes a call on to bash, without `enter`. If a trap unloads
 /// the library meanwhile, it stays mapped for the return.
-pub(super) fn staying_mapped<T>(sh: &Shell, call: impl FnOnce() -> T) -> T {
-    IS_ON_STACK.on(sh).set(true);
+///
+/// A jump out of `call` leaves the note set, so only a call that `is_outermost` can be sure
+/// that no other is on the stack.
+pub(super) fn staying_mapped<T>(sh: &Shell, is_outermost: bool, call: impl FnOnce() -> T) -> T {
+    let is_inside_another: bool = IS_ON_STACK.on(sh).replace(true) && !is_outermost;
     let result: T = call();
-    IS_ON_STACK.on(sh).set(false);
+    IS_ON_STACK.on(sh).set(is_inside_another);
     result
 }
 

@@ -16,7 +16,8 @@ struct Delimiters {
     capacity: c_int,
 }
 
-/// All that the parser knows about the command that it is reading.
+/// What the parser knows about the command that it is reading. Only the unfinished line of a
+/// here-document is missing, which bash keeps in a static that cannot be reached.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct ParserState {
@@ -71,6 +72,7 @@ impl ParserState {
                 false => execute_variable_command(c"".as_ptr(), c"key".as_ptr()),
             }
             *current_prompt_string() = self.prompt;
+            crate::compat::update_ps0_prompt();
         }
     }
 

@@ -18,6 +18,7 @@ bash_interface! {
     variables {
         static parser_state: c_int;
         static need_here_doc: c_int;
+        static echo_command_at_execute: c_int;
         // `compat_interactive` knows what is in this.
         static dstack: c_void;
         static current_prompt_string: *mut c_char;
@@ -60,6 +61,7 @@ bash_interface! {
 
     optional_variables {
         static history_expansion: c_int;
+        static history_base: c_int;
 
         static rl_readline_version: c_int;
         static rl_getc_function: Option<unsafe extern "C" fn(*mut c_void) -> c_int>;

@@ -1,10 +1,12 @@
 //! Timers, descriptors and wakers.
 
 use super::after;
+use crate::session::Session;
 use crate::support::{knowing, needs_threads, plugin};
 use bash_builtins_test::{Bash, Terminal};
 use std::fs::{self, File};
 use std::io::Write;
+use std::process::Command;
 use std::time::Duration;
 
 /// Plugin A takes orders from a named pipe, and the prompt has two rows.
@@ -279,4 +281,82 @@ fn in_a_script_nothing_runs() {
     let runs =
         plugin(features).run("set -eu; sleep 0.05; echo no-a ${TICKS_a-}; enable -d plugin_a");
     runs.stdout("no-a\n").stderr("");
+}
+
+#[test]
+fn a_handler_may_assign_ps0() {
+    ordered().env("MALLOC_PERTURB_", "165").terminal(|term| {
+        let mut pipe = pipe_of(term);
+        term.run("PS0=old");
+        writeln!(
+            pipe,
+            "run PS0='a text that is too long for the old block '; echo set"
+        )
+        .unwrap();
+        term.expect("set\n");
+        term.wait_for_prompt();
+        assert_eq!(
+            term.run("echo hi"),
+            "a text that is too long for the old block hi\n"
+        );
+    });
+}
+
+#[test]
+fn the_place_in_a_full_history_is_kept_when_a_handler_adds_to_it() {
+    ordered().terminal(|term| {
+        let mut pipe = pipe_of(term);
+        term.run("HISTSIZE=8; for x in {a..z}; do history -s \": $x\"; done");
+        after(term, "\x10\x10\x10");
+        writeln!(pipe, "run history -s ': new'; echo added").unwrap();
+        term.expect("added\n");
+        term.expect_line("> : x");
+        assert!(after(term, "\x10").ends_with("> : w"), "{}", term.screen());
+    });
+}
+
+#[test]
+fn a_handler_that_reads_a_line_leaves_the_typed_one() {
+    ordered().terminal(|term| {
+        let mut pipe = pipe_of(term);
+        after(term, "echo typed $");
+        writeln!(pipe, "run read -e -p which: answer").unwrap();
+        term.expect_line("which:");
+        term.send("this\r");
+        term.expect_line("> echo typed $");
+        assert_eq!(term.run("answer"), "typed this\n");
+    });
+}
+
+#[test]
+fn tmout_waits_for_a_handler_to_return() {
+    ordered().terminal(|term| {
+        // Only a sleep can show that the time passes during the handler.
+        term.send("echo nap 1500 >&5; TMOUT=1\r");
+        term.expect("a has slept\n");
+        term.expect("auto-logout");
+        assert_eq!(term.wait_for_exit(), 0);
+    });
+}
+
+#[test]
+fn a_trap_may_read_a_line_and_unload_the_library_during_read() {
+    ordered().terminal(|term| {
+        let session = Session::of(term);
+        let shell = term.run("trap 'read -e -p sure:; enable -d plugin_a' USR1; echo $$");
+        term.send("read -e -p in: line\r");
+        term.expect_line("in:");
+        session.wait_until_blocked();
+        let kill = format!("kill -USR1 {shell}");
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
+        session.wait_until_blocked();
+        term.send("\r\r\recho ali''ve\r");
+        term.expect("alive\n");
+    });
 }

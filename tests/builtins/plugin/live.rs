@@ -92,6 +92,10 @@ fn watch(sh: &Shell, fd: i32) -> Result<()> {
                 sh.var("NEWS").set(text)?;
                 prompt.refresh();
             }
+            ("nap", milliseconds) => {
+                std::thread::sleep(Duration::from_millis(milliseconds.parse()?));
+                println!("{TAG} has slept");
+            }
             ("redraw", _) => prompt.redraw(),
             ("panic", _) => panic!("as ordered"),
             _ => return Err(Error::new("as ordered")),

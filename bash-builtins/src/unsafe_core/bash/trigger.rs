@@ -17,6 +17,8 @@ use std::ffi::{c_char, c_int};
 
 /// The code of the DEBUG trap, while it is taken out of bash's table.
 static DEBUG_TRAP: ShellLocal<Cell<Option<*mut c_char>>> = ShellLocal::new(Cell::new(None));
+/// Whether `set -x` is on, while it is turned off in bash.
+static WAS_TRACING: ShellLocal<Cell<bool>> = ShellLocal::new(Cell::new(false));
 
 fn debug_trap_entry(_: &Shell) -> *mut *mut c_char {
     // SAFETY: a lookup of a name that every bash has, and that has an element in the table.
@@ -48,9 +50,13 @@ impl Shell {
         lookup::with_place(self, name.as_bytes(), Scope::Global, is_trigger).unwrap_or(false)
     }
 
-    /// Keeps the DEBUG trap from running, until [`resume_debug_trap`](Self::resume_debug_trap).
-    /// Bash expands the words of a `for` loop before it runs that trap for the loop.
-    pub(crate) fn pause_debug_trap(&self) {
+    /// Keeps the DEBUG trap and `set -x` from seeing a `for` loop, until
+    /// [`resume_tracing`](Self::resume_tracing). Bash expands the loop's words before both.
+    pub(crate) fn pause_tracing(&self) {
+        // SAFETY: a plain variable of bash.
+        if unsafe { bash_sys::echo_command_at_execute().replace(0) } != 0 {
+            WAS_TRACING.on(self).set(true);
+        }
         let entry: *mut *mut c_char = debug_trap_entry(self);
         // SAFETY: an element of bash's table. Bash knows the marker, and never frees it.
         unsafe {
@@ -60,7 +66,11 @@ impl Shell {
         }
     }
 
-    pub(crate) fn resume_debug_trap(&self) {
+    pub(crate) fn resume_tracing(&self) {
+        if WAS_TRACING.on(self).take() {
+            // SAFETY: a plain variable of bash.
+            unsafe { *bash_sys::echo_command_at_execute() = 1 };
+        }
         let Some(code) = DEBUG_TRAP.on(self).take() else {
             return;
         };

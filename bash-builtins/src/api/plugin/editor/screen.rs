@@ -2,6 +2,7 @@
 
 use super::layout;
 use crate::error::Result;
+use crate::unsafe_core::bash::readline::buffer::Buffer;
 use crate::unsafe_core::interpose::stdio::first_output::{self, Output};
 use crate::unsafe_core::interpose::stdio::{Traps, output};
 use crate::unsafe_core::shell::{Shell, ShellLocal};
@@ -50,6 +51,20 @@ pub(in crate::api::plugin) fn run_handler<T>(
     }
     sh.act_on_interrupt()?;
     Ok(result)
+}
+
+/// [`run_handler`], for a handler that has no say in the typed text. A `read -e` in it would
+/// leave its answer there.
+pub(in crate::api::plugin) fn run_handler_keeping_line(
+    sh: &Shell,
+    erase_at: Option<Output>,
+    body: impl FnOnce(),
+) -> Result<()> {
+    let typed: Buffer = sh.buffer();
+    Ok(run_handler(sh, erase_at, || {
+        body();
+        sh.set_buffer(&typed)
+    })??)
 }
 
 /// Inside [`run_handler`]: erases the prompt's last line, and the text.

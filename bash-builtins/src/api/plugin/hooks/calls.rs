@@ -30,8 +30,8 @@ pub(super) enum Place {
 /// body only runs in a shell where the library is not loaded. There it keeps `$?`.
 const LOOP_END: &str = "; do (builtin exit $?) && ((1)); done";
 
-/// The suffix of the trigger that keeps the DEBUG trap from seeing a `First` or `Middle`
-/// call. A tool with such a trap takes the first command after a prompt for the user's.
+/// The suffix of the trigger that keeps the DEBUG trap and `set -x` from seeing a `First` or
+/// `Middle` call. A tool with such a trap takes the first command after a prompt for the user's.
 pub(super) const QUIET: &str = "quiet";
 
 impl Place {

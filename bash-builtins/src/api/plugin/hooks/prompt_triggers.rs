@@ -98,7 +98,7 @@ fn install_triggers(sh: &Shell) -> Result<()> {
         });
     }
     let trigger = |place: Place| names::own(place.suffix());
-    sh.bind_trigger(&names::own(QUIET), |sh, _| sh.pause_debug_trap())?;
+    sh.bind_trigger(&names::own(QUIET), |sh, _| sh.pause_tracing())?;
     sh.bind_trigger(&trigger(Place::First), on_first_call)?;
     sh.bind_trigger(&trigger(Place::Middle), on_middle_call)?;
     sh.bind_trigger(&trigger(Place::Last), |sh, _| {
@@ -194,7 +194,7 @@ fn begin_prompt(sh: &Shell, state: &mut PromptState, generation: &[u8]) -> Optio
 
 /// The trigger at the start of `PROMPT_COMMAND`.
 fn on_first_call(sh: &Shell, generation: &[u8]) {
-    sh.resume_debug_trap();
+    sh.resume_tracing();
     if generation.is_empty() {
         return;
     }
@@ -251,7 +251,7 @@ fn reinstall(sh: &Shell) {
 }
 
 fn on_middle_call(sh: &Shell, generation: &[u8]) {
-    sh.resume_debug_trap();
+    sh.resume_tracing();
     if !generation.is_empty() {
         on_later_call(sh, Place::Middle, Some(generation));
         sh.leave_trigger_loop(None);

@@ -217,7 +217,7 @@ fn decorate(sh: &Shell) -> Result<()> {
     };
     // An accepted line is above the cursor, and so out of the way.
     let erase_at: Option<Output> = (!sh.is_line_done()).then_some(Output::Certain);
-    screen::run_handler(sh, erase_at, || {
+    screen::run_handler_keeping_line(sh, erase_at, || {
         for decorator in decorators {
             let count: usize = line.replies.len();
             let outcome = sh.keeping_status(|| decorator.run(|code| code(sh, &mut line)));

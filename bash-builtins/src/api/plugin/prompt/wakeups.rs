@@ -293,7 +293,7 @@ fn run_due_handlers(sh: &Shell) -> Result<()> {
         return Ok(());
     }
     let kind: PromptKind = PromptKind::current(sh);
-    screen::run_handler(sh, Some(Output::Possible), || {
+    screen::run_handler_keeping_line(sh, Some(Output::Possible), || {
         let mut prompt: Prompt = Prompt::new();
         for wakeup in due {
             // An earlier handler may have read the input, and this one must not block.

@@ -66,7 +66,10 @@ static KEYS: ShellLocal<Keys> = ShellLocal::new(Keys {
 
 /// A library of hand-written builtins runs no clean-up when it is unloaded.
 static RELEASE_ALL: Listener = Listener::new(Event::Unmap, |sh| {
-    (0..KEYS.on(sh).sequences.take().len()).for_each(|index| give_back(sh, index));
+    for (index, used) in KEYS.on(sh).sequences.take().iter().enumerate() {
+        used.as_ref()
+            .inspect(|(sequence, _)| release(sh, index, sequence));
+    }
 });
 
 fn function_at(index: usize) -> ReadlineFunction {
@@ -111,6 +114,16 @@ fn give_back(sh: &Shell, index: usize) {
     }
 }
 
+/// [`give_back`], for a sequence that the library no longer has.
+fn release(sh: &Shell, index: usize, sequence: &[u8]) {
+    give_back(sh, index);
+    // While readline runs the binding of a key that also starts longer sequences, it has taken
+    // the entry of that key pressed twice out of the keymap, and will put it back.
+    if sh.is_handling_key() && matches!(sequence, [.., first, second] if first == second) {
+        loader::never_unmap();
+    }
+}
+
 fn index_of(sh: &Shell, sequence: &[u8]) -> Option<usize> {
     let sequences = KEYS.on(sh).sequences.borrow();
     (sequences.iter()).position(|used| used.as_ref().is_some_and(|used| used.0 == sequence))
@@ -147,7 +160,7 @@ impl Shell {
         let index: usize = index_of(self, sequence).unwrap_or_else(|| free_index(self));
         keys.sequences.borrow_mut()[index] = Some((sequence.to_vec(), on_key));
         // SAFETY: binding a function frees no keymap, so the entries stay valid. The
-        // function leaves the keymaps in `release_key`, or before the library is unmapped.
+        // function goes through `release` in `release_key`, or before the library is unmapped.
         unsafe {
             let entries = function_entries(self, keymap).into_iter();
             let before: Vec<(*mut Entry, *mut c_void)> =
@@ -164,7 +177,7 @@ impl Shell {
     /// Takes back [`take_key`](Self::take_key), in all keymaps.
     pub(crate) fn release_key(&self, sequence: &[u8]) {
         if let Some(index) = index_of(self, sequence) {
-            give_back(self, index);
+            release(self, index, sequence);
             let mut sequences = KEYS.on(self).sequences.borrow_mut();
             sequences[index] = None;
             if sequences.iter().all(Option::is_none) {

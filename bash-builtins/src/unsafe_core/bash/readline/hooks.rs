@@ -150,7 +150,7 @@ unsafe extern "C" fn on_getc(stream: *mut c_void) -> c_int {
         let Some(getc) = replaced.or(*bash_sys::rl_getc_function()) else {
             return READERR;
         };
-        frame::staying_mapped(sh, || getc(stream))
+        frame::staying_mapped(sh, !sh.is_running_code(), || getc(stream))
     }
 }
 

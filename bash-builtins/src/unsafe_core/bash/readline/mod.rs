@@ -8,8 +8,10 @@
 //! | [`hooks`] | Learns when a line starts, when it needs a key, and when it is done |
 //! | [`wait`] | Waits for that key in readline's place |
 //! | [`suspend`] | Lets a handler run in the middle of a line, and then acts on signals |
+//! | `alarm` | Holds back the timer of `TMOUT` meanwhile |
 //! | `state` | What readline is doing, and its settings |
 
+mod alarm;
 pub(crate) mod buffer;
 pub(crate) mod display;
 mod functions;

@@ -4,6 +4,7 @@
 //! shell code of the handler starts on a clean one. Readline's signal handlers only make a
 //! note for later, so bash's are put back, and Ctrl-C reaches the handler.
 
+use super::alarm::StoppedAlarm;
 use super::state::{DONE, TERMINAL_PREPARED, has_state};
 use crate::fault::Fallible;
 use crate::unsafe_core::call::guard;
@@ -21,8 +22,11 @@ pub(crate) struct Suspended<'a> {
     is_reading_command: bool,
     was_done: bool,
     prompt: Vec<u8>,
-    /// The line of the history that is being edited, or `None` for a new one.
-    history_position: Option<c_int>,
+    /// The number of the history line that is being edited, or `None` for a new line. Its
+    /// position would not do, since that changes when a full history gets another line.
+    history_number: Option<c_int>,
+    /// The timer of `TMOUT`. Bash's handler for it jumps, wherever the signal finds us.
+    alarm: StoppedAlarm,
 }
 
 impl Shell {
@@ -33,14 +37,17 @@ impl Shell {
         }
         // SAFETY: the closure owns nothing. It is guarded because the actions that readline
         // saves and restores must be the shell's, and not this library's.
-        let (parser, position, length) = unsafe {
+        let (alarm, parser, history_number) = unsafe {
             guard::call(self, || {
+                let alarm: StoppedAlarm = StoppedAlarm::stop();
                 // Readline keeps SIGWINCH, or it would miss a resize.
                 let catches_resize: c_int = bash_sys::rl_catch_sigwinch().replace(0);
                 bash_sys::rl_clear_signals();
                 *bash_sys::rl_catch_sigwinch() = catches_resize;
                 let position: c_int = bash_sys::where_history();
-                (ParserState::save(), position, *bash_sys::history_length())
+                let number: Option<c_int> = (position < *bash_sys::history_length())
+                    .then_some(position + *bash_sys::history_base());
+                (alarm, ParserState::save(), number)
             })?
         };
         Ok(Some(Suspended {
@@ -49,7 +56,8 @@ impl Shell {
             is_reading_command: !self.is_running_code(),
             was_done: self.is_line_done(),
             prompt: self.readline_prompt(),
-            history_position: (position < length).then_some(position),
+            history_number,
+            alarm,
         }))
     }
 
@@ -163,7 +171,7 @@ impl Suspended<'_> {
 
 impl Drop for Suspended<'_> {
     fn drop(&mut self) {
-        let (sh, parser, position) = (self.sh, self.parser, self.history_position);
+        let (sh, parser, number, alarm) = (self.sh, self.parser, self.history_number, self.alarm);
         if frame::ensure_usable(sh).is_err() {
             // SAFETY: the state is restored once, and this cannot jump. Readline is being
             // left, so its signal handlers stay away.
@@ -176,9 +184,11 @@ impl Drop for Suspended<'_> {
             guard::call(sh, || {
                 // `\!` in a prompt and the builtin `history` both move the position.
                 let length: c_int = *bash_sys::history_length();
-                bash_sys::history_set_pos(position.map_or(length, |at| at.min(length)));
+                let position = |number: c_int| number - *bash_sys::history_base();
+                bash_sys::history_set_pos(number.map_or(length, position).clamp(0, length));
                 parser.restore();
                 bash_sys::rl_set_signals();
+                alarm.resume();
             })
         };
     }
