@@ -13,6 +13,7 @@
 mod documentation {
     pub mod blocks;
     pub mod build;
+    pub mod links;
     pub mod run;
     pub mod sample;
 }
@@ -20,6 +21,7 @@ mod scratch;
 mod sources;
 
 use documentation::build::{Built, TESTS, build};
+use documentation::links::{Link, links_in};
 use documentation::run::failures;
 use documentation::sample::{Sample, samples};
 use std::thread;
@@ -84,4 +86,20 @@ fn the_samples_work() {
         "test --package {TESTS} --lib -- --skip compiled_only"
     ));
     assert!(printed.contains("::runs ... ok"), "{printed}");
+}
+
+#[test]
+fn the_readme_shows_the_example_that_it_builds() {
+    let shown = &samples("README.md", &scratch::read("README.md"))[0];
+    assert!(scratch::read("examples/split.rs").contains(&shown.code.lines.join("\n")));
+}
+
+#[test]
+fn the_links_lead_somewhere() {
+    let mut pages = sources::files("docs", ".md");
+    pages.extend(["README.md", "CONTRIBUTING.md", "examples/README.md"].map(String::from));
+    let links: Vec<Link> = pages.iter().flat_map(|page| links_in(page)).collect();
+    assert!(links.len() >= 150, "only {} links", links.len());
+    let broken: Vec<&Link> = links.iter().filter(|link| !link.has_target()).collect();
+    assert!(broken.is_empty(), "{broken:#?}");
 }

@@ -30,6 +30,7 @@ struct variable *find_or_make_array_variable(char *, int);
 struct variable *bind_variable(const char *, char *, int);
 struct variable *bind_array_variable(char *, intmax_t, char *, int);
 struct variable *bind_assoc_variable(struct variable *, char *, char *, char *, int);
+int array_insert(void *, intmax_t, char *);
 char *array_reference(void *, intmax_t);
 char *assoc_reference(void *, char *);
 struct variable *find_function(const char *);
@@ -207,4 +208,43 @@ BUILTIN(round_trips) {
   while (done < count && write(ends[0], message, sizeof message) > 0 && read(ends[0], message, sizeof message) > 0)
     done++;
   return set_result(done);
+}
+
+/* The next three do the least that reading can do in the SDK's way, and so show what is
+   left to gain. They handle no errors, signals or long lines. */
+
+/* `lines_c VAR` stores the lines of a file with bash's own function. */
+BUILTIN(lines_c) {
+  static char block[2 * 65536];
+  void *array = find_or_make_array_variable(arguments->word->text, 1)->value;
+  intmax_t index = 0;
+  for (ssize_t count, kept = 0; (count = read(0, block + kept, sizeof block / 2)) > 0;) {
+    char *line = block, *end = block + kept + count;
+    for (char *newline; (newline = memchr(line, '\n', end - line)); line = newline + 1) {
+      *newline = 0;
+      array_insert(array, index++, line);
+    }
+    memmove(block, line, kept = end - line);
+  }
+  return 0;
+}
+
+/* `one_line_c VAR` makes sure that its input is a file, reads a block, and seeks back. */
+BUILTIN(one_line_c) {
+  char block[1024 + 1];
+  ssize_t count = lseek(0, 0, SEEK_CUR) < 0 ? 0 : read(0, block, sizeof block - 1);
+  char *newline = memchr(block, '\n', count);
+  *(newline ? newline : block + count) = 0;
+  if (newline)
+    lseek(0, newline + 1 - (block + count), SEEK_CUR);
+  return !bind_variable(arguments->word->text, block, 0) || !newline;
+}
+
+/* `each_line_c` takes lines of 80 bytes with one `read` each, and counts them. */
+BUILTIN(each_line_c) {
+  char line[80];
+  size_t bytes = 0;
+  for (ssize_t count; (count = read(0, line, sizeof line)) > 0;)
+    bytes += count;
+  return set_result((bytes + sizeof line - 1) / sizeof line);
 }

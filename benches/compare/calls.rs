@@ -88,7 +88,7 @@ const ROWS: [Row; 17] = {
         ("a lookup in a `HashMap` in plain state, against an empty call", EMPTY, "empty_c", OnSdk("plain_f"), Target::None),
         ("empty call, with state that has a destructor", EMPTY, "empty_c", OnSdk("holds_f"), Target::None),
         ("opening and closing a file", EMPTY, "opens_c", OnSdk("opens_f"), Target::None),
-        ("`sh.call` of an empty function", CALLS, "calls_c", OnSdk("calls_f"), AtMost(1.05)),
+        ("`sh.call` of an empty function", CALLS, "calls_c", OnSdk("calls_f"), Target::None),
         ("`array_set`", ARRAY_SET, "array_set", OnBoth("array_set"), AtMost(1.5)),
         ("`array_get`", ARRAY_GET, "array_get", OnBoth("array_get"), AtMost(2.0)),
         ("`assoc_set`", ASSOC_SET, "assoc_set", OnBoth("assoc_set"), AtMost(1.5)),

@@ -1,6 +1,6 @@
-//! `json`, `lines`, `sql`, `checksum`, `text` and `capture`, against what a script would use instead.
+//! `json`, `sql`, `checksum`, `text` and `capture`, against what a script would use instead.
 
-mod reading;
+pub mod reading;
 mod text;
 
 use crate::libraries::{Libraries, SDK};
@@ -12,8 +12,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::TempDir;
 
+#[rustfmt::skip]
+const HEADING: [&str; 7] = ["Builtin", "Time", "Against", "Time", "Times faster", "Target", "Result"];
 const RUNS: usize = 5;
-const LINES: u32 = 1_000_000;
+const ROWS: u32 = 1_000_000;
 const FILES: u8 = 16;
 const FILE_SIZE: usize = 8 << 20;
 const SMALL_JSON: &str = r#"{
@@ -79,24 +81,6 @@ fn json(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Re
     )
 }
 
-fn lines(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -> Result<()> {
-    let text: String = (1..=LINES)
-        .map(|number| format!("line number {number}\n"))
-        .collect();
-    fs::write(folder.join("text"), text)?;
-    let check: String = format!("[[ ${{#x[@]}} == {LINES} && ${{x[-1]}} == *' {LINES}' ]]");
-    for (title, input, least) in [
-        ("`lines`, from a file", "<text", 1.5),
-        ("`lines`, from a pipe", "< <(cat text)", 10.0),
-    ] {
-        let ours: Repeated = repeated(loaded, 1, &format!("lines x {input}"), &check);
-        let theirs: Repeated = repeated(plain, 1, &format!("mapfile -t x {input}"), &check);
-        let target: Target = Target::AtLeast(least);
-        compare(table, [title, "`mapfile -t`"], [&ours, &theirs], target)?;
-    }
-    Ok(())
-}
-
 fn sql(table: &mut Table, _: &Path, plain: &Script, loaded: &Script) -> Result<()> {
     let open = |file: &str, journal: &str| -> Script {
         loaded.clone().setup(&format!(
@@ -134,7 +118,7 @@ fn sql(table: &mut Table, _: &Path, plain: &Script, loaded: &Script) -> Result<(
             .measure(&each, &format!("((last == {rows}))"))
             .peak_growth()
     };
-    let (many, few): (f64, f64) = (growth(LINES)?, growth(LINES / 10)?);
+    let (many, few): (f64, f64) = (growth(ROWS)?, growth(ROWS / 10)?);
     let target: Target = Target::AtMost(1.2);
     table.row(&[
         &"`sql each`, memory for a million rows",
@@ -162,24 +146,35 @@ fn checksum(table: &mut Table, folder: &Path, plain: &Script, loaded: &Script) -
     compare(table, titles, [&ours, &theirs], Target::None)
 }
 
+fn captured(table: &mut Table, plain: &Script, loaded: &Script) -> Result<()> {
+    const CAPTURES: u32 = 1000;
+    let count = |base: &Script, command: &str| -> Result<f64> {
+        let script: Script = repeated(base, CAPTURES, command, "[[ $x == text* ]]").script;
+        Ok((script.system_calls()? / f64::from(CAPTURES)).round())
+    };
+    let ours: f64 = count(loaded, "captured x 'echo text'")?;
+    let theirs: f64 = count(plain, "eval 'echo text' >out; read -r x <out")?;
+    table.row(&[
+        &"`sh.capture` of one `echo`",
+        &format!("{ours} system calls"),
+        &"`eval >file; read <file`",
+        &format!("{theirs} system calls"),
+        &Ratio(theirs / ours),
+        &"",
+        &"",
+    ]);
+    Ok(())
+}
+
 type Comparison = fn(&mut Table, &Path, &Script, &Script) -> Result<()>;
 
 pub fn measure(libraries: &Libraries) -> Result<Table> {
     let folder: TempDir = TempDir::new()?;
     // Without the library, whose pages would make each fork dearer.
     let plain: Script = Script::default().in_folder(folder.path());
-    let mut table: Table = Table::new(&[
-        "Builtin",
-        "Time",
-        "Against",
-        "Time",
-        "Times faster",
-        "Target",
-        "Result",
-    ]);
-    let comparisons: [(&str, Comparison); 5] = [
+    let mut table: Table = Table::new(&HEADING);
+    let comparisons: [(&str, Comparison); 4] = [
         ("json", json),
-        ("lines", lines),
         ("sql", sql),
         ("checksum", checksum),
         ("text", text::text),
@@ -195,8 +190,10 @@ pub fn measure(libraries: &Libraries) -> Result<Table> {
         &mut table,
         &plain.clone().load(&workloads, "plain_f holds_f"),
     )?;
-    let loaded: Script = plain.clone().load(&workloads, reading::BUILTINS);
-    reading::lines(&mut table, folder.path(), &plain, &loaded)?;
-    reading::capture(&mut table, &plain, &loaded)?;
+    captured(
+        &mut table,
+        &plain,
+        &plain.clone().load(&workloads, "captured"),
+    )?;
     Ok(table)
 }

@@ -1,7 +1,8 @@
-//! What the SDK adds to a small builtin: bytes, and seconds of building.
+//! What the SDK adds to a small builtin: bytes, and the time to load it and to build it.
 
 use crate::libraries::{Crate, Libraries, OLD, SDK};
-use crate::table::{Ratio, Table};
+use crate::script::{self, Script, best_seconds};
+use crate::table::{Ratio, Table, duration};
 use crate::{Result, command};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use tempfile::TempDir;
 
 const HEADING: [&str; 4] = ["The counter", "0.4.1", "SDK", "Ratio"];
 const BUILDS: usize = 3;
+const LOADS: usize = 300;
 
 fn stripped_kilobytes(library: &Path) -> Result<f64> {
     let folder: TempDir = TempDir::new()?;
@@ -35,6 +37,26 @@ pub fn size(libraries: &Libraries) -> Result<Table> {
     let old: f64 = stripped_kilobytes(&libraries.counter(OLD)?)?;
     let sdk: f64 = stripped_kilobytes(&counter)?;
     Ok(compare("stripped, KB", old, sdk, 0))
+}
+
+pub fn load_time(libraries: &Libraries) -> Result<Table> {
+    let loading = |library: PathBuf| -> Script {
+        let body: String = format!("enable -f {} counter", script::quote(&library));
+        Script::default().measure(&body, "[[ $(counter) == 0 ]]")
+    };
+    let in_c: Script = loading(libraries.in_c("counter")?);
+    let old: Script = loading(libraries.counter(OLD)?);
+    let sdk: Script = loading(libraries.counter(SDK)?);
+    let [in_c, old, sdk] = best_seconds([&in_c, &old, &sdk], LOADS)?;
+    let mut table: Table = Table::new(&["The counter", "C", "0.4.1", "SDK", "Ratio to C"]);
+    table.row(&[
+        &"`enable -f`",
+        &duration(in_c),
+        &duration(old),
+        &duration(sdk),
+        &Ratio(sdk / in_c),
+    ]);
+    Ok(table)
 }
 
 fn cold_build_seconds(on: Crate) -> Result<f64> {

@@ -44,12 +44,17 @@ impl Libraries {
     }
 
     pub fn plain_c(&self) -> Result<PathBuf> {
-        let library: PathBuf = self.folder.join("plain.so");
+        self.in_c("plain")
+    }
+
+    /// The builtins of `builtins/NAME.c`.
+    pub fn in_c(&self, name: &str) -> Result<PathBuf> {
+        let library: PathBuf = self.folder.join(format!("{name}.so"));
         command::output(
             Command::new(env::var_os("CC").unwrap_or("cc".into()))
                 .args(["-O2", "-Wall", "-shared", "-fPIC", "-o"])
                 .arg(&library)
-                .arg(Path::new(BENCHES).join("builtins/plain.c")),
+                .arg(Path::new(BENCHES).join(format!("builtins/{name}.c"))),
         )?;
         Ok(library)
     }

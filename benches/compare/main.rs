@@ -23,19 +23,21 @@ use table::Table;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Section = fn(&Libraries) -> Result<Table>;
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("calls", calls::measure),
     ("scaling", scaling::measure),
     ("prompt", prompt::measure),
     ("typing", typing::measure),
     ("service", service::measure),
     ("size", footprint::size),
+    ("load", footprint::load_time),
     ("build", footprint::build_time),
     ("examples", examples::measure),
+    ("reading", examples::reading::measure),
 ];
 
 fn run(wanted: &[String]) -> Result<()> {
-    let names: [&str; 8] = SECTIONS.map(|(name, _)| name);
+    let names: [&str; 10] = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = wanted.iter().find(|word| !names.contains(&word.as_str())) {
         return Err(format!("{unknown}: the sections are {}", names.join(", ")).into());
     }

@@ -15,7 +15,7 @@ pub struct Script {
     check: String,
 }
 
-fn quote(path: &Path) -> String {
+pub fn quote(path: &Path) -> String {
     format!("'{}'", path.display().to_string().replace('\'', r"'\''"))
 }
 

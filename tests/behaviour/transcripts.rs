@@ -15,7 +15,7 @@ transcripts! {
     corrected: loading(&["probe"])
         .env("PROBE_MIMALLOC", Library::example("probe_mimalloc").path())
         .setup("exec 2>/dev/null");
-    examples: knowing(&["counter", "greet", "loadfail", "lockfile", "serial", "sizes", "tally", "cmdtime"]);
+    examples: knowing(&["counter", "greet", "loadfail", "lockfile", "serial", "sizes", "split", "tally", "cmdtime"]);
     arguments: loading(&["probe"]);
     citizen: loading(&["probe", "counter"]);
     free_functions: loading(&["probe"]);
