@@ -131,7 +131,7 @@ unsafe fn prepare_to_die(sh: &Shell, role: Role) {
     fatal::pass_sigint_to_bash(sh);
     if builtin_returns {
         // SAFETY: the caller's promise.
-        unsafe { fatal::die_if_bash_would_exit_first(sh) }
+        unsafe { fatal::die_unless_exit_trap_waits(sh) }
     }
 }
 

@@ -4,7 +4,7 @@ use crate::unsafe_core::interpose::signals::fatal;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// How long a dying shell waits for another thread.
-const LIMIT_MICROSECONDS: libc::suseconds_t = 80_000;
+const LIMIT_MICROSECONDS: i32 = 80_000;
 
 static ARE_WAITS_LIMITED: AtomicBool = AtomicBool::new(false);
 
