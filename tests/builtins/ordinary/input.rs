@@ -60,12 +60,12 @@ fn input(sh: &Shell, what: &str, words: Vec<String>) -> Result<bool> {
                 "copy" => drop(io::copy(&mut io::stdin(), &mut io::stdout())?),
                 "all" => print!("{}", io::read_to_string(io::stdin())?),
                 "program" => drop(Command::new("cat").status()?),
+                // SAFETY: the argument is a C string.
+                "system" => _ = unsafe { libc::system(c"cat".as_ptr()) },
                 // SAFETY: the arguments are C strings, and the stream is closed once.
-                "system" => drop(unsafe { libc::system(c"cat".as_ptr()) }),
-                // SAFETY: as above.
-                "popen" => {
-                    drop(unsafe { libc::pclose(libc::popen(c"cat >&2".as_ptr(), c"r".as_ptr())) })
-                }
+                "popen" => unsafe {
+                    libc::pclose(libc::popen(c"cat >&2".as_ptr(), c"r".as_ptr()));
+                },
                 "rewind" => {
                     // SAFETY: `lseek` touches no memory.
                     unsafe { libc::lseek(0, 0, libc::SEEK_SET) };

@@ -150,7 +150,7 @@ pub fn never<T>() -> T {
 }
 
 #[diagnostic::on_unimplemented(
-    message = "this function can only return a status, and `{Self}` is none",
+    message = "this function can return only a status, and `{Self}` is not a status",
     note = "if it has an option `-v` of its own, give the result another letter: \
             #[builtin(output_opt = 'o')]",
     note = "with a `&mut Output`, and for `on_load`, return `()`, `bool`, `Status`, \

@@ -11,6 +11,7 @@ pub(super) fn reject(prepared: &Prepared, word: Option<&[u8]>) -> Error {
     match word {
         None => misuse(&[b"subcommand required"]),
         Some(b"--help") => reject_option(bash_sys::GETOPT_HELP),
+        Some(b"help") => misuse(&[b"help: no such subcommand; try `--help`"]),
         Some(word @ [b'-', _, ..]) => misuse(&[word, b": options come after the subcommand"]),
         Some(word) => {
             let known = prepared.subcommands.iter().map(|known| known.word);
