@@ -56,8 +56,9 @@ pub const UNDECLARED: &[(Release, &[&str])] = &[
     ]),
     // The same of the history, bashline.h, parser.h and parse.y.
     (NEVER, &[
-        "bashline_set_event_hook", "current_prompt_string", "dstack", "execute_variable_command",
-        "history_expand", "history_base", "history_expansion", "history_set_pos", "need_here_doc", "parser_state",
+        "bashline_set_event_hook", "current_prompt_string", "dstack", "echo_command_at_execute",
+        "execute_variable_command", "history_base", "history_expand", "history_expansion",
+        "history_set_pos", "need_here_doc", "parser_state",
         "ps1_prompt", "restore_token_state", "where_history",
     ]),
     // Does not exist before.
